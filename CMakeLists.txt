@@ -1,0 +1,77 @@
+cmake_minimum_required(VERSION 3.21)
+project(excmg VERSION 0.1.0 LANGUAGES C CXX)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Release or Debug" FORCE)
+endif()
+option(BUILD_TESTING "Build the tests" ON)
+option(EXCMG_SANITIZE "Use the address and undefined-behaviour sanitizers" OFF)
+option(EXCMG_WARNINGS_AS_ERRORS "Fail on compiler warnings" ON)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+find_program(CCACHE ccache)
+if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
+endif()
+
+find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
+if(NOT DEAL_II_WITH_MPI OR NOT DEAL_II_WITH_P4EST OR NOT DEAL_II_WITH_TRILINOS)
+  message(FATAL_ERROR "excmg needs a deal.II with MPI, p4est and Trilinos.")
+endif()
+find_package(CLI11 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(MPI REQUIRED COMPONENTS C)
+find_package(nlohmann_json REQUIRED)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(TIFF REQUIRED)
+find_library(MUPARSER_LIBRARY muparser REQUIRED)
+
+# deal.II's own set-up macro would impose its optimization flags, and show us
+# the warnings in its headers.
+if(CMAKE_BUILD_TYPE STREQUAL "Debug" AND DEAL_II_BUILD_TYPE MATCHES "Debug")
+  set(deal_build DEBUG)
+else()
+  set(deal_build RELEASE)
+endif()
+include(${DEAL_II_TARGET_CONFIG})
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*.cc)
+list(FILTER sources EXCLUDE REGEX "/main\\.cc$")
+add_library(excmg_library ${sources})
+add_library(excmg::excmg ALIAS excmg_library)
+set_target_properties(excmg_library PROPERTIES OUTPUT_NAME excmg)
+target_include_directories(excmg_library PUBLIC include)
+target_include_directories(excmg_library SYSTEM PUBLIC ${DEAL_II_INCLUDE_DIRS})
+target_compile_definitions(excmg_library PUBLIC
+  ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${deal_build}})
+target_link_libraries(excmg_library
+  PUBLIC ${DEAL_II_TARGET_${deal_build}} fmt::fmt MPI::MPI_C OpenMP::OpenMP_CXX
+  PRIVATE nlohmann_json::nlohmann_json TIFF::TIFF ${MUPARSER_LIBRARY})
+
+# Loops with sqrt() or a choice vectorize only without errno and traps. NaN and
+# infinity keep their meaning.
+add_library(excmg_options INTERFACE)
+target_compile_options(excmg_options INTERFACE
+  -Wall -Wextra -Wpedantic -fno-math-errno -fno-trapping-math
+  $<$<CXX_COMPILER_ID:GNU>:-ffp-contract=fast>
+  $<$<CXX_COMPILER_ID:Clang>:-Wno-unknown-pragmas>
+  $<$<BOOL:${EXCMG_WARNINGS_AS_ERRORS}>:-Werror>)
+target_link_libraries(excmg_library PRIVATE excmg_options)
+if(EXCMG_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+  target_compile_options(excmg_library PUBLIC ${sanitizers})
+  target_link_options(excmg_library PUBLIC ${sanitizers})
+endif()
+
+add_executable(excmg source/main.cc)
+target_compile_definitions(excmg PRIVATE EXCMG_VERSION="${PROJECT_VERSION}")
+target_link_libraries(excmg PRIVATE excmg::excmg excmg_options CLI11::CLI11)
+
+if(BUILD_TESTING)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

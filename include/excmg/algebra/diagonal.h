@@ -1,0 +1,47 @@
+#pragma once
+
+#include <excmg/algebra/vector.h>
+
+namespace excmg
+{
+  /// A diagonal matrix. Rows of a vector's layout that hold the same numbers
+  /// share their storage, so on a uniform grid it takes next to none.
+  class Diagonal
+  {
+  public:
+    /// Zeros. Rows of the same class are equal. Classes count up from 0, and
+    /// without any, every row is its own.
+    explicit Diagonal(std::shared_ptr<const Space> space, std::vector<std::uint32_t> classes = {});
+
+    static Diagonal identity(const std::shared_ptr<const Space> &space);
+
+    double       *row(const std::size_t r) { return values.data() + classes[r] * space->row_length; }
+    const double *row(const std::size_t r) const { return values.data() + classes[r] * space->row_length; }
+
+    /// Takes the reciprocal of each entry that is positive, and zeroes the rest.
+    void invert();
+
+    /// dst = factor D src + keep dst. With keep = 0, dst is not read.
+    void apply(Vector &dst, const Vector &src, double factor = 1, double keep = 0) const;
+
+    /// The least ratio of a positive entry to that of @p other.
+    double least_ratio_to(const Diagonal &other) const;
+
+    /// Calls body(begin, n, entries) for each row in [first, last), where
+    /// begin is the row's first index in a vector.
+    template <typename Body>
+    void for_rows(const std::size_t first, const std::size_t last, const Body &body) const
+    {
+      const std::size_t length = space->row_length;
+      for (std::size_t r = first; r < last; ++r)
+        body(r * length, std::min(length, space->size - r * length), row(r));
+    }
+
+    Chunks chunks() const { return Chunks(space->n_rows(), space->row_length); }
+
+  private:
+    std::shared_ptr<const Space> space;
+    std::vector<std::uint32_t>   classes;
+    LargeArray                   values;
+  };
+} // namespace excmg

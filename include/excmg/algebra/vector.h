@@ -1,0 +1,126 @@
+#pragma once
+
+#include <excmg/base/communicator.h>
+#include <excmg/base/instruction_set.h>
+#include <excmg/base/large_array.h>
+#include <excmg/base/threads.h>
+
+#include <cmath>
+
+namespace excmg
+{
+  /**
+   * The layout of the vectors of one grid. A rank's entries start with those
+   * that it owns, and go on with copies of nodes that other ranks own. Entries
+   * that stand for no node of the domain are zero in every vector, so sums and
+   * norms need not know them.
+   */
+  struct Space
+  {
+    Communicator communicator;
+    std::size_t  size    = 0;
+    std::size_t  n_owned = 0;
+
+    /// Entries come in rows of this length. The last row may be shorter.
+    std::size_t row_length = 1024;
+
+    /// The nodes of the domain, on all ranks.
+    double n_nodes = 0;
+
+    /// The arrays of vectors that have gone. Reuse saves their page faults.
+    mutable std::vector<LargeArray> spare;
+
+    std::size_t n_rows() const { return (size + row_length - 1) / row_length; }
+  };
+
+  /// One value per node.
+  class Vector
+  {
+  public:
+    Vector() = default;
+    Vector(Vector &&) noexcept = default;
+    Vector &operator=(Vector &&other) noexcept;
+    ~Vector();
+
+    static Vector zeros(const std::shared_ptr<const Space> &space);
+
+    /// A vector whose values at the nodes are left over from another.
+    static Vector blank(const std::shared_ptr<const Space> &space);
+
+    Vector copy() const;
+
+    bool                                empty() const { return layout == nullptr; }
+    const std::shared_ptr<const Space> &space() const { return layout; }
+    std::size_t                         size() const { return values.size(); }
+    double                             *data() { return values.data(); }
+    const double                       *data() const { return values.data(); }
+    double &operator[](const std::size_t i) { return values[i]; }
+    double  operator[](const std::size_t i) const { return values[i]; }
+
+    /// Sets entry i to value(i), for every i.
+    template <typename Function>
+    void assign(const Function &value)
+    {
+      double *entries = data();
+      Chunks(size()).for_each([&](const std::size_t begin, const std::size_t end) {
+        vector_loop(begin, end, [=](const long i) { entries[i] = value(i); });
+      });
+    }
+
+    /// this += factor * other.
+    void add(double factor, const Vector &other);
+
+  private:
+    std::shared_ptr<const Space> layout;
+    LargeArray                   values;
+  };
+
+  /// The sum of term(i) over all nodes, each counted once.
+  template <typename Term>
+  double sum_over(const Space &space, const Term &term)
+  {
+    return space.communicator.sum(Chunks(space.n_owned).sum([&](const std::size_t begin, const std::size_t end) { return vector_sum(begin, end, term); }));
+  }
+
+  struct Norms
+  {
+    double rms = 0;
+    double max = 0;
+  };
+
+  /// The norms of value(i) over all nodes.
+  template <typename Function>
+  Norms norms_over(const Space &space, const Function &value)
+  {
+    const auto in_chunk = [&](const long begin, const long end) {
+      return vectorized([=] {
+        double squares = 0;
+        double largest = 0;
+#pragma omp simd reduction(+ : squares) reduction(max : largest)
+        for (long i = begin; i < end; ++i)
+          {
+            const double size = std::abs(value(i));
+            squares += size * size;
+            largest = largest > size ? largest : size;
+          }
+        return std::pair(squares, largest);
+      });
+    };
+    double squares = 0;
+    double largest = 0;
+    for (const auto &[sum, max] : Chunks(space.n_owned).map(in_chunk))
+      {
+        squares += sum;
+        largest = std::max(largest, max);
+      }
+    return {std::sqrt(space.communicator.sum(squares) / space.n_nodes), space.communicator.max(largest)};
+  }
+
+  double dot(const Vector &a, const Vector &b);
+  double l2_norm(const Vector &v);
+  Norms  norms(const Vector &v);
+  Norms  distance(const Vector &a, const Vector &b);
+
+  /// z = M r, for an approximate inverse M.
+  using Preconditioner = std::function<void(Vector &z, const Vector &r)>;
+} // namespace excmg

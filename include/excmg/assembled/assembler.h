@@ -1,0 +1,24 @@
+#pragma once
+
+#include <excmg/assembled/mesh.h>
+
+#include <deal.II/lac/trilinos_sparsity_pattern.h>
+
+namespace excmg::assembled
+{
+  /// The matrix and the integrals of a level. See Level for the functions.
+  template <int dim>
+  class Assembler
+  {
+  public:
+    explicit Assembler(const Mesh<dim> &mesh);
+
+    std::unique_ptr<Operator> matrix(const Equation &equation, const Vector *u) const;
+    Vector                    integrate(const Field &field, const Vector *u) const;
+    std::vector<double> integrate_boundaries(const std::vector<Field> &fields, const Vector *u, Vector *load) const;
+
+  private:
+    const Mesh<dim>                          &mesh;
+    dealii::TrilinosWrappers::SparsityPattern sparsity;
+  };
+} // namespace excmg::assembled

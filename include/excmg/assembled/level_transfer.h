@@ -1,0 +1,56 @@
+#pragma once
+
+#include <excmg/method/level.h>
+
+#include <deal.II/dofs/dof_handler.h>
+
+#include <map>
+
+namespace excmg::assembled
+{
+  /**
+   * The transfers between linear elements on two triangulations, of which the
+   * fine one has one more global refinement of the same coarse mesh. Linear
+   * interpolation works inside each fine cell's parent, and quadratic inside
+   * its grandparent, so a pair of these objects spans the three levels of the
+   * extrapolation. The two may be shared among the ranks in any way: numbers
+   * of coarse nodes that a rank lacks are fetched.
+   */
+  template <int dim>
+  class LevelTransfer
+  {
+  public:
+    LevelTransfer(const dealii::DoFHandler<dim> &coarse, const dealii::DoFHandler<dim> &fine, const Communicator &communicator);
+
+    /// Built on first use.
+    const SparseMatrix &interpolation(Interpolation kind) const;
+
+    /// Its transpose takes the fine values at the coarse nodes.
+    const SparseMatrix &embedding() const { return embedding_matrix; }
+
+  private:
+    using CellIterator = typename dealii::DoFHandler<dim>::cell_iterator;
+
+    /// A number for the first vertex of a cell of the coarse level, which is
+    /// the same on every rank and in both triangulations.
+    static std::size_t key(const CellIterator &cell);
+
+    void fetch_coarse_nodes();
+    int  coarse_node(std::size_t key) const;
+
+    std::vector<SparseMatrix::Term> terms(Interpolation kind) const;
+    SparseMatrix                    matrix(std::vector<SparseMatrix::Term> terms) const;
+
+    const dealii::DoFHandler<dim> &coarse;
+    const dealii::DoFHandler<dim> &fine;
+    const Communicator             communicator;
+    const int                      fine_level;
+
+    /// The coarse nodes of all cells in the families of the owned fine cells.
+    dealii::IndexSet known_keys;
+    std::vector<int> known_nodes;
+
+    SparseMatrix                                  embedding_matrix;
+    mutable std::map<Interpolation, SparseMatrix> interpolations;
+  };
+} // namespace excmg::assembled

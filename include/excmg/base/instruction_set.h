@@ -1,0 +1,87 @@
+#pragma once
+
+#include <vector>
+
+namespace excmg
+{
+  enum class InstructionSet
+  {
+    baseline,
+    avx2,
+    avx512
+  };
+
+  /// The sets that this processor runs, narrowest first.
+  std::vector<InstructionSet> supported_instruction_sets();
+
+  /// The set that hot loops use: the widest, unless another was chosen.
+  InstructionSet instruction_set();
+  void           set_instruction_set(InstructionSet set);
+
+  namespace compiled_for
+  {
+    // flatten inlines the loop, and so compiles it again for each target.
+    template <typename Loop>
+    [[gnu::flatten, gnu::noinline]] auto baseline(const Loop &loop)
+    {
+      return loop();
+    }
+
+#ifdef __x86_64__
+    template <typename Loop>
+    [[gnu::flatten, gnu::target("avx2,fma")]] auto avx2(const Loop &loop)
+    {
+      return loop();
+    }
+
+    template <typename Loop>
+    [[gnu::flatten, gnu::target("avx512f,avx512vl,avx512dq,avx2,fma")]] auto avx512(const Loop &loop)
+    {
+      return loop();
+    }
+#endif
+  } // namespace compiled_for
+
+  /// Runs a hot loop with the vector instructions of instruction_set().
+  template <typename Loop>
+  auto vectorized(const Loop &loop)
+  {
+#ifdef __x86_64__
+    const InstructionSet set = instruction_set();
+    if (set == InstructionSet::avx512)
+      return compiled_for::avx512(loop);
+    if (set == InstructionSet::avx2)
+      return compiled_for::avx2(loop);
+#endif
+    return compiled_for::baseline(loop);
+  }
+
+  /// Calls @p body for each i in [begin, end). The calls must be independent.
+  template <typename Integer, typename Body>
+  void vector_loop(const Integer begin, const Integer end, const Body &body)
+  {
+    vectorized([&] {
+      // A copy of the captures can live in registers.
+      const Body local = body;
+      const long last  = end;
+#pragma GCC ivdep
+      for (long i = begin; i < last; ++i)
+        local(i);
+    });
+  }
+
+  /// The sum of @p term over [begin, end). The calls must be independent.
+  template <typename Integer, typename Term>
+  double vector_sum(const Integer begin, const Integer end, const Term &term)
+  {
+    return vectorized([&] {
+      const Term local = term;
+      const long last  = end;
+      double     sum   = 0;
+#pragma omp simd reduction(+ : sum)
+      for (long i = begin; i < last; ++i)
+        sum += local(i);
+      return sum;
+    });
+  }
+} // namespace excmg

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <excmg/formula/formula.h>
+
+#include <cstdint>
+#include <map>
+#include <tuple>
+
+namespace excmg
+{
+  /**
+   * Evaluates formulas on a row of points. A variable holds either one value
+   * for the row or a value per point. A subexpression is computed once however
+   * often it occurs, as a single number if its operands are, and only after
+   * one of its variables was set anew. So on a lattice, sin(x) is computed for
+   * the first row alone, and sin(y) once a row.
+   */
+  class Evaluator
+  {
+  public:
+    explicit Evaluator(const std::vector<Formula> &formulas);
+
+    /// Sets the length of the row. Variables with a value per point must be
+    /// set again.
+    void resize(std::size_t n_points);
+
+    bool needs(const unsigned int variable) const { return variable_steps.count(variable) > 0; }
+
+    void set(unsigned int variable, double value);
+
+    /// The place for the values of a variable that the formulas need.
+    double *set_row(unsigned int variable);
+
+    void evaluate();
+
+    /// The values of one of the formulas, after evaluate().
+    const double *result(const unsigned int formula) { return row(steps[results[formula]]); }
+
+  private:
+    struct Step
+    {
+      Operation                operation;
+      std::vector<std::size_t> operands;
+      double                   single = 0;
+      bool                     varies = false;
+      bool                     fresh  = true;
+      bool                     spread = false;
+      std::vector<double>      values;
+    };
+
+    using Key = std::tuple<Operation, std::uint64_t, std::vector<std::size_t>>;
+
+    std::size_t compile(const Formula &formula, std::map<const void *, std::size_t> &by_identity, std::map<Key, std::size_t> &by_content);
+    double     *row(Step &step) const;
+
+    std::size_t                         n_points = 1;
+    std::vector<Step>                   steps;
+    std::vector<std::size_t>            results;
+    std::map<unsigned int, std::size_t> variable_steps;
+  };
+
+  /// The value of a formula in one variable.
+  double evaluate(const Formula &formula, unsigned int variable, double value);
+} // namespace excmg

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstddef>
+
+namespace excmg
+{
+  /// The steps that formulas are made of, in order of their operand count.
+  enum class Operation
+  {
+    constant,
+    variable,
+
+    negate,
+    abs,
+    sqrt,
+    exp,
+    log,
+    log10,
+    sin,
+    cos,
+    tan,
+    asin,
+    acos,
+    atan,
+    sinh,
+    cosh,
+    tanh,
+    erf,
+    erfc,
+    floor,
+    ceil,
+
+    add,
+    subtract,
+    multiply,
+    divide,
+    pow,
+    atan2,
+    min,
+    max,
+    less,
+    less_equal,
+    equal,
+    not_equal,
+    both,
+    either,
+
+    /// a ? b : c
+    select
+  };
+
+  /// out[i] = operation(a[i], b[i], c[i]) for i < n, with vector instructions.
+  /// Operands that the operation lacks are not read.
+  void apply(Operation operation, std::size_t n, const double *a, const double *b, const double *c, double *out);
+} // namespace excmg

@@ -1,0 +1,10 @@
+#pragma once
+
+#include <excmg/input/parameter_file.h>
+#include <excmg/problem/coarse_mesh.h>
+
+namespace excmg
+{
+  /// The coarse mesh of the `Mesh` section. Paths start at @p folder.
+  std::shared_ptr<const CoarseMesh> read_mesh(ParameterFile &prm, const Names &constants, const std::filesystem::path &folder);
+} // namespace excmg

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <excmg/input/array.h>
+
+#include <filesystem>
+#include <string_view>
+
+namespace excmg
+{
+  bool is_tiff(std::string_view bytes);
+
+  /// The stored values of a grey or indexed image. Columns are x, rows y and
+  /// pages z, each counted as in the file.
+  Array read_tiff(const std::filesystem::path &path, const std::string &origin);
+} // namespace excmg

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <excmg/method/stage.h>
+
+namespace excmg
+{
+  /**
+   * An estimate of A^-1 r on the last stage: what iterating on would add to the
+   * solution. A small level is solved for it. On a large one, the rough part is
+   * scaled by the diagonal, and the smooth part is solved for up to two levels
+   * below, where that costs a sixty-fourth.
+   */
+  Vector algebraic_error(const Stages &stages, const SolverSettings &settings, const Vector &r);
+} // namespace excmg

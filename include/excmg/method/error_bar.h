@@ -1,0 +1,42 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace excmg
+{
+  /// A number of interest, as one level gives it.
+  struct Reading
+  {
+    /// From the finite element function.
+    double value = 0;
+
+    /// The value that is extrapolated. For a probe, it comes from an
+    /// interpolation of high order.
+    double smooth_value = 0;
+
+    /// A bound on what iteration and round-off have left in it.
+    double noise = 0;
+  };
+
+  struct Quantity
+  {
+    double value = 0;
+    double best  = 0;
+
+    /// The exact answer is expected within best +- uncertainty.
+    std::optional<double> uncertainty;
+    std::optional<double> order;
+
+    /// If there is no uncertainty, why not.
+    std::string no_basis;
+
+    /// Whether the order was the same on the last two levels.
+    bool steady = false;
+  };
+
+  /// Extrapolates the readings of successive levels, coarsest first.
+  /// doc/accuracy.md explains the rules and measures how well they hold.
+  Quantity error_bar(const std::vector<Reading> &readings);
+} // namespace excmg

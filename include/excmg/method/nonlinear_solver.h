@@ -1,0 +1,17 @@
+#pragma once
+
+#include <excmg/method/level_solver.h>
+
+namespace excmg
+{
+  /// A constant from which to start on level 0, in the free nodes of its u.
+  void set_nonlinear_start(Stage &stage, const Problem &problem);
+
+  /**
+   * Solves a nonlinear problem on the last stage, from the guess in its u. Each
+   * correction solves the linearized equation. Anderson's mixing makes up for
+   * the terms that the linearization freezes, and a step is shortened while it
+   * raises the residual or leaves the formulas' range.
+   */
+  Outcome solve_nonlinear(Stages &stages, const Problem &problem, const StoppingRule &rule, Observer &observer);
+} // namespace excmg

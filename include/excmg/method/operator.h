@@ -1,0 +1,91 @@
+#pragma once
+
+#include <excmg/algebra/sparse_matrix.h>
+
+#include <array>
+#include <optional>
+
+namespace excmg
+{
+  struct Coarsening;
+
+  /**
+   * The matrix A of one grid. Its results are zero at fixed nodes, so for
+   * vectors that are zero there, it is the matrix of the free nodes.
+   */
+  class Operator
+  {
+  public:
+    /// What the best multigrid costs here, in steps of Jacobi-CG.
+    struct MultigridCost
+    {
+      bool   algebraic;
+      double set_up;
+      double per_digit;
+    };
+
+    virtual ~Operator() = default;
+
+    virtual const std::shared_ptr<const Space> &space() const = 0;
+
+    /// dst = A src. Returns src^T A src, with the fixed rows.
+    virtual double apply(Vector &dst, const Vector &src) const = 0;
+
+    /// r = b - A x. r may be b.
+    virtual void residual(Vector &r, const Vector &b, const Vector &x) const = 0;
+
+    /// dst = x + weight B^-1 (b - A x), for an x that is zero at fixed nodes.
+    virtual void relax(Vector &dst, const Vector &b, const Vector &x, double weight) const = 0;
+
+    virtual void gauss_seidel(Vector &x, const Vector &b, bool forward) const = 0;
+
+    /// This rank's terms of A u at the fixed nodes, in the order of their runs.
+    virtual std::vector<double> fixed_rows(const Vector &u) const = 0;
+
+    virtual const Diagonal &inverse_diagonal() const = 0;
+
+    /// The inverse of a diagonal matrix B with A <= B. Smoothing with it needs
+    /// no estimate of an eigenvalue.
+    virtual const Diagonal &inverse_bound() const = 0;
+
+    /// The next grid of multigrid, unless this one is to be solved outright.
+    virtual std::optional<Coarsening> coarsen() const = 0;
+
+    /// Trilinos' inverses of A. @p singular says that A may be semi-definite.
+    virtual Preconditioner factorization(bool singular) const       = 0;
+    virtual Preconditioner algebraic_multigrid(bool singular) const = 0;
+
+    /// Whether a factorization costs no more than a few iterations.
+    virtual bool          is_small() const       = 0;
+    virtual MultigridCost multigrid_cost() const = 0;
+
+    /// The matrix of the free nodes, if there is one for Trilinos' CG to use.
+    virtual const SparseMatrix *matrix() const { return nullptr; }
+  };
+
+  /// The interpolation P between two grids of multigrid.
+  class Transfer
+  {
+  public:
+    virtual ~Transfer() = default;
+
+    /// coarse = P^T fine.
+    virtual void restrict(Vector &coarse, const Vector &fine) const = 0;
+
+    /// fine += P coarse.
+    virtual void prolong(Vector &fine, const Vector &coarse) const = 0;
+  };
+
+  struct Coarsening
+  {
+    /// P^T A P.
+    std::unique_ptr<Operator> coarse;
+    std::unique_ptr<Transfer> transfer;
+  };
+
+  /// The most nodes whose factorization is cheap. Fill grows with dimension.
+  constexpr double most_factorized_nodes(const unsigned int dim)
+  {
+    return dim == 1 ? 1e6 : dim == 2 ? 3000 : 800;
+  }
+} // namespace excmg

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <excmg/algebra/vector.h>
+#include <excmg/base/errors.h>
+#include <excmg/method/error_bar.h>
+
+namespace excmg
+{
+  /// One row of the table of levels. doc/results.md defines the numbers.
+  struct LevelResult
+  {
+    unsigned int number            = 0;
+    double       unknowns          = 0;
+    unsigned int iterations        = 0;
+    double       relative_residual = 0;
+    double       seconds           = 0;
+    Norms        guess_distance;
+
+    std::optional<Norms>  error;
+    std::optional<double> error_energy;
+    std::optional<Norms>  extrapolated_error;
+    std::optional<double> gradient_error_rms;
+    std::optional<double> extrapolated_gradient_error_rms;
+    std::optional<double> estimated_error_rms;
+    std::optional<double> estimated_extrapolated_error_rms;
+  };
+
+  struct NamedQuantity
+  {
+    std::string name;
+    Quantity    quantity;
+  };
+
+  struct Results
+  {
+    std::string  engine;
+    unsigned int ranks             = 1;
+    unsigned int threads           = 1;
+    bool         converged         = true;
+    double       volume            = 0;
+    double       seconds           = 0;
+    double       peak_memory_bytes = 0;
+    Warnings     warnings;
+
+    std::vector<LevelResult>   levels;
+    double                     minimum = 0;
+    double                     maximum = 0;
+    std::vector<NamedQuantity> probes;
+    std::vector<NamedQuantity> inflows;
+    double                     imbalance = 0;
+  };
+
+  /// Hears of a run as it goes. The method itself prints nothing.
+  class Observer
+  {
+  public:
+    virtual ~Observer() = default;
+
+    virtual void level_started(unsigned int /*number*/, double /*unknowns*/) {}
+    virtual void iterated(unsigned int /*steps*/, double /*relative_residual*/) {}
+    virtual void level_solved(const LevelResult & /*result*/) {}
+    virtual void warned(const std::string & /*text*/) {}
+  };
+} // namespace excmg

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <excmg/method/system.h>
+
+#include <deque>
+
+namespace excmg
+{
+  /// A level with its solution.
+  struct Stage
+  {
+    const Level            &level;
+    unsigned int            number;
+    Vector                  u;
+    std::unique_ptr<System> system;
+  };
+
+  /// The stages so far, coarsest first.
+  using Stages = std::deque<Stage>;
+} // namespace excmg

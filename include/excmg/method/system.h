@@ -1,0 +1,72 @@
+#pragma once
+
+#include <excmg/method/floating_parts.h>
+#include <excmg/method/multigrid.h>
+
+#include <map>
+
+namespace excmg
+{
+  /// A u = b on one level. For a nonlinear equation, its linearization.
+  class System
+  {
+  public:
+    /// What the balance of flows needs to know of the load.
+    struct Sources
+    {
+      /// The sums of the cell and point sources' entries, and of their sizes.
+      double net   = 0;
+      double gross = 0;
+
+      /// The whole load at the fixed nodes, in the order of their runs.
+      std::vector<double>    at_fixed_nodes;
+      FloatingParts::Balance floating;
+    };
+
+    struct Residual
+    {
+      Vector vector;
+
+      /// The norm of b on the free nodes, with the fixed values moved into it.
+      double load_norm = 0;
+    };
+
+    /// @p u is the iterate at which a nonlinear equation is linearized.
+    System(const Level &level, unsigned int number, const Problem &problem, const Vector *u);
+
+    /// b - A u. Integrates b anew, since to keep it would cost a vector. For a
+    /// nonlinear equation, u must be the iterate of the linearization.
+    Residual residual(const Vector &u);
+
+    const Operator      &matrix() const { return *a; }
+    const FloatingParts &floating_parts() const { return floating; }
+    const Equation      &equation() const { return linear; }
+
+    /// As the last call of residual() found them.
+    const Sources &sources() const { return last_sources; }
+
+    /// Approximate inverses of A. They are set up on first use, and kept.
+    const Preconditioner &multigrid(const Multigrid::Cycle &cycle = {}) const;
+    const Preconditioner &algebraic_multigrid() const;
+
+    /// A factorization where that is cheap, and else the better multigrid.
+    const Preconditioner &best_inverse() const;
+
+    /// Frees their memory.
+    void release_inverses() const { inverses.clear(); }
+
+  private:
+    const Preconditioner &inverse(const std::string &name, const std::function<Preconditioner(bool singular)> &set_up) const;
+    Vector                load(const Vector &u);
+
+    const Level              &level;
+    unsigned int              number;
+    const Problem            &problem;
+    Equation                  linear;
+    std::unique_ptr<Operator> a;
+    FloatingParts             floating;
+    Sources                   last_sources;
+
+    mutable std::map<std::string, Preconditioner> inverses;
+  };
+} // namespace excmg

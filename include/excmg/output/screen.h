@@ -1,0 +1,47 @@
+#pragma once
+
+#include <excmg/base/resources.h>
+#include <excmg/method/results.h>
+
+#include <ostream>
+
+namespace excmg
+{
+  /// "18.2538 ± 0.0002": the bar rounded up to one digit, wide enough to make
+  /// up for rounding the value to that digit.
+  std::string with_error_bar(double value, double uncertainty);
+
+  /// The table of levels, row by row, and what follows it.
+  class Screen : public Observer
+  {
+  public:
+    /// If @p out is a terminal, a long level shows its progress there.
+    Screen(std::ostream &out, std::ostream &warnings, bool is_terminal);
+
+    void level_started(unsigned int number, double unknowns) override;
+    void iterated(unsigned int steps, double relative_residual) override;
+    void level_solved(const LevelResult &result) override;
+    void warned(const std::string &text) override;
+
+    void show_summary(const Results &results, const std::vector<std::string> &files);
+
+    /// Takes the line of progress off the screen, before another is written.
+void clear_progress();
+
+/// One row of what --check prints.
+    void show_planned_level(unsigned int number, double unknowns, double bytes);
+
+  private:
+    void show_progress(const std::string &state);
+    
+
+    std::ostream &out;
+    std::ostream &warnings;
+    const bool    is_terminal;
+
+    std::optional<LevelResult> previous;
+    std::string                row_start;
+    Stopwatch                  level_watch;
+    double                     last_shown = -1;
+  };
+} // namespace excmg

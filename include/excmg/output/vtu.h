@@ -1,0 +1,12 @@
+#pragma once
+
+#include <excmg/method/fields.h>
+#include <excmg/output/output_folder.h>
+
+namespace excmg
+{
+  /// Writes solution.vtu, or on several ranks solution.pvtu and its pieces, and
+  /// returns that name. deal.II's DataOut would round coordinates to single
+  /// precision, which cannot place UTM coordinates.
+  std::string write_vtu(const Fields &fields, OutputFolder &folder);
+} // namespace excmg

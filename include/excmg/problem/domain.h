@@ -1,0 +1,67 @@
+#pragma once
+
+#include <excmg/formula/formula.h>
+#include <excmg/problem/box.h>
+#include <excmg/problem/cell_data.h>
+
+namespace excmg
+{
+  struct BoundaryFace
+  {
+    Face         face;
+    unsigned int boundary = 0;
+  };
+
+  /// The coarse mesh, with all that is attached to its cells and faces.
+  class Domain
+  {
+  public:
+    Domain() = default;
+    explicit Domain(std::shared_ptr<const CoarseMesh> mesh);
+
+    const CoarseMesh &mesh() const { return *coarse_mesh; }
+    unsigned int      dim() const { return coarse_mesh->dim(); }
+
+    /// The mesh, if it is a box.
+    const Box *box() const { return dynamic_cast<const Box *>(coarse_mesh.get()); }
+
+    /// Gives each coarse cell a material. Material 0 is that of `Equation`.
+    void set_materials(std::vector<std::uint16_t> by_cell, std::vector<bool> is_void);
+
+    unsigned int material(const std::int64_t cell) const { return materials.empty() ? 0 : materials[cell]; }
+    bool is_void(const unsigned int material) const { return void_materials[material]; }
+    bool is_live(const std::int64_t cell) const { return !is_void(material(cell)); }
+    bool has_voids() const { return n_live < coarse_mesh->n_cells(); }
+
+    /// The pieces of the domain that share no node, numbered from 0.
+    unsigned int n_parts() const { return part_count; }
+    unsigned int part(const std::int64_t cell) const { return parts.empty() ? 0 : parts[cell]; }
+
+    std::int64_t n_live_cells() const { return n_live; }
+    double       n_nodes(unsigned int level) const;
+    double       volume() const;
+
+    /// The formula, but zero in the voids.
+    Formula without_voids(const Formula &formula) const;
+
+/// The coarsest level on whose cells a formula is constant, if there is one.
+    std::optional<unsigned int> level_of_constancy(const Formula &formula) const;
+
+    /// Entry i is the formulas' variable first_data + i.
+    std::vector<CellData> data;
+
+    /// The faces that have a condition, in ascending order.
+    std::vector<BoundaryFace> faces;
+
+  private:
+    void find_parts();
+
+    std::shared_ptr<const CoarseMesh> coarse_mesh;
+    std::vector<std::uint16_t>        materials;
+    std::vector<bool>                 void_materials = {false};
+    std::vector<std::uint32_t>        parts;
+    unsigned int                      part_count = 1;
+    std::int64_t                      n_live     = 0;
+    CoarseMesh::Census                census{};
+  };
+} // namespace excmg

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <excmg/problem/coarse_mesh.h>
+#include <excmg/problem/field.h>
+
+namespace excmg
+{
+  /// u = value, or (diffusion grad u) . n = flux - transfer u.
+  struct Boundary
+  {
+    std::string          name;
+    std::optional<Field> value;
+    Field                transfer;
+
+    /// Includes transfer times the ambient value.
+    Field flux;
+  };
+
+  struct PointSource
+  {
+    Location location;
+    double   strength = 0;
+  };
+
+  /// The place of entry (a, b) of a symmetric tensor: xx, yy, zz, xy, xz, yz.
+  constexpr unsigned int tensor_entry(const unsigned int a, const unsigned int b)
+  {
+    return a == b ? a : a + b + 2;
+  }
+
+  /// -div(diffusion grad u) + reaction u = source + point sources. The fields
+  /// are zero in voids, and so are the entries of axes that the problem lacks.
+  struct Equation
+  {
+    std::array<Field, 6>     diffusion;
+    Field                    reaction;
+    Field                    source;
+    std::vector<Boundary>    boundaries;
+    std::vector<PointSource> point_sources;
+
+    /// The entries of the diffusion, and then the reaction.
+    std::vector<Field> coefficients() const;
+
+    /// One of the fields of every boundary.
+    std::vector<Field> on_boundaries(Field Boundary::*field) const;
+
+    bool is_nonlinear() const;
+
+    /**
+     * The linear equation whose solution corrects an iterate, with u in its
+     * formulas standing for that iterate. Sources and fluxes that fall as u
+     * rises get Newton's term. The rest is frozen as in Picard's iteration,
+     * which keeps the matrix symmetric and positive definite.
+     */
+    Equation linearized() const;
+  };
+} // namespace excmg

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <excmg/formula/formula.h>
+
+#include <string>
+
+namespace excmg
+{
+  /// A function on the domain, with what it takes to refuse its bad values.
+  struct Field
+  {
+    Field(Formula formula = 0, std::string origin = "") // NOLINT(google-explicit-constructor)
+      : formula(std::move(formula))
+      , origins({std::move(origin)})
+    {}
+
+    /// Another formula that answers to the same entries.
+    Field with(const Formula &other) const
+    {
+      Field field   = *this;
+      field.formula = other;
+      return field;
+    }
+
+    const std::string &origin(const unsigned int material = 0) const { return origins[material < origins.size() ? material : 0]; }
+
+    Formula formula;
+
+    /// The entry that gave the formula, for each material.
+    std::vector<std::string> origins;
+
+    /// Where this is zero, the field is refused as not being @p requirement.
+    Formula     admissible = 1;
+    std::string requirement;
+
+    /// Whether it may be 0/0 at a point, as long as it is finite next to it.
+    bool may_be_indeterminate = false;
+  };
+} // namespace excmg

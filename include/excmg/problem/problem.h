@@ -1,0 +1,36 @@
+#pragma once
+
+#include <excmg/base/errors.h>
+#include <excmg/problem/domain.h>
+#include <excmg/problem/equation.h>
+#include <excmg/problem/settings.h>
+
+namespace excmg
+{
+  struct Probe
+  {
+    std::string name;
+    Location    location;
+  };
+
+  /// What is to be solved, and how.
+  struct Problem
+  {
+    Domain               domain;
+    unsigned int         refinements = 0;
+    Equation             equation;
+    std::optional<Field> exact_solution;
+    std::vector<Probe>   probes;
+    SolverSettings       solver;
+    OutputSettings       output;
+
+    /// The file, for messages.
+    std::string origin;
+
+    /// Every entry as used, in .prm syntax.
+    std::string parameters;
+
+    /// What was noticed while reading.
+    Warnings warnings;
+  };
+} // namespace excmg

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <vector>
+
+namespace excmg
+{
+  enum class Engine { lattice, assembled };
+
+  enum class InitialGuess { extrapolated, serendipity, quadratic, linear, zero };
+
+  enum class Iteration { automatic, cg, jacobi_cg, multigrid_cg, amg_cg, richardson, jacobi, gauss_seidel, v_cycle, w_cycle };
+
+  enum class Schedule { listed, geometric, economical };
+
+  /// The `Solver` section. An empty optional stands for "automatic" or "none".
+  struct SolverSettings
+  {
+    Engine                      engine          = Engine::lattice;
+    InitialGuess                initial_guess   = InitialGuess::extrapolated;
+    Iteration                   iteration       = Iteration::automatic;
+    std::array<unsigned int, 2> smoothing_steps = {1, 1};
+    unsigned int                exact_levels    = 2;
+    std::optional<double>       tolerance;
+    std::vector<unsigned int>   steps;
+    Schedule                    schedule           = Schedule::listed;
+    double                      growth             = 4;
+    unsigned int                maximum_iterations = 10000;
+    std::optional<double>       target_error;
+    std::optional<double>       target_relative_error;
+
+    bool has_target() const { return target_error || target_relative_error; }
+  };
+
+  /// The `Output` section.
+  struct OutputSettings
+  {
+    bool vtu = true;
+    bool npy = false;
+
+    /// Capped at the finest level that was solved.
+    std::optional<unsigned int> level;
+  };
+} // namespace excmg

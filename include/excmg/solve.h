@@ -1,0 +1,30 @@
+#pragma once
+
+#include <excmg/method/cascade.h>
+#include <excmg/method/fields.h>
+
+namespace excmg
+{
+  /// A problem that was solved on the engine of its settings, with its levels.
+  class Solution
+  {
+  public:
+    /// Collective. The problem must outlive this object. A run that cannot fit
+    /// in memory is refused before it allocates.
+    Solution(const Problem &problem, const Communicator &communicator, Observer &observer);
+
+    const Results &results() const { return outcome; }
+    const Stages  &stages() const { return cascade.solved_stages(); }
+    Fields         fields() const { return {stages(), problem}; }
+
+  private:
+    const Problem             &problem;
+    unsigned int               finest;
+    std::unique_ptr<Hierarchy> hierarchy;
+    Cascade                    cascade;
+    Results                    outcome;
+  };
+
+  /// Refuses what a run would refuse, as far as small levels can tell.
+  void check(const Problem &problem, const Communicator &communicator, Observer &observer);
+} // namespace excmg

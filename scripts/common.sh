@@ -1,0 +1,68 @@
+# Sourced by the other scripts: installs what is missing, and builds.
+# shellcheck shell=bash
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+
+build_packages=(g++ cmake ninja-build ccache openmpi-bin libdeal.ii-dev
+  libcli11-dev libfmt-dev libmuparser-dev libtiff-dev nlohmann-json3-dev)
+# shellcheck disable=SC2034
+test_packages=(libgtest-dev gmsh python3-numpy python3-meshio python3-tifffile)
+
+# Debian's Python packages belong to Debian's interpreter.
+python=python3
+if [ -x /usr/bin/python3 ]; then python=/usr/bin/python3; fi
+
+is_installed() {
+  [ "$(dpkg-query -W -f '${db:Status-Status}' "$1" 2>/dev/null)" = installed ]
+}
+
+# need PACKAGE...: installs those that are missing. Without apt it can only
+# remember them, to name them if the build fails.
+needed=()
+need() {
+  needed+=("$@")
+  command -v apt-get >/dev/null || return 0
+  local package missing=() as_root=()
+  for package in "$@"; do
+    is_installed "$package" || missing+=("$package")
+  done
+  [ ${#missing[@]} -gt 0 ] || return 0
+  echo "Installing ${missing[*]}" >&2
+  if [ "$(id -u)" != 0 ]; then
+    command -v sudo >/dev/null || fail "Ask an administrator to install them."
+    as_root=(sudo)
+  fi
+  "${as_root[@]}" apt-get update -qq >&2
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -qq -y --no-install-recommends "${missing[@]}" >&2
+}
+
+fail() {
+  echo "$*" >&2
+  exit 1
+}
+
+# build PRESET FOLDER [CMAKE OPTION]: brings the targets in $targets up to date.
+build() {
+  local preset=$1 folder=$root/$2 option=${3:-} log
+  need "${build_packages[@]}"
+  if [ ! -f "$folder/build.ninja" ] || { [ -n "$option" ] &&
+    ! grep -qx "${option/=/:BOOL=}" "$folder/CMakeCache.txt"; }; then
+    log=$(cd "$root" && cmake --preset "$preset" "-D${option:-BUILD_TESTING=OFF}" 2>&1) ||
+      fail "$log
+
+Configuring failed. excmg needs these, by their Debian names: ${needed[*]}.
+deal.II must be 9.4 or later, with MPI, p4est and Trilinos."
+  fi
+  # A file that includes deal.II takes up to 2 GB to compile.
+  local jobs memory
+  jobs=$(getconf _NPROCESSORS_ONLN)
+  memory=$(awk '/MemAvailable/ { print int($2 / 2000000) }' /proc/meminfo 2>/dev/null || true)
+  if [ -n "$memory" ] && [ "$memory" -lt "$jobs" ]; then jobs=$((memory > 0 ? memory : 1)); fi
+  ninja -C "$folder" -j "$jobs" "${targets:-all}" |
+    sed -u '/^ninja: \(Entering directory\|no work to do\)/d; /Re-checking globbed/d' >&2
+}
+
+build_program() {
+  targets=excmg build release build
+}

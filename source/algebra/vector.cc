@@ -1,0 +1,73 @@
+#include <excmg/algebra/vector.h>
+
+namespace excmg
+{
+  Vector &Vector::operator=(Vector &&other) noexcept
+  {
+    const Vector old(std::move(*this));
+    layout = std::move(other.layout);
+    values = std::move(other.values);
+    return *this;
+  }
+
+  Vector::~Vector()
+  {
+    if (layout)
+      layout->spare.push_back(std::move(values));
+  }
+
+  Vector Vector::blank(const std::shared_ptr<const Space> &space)
+  {
+    Vector vector;
+    if (space->spare.empty())
+      vector.values = LargeArray(space->size);
+    else
+      {
+        vector.values = std::move(space->spare.back());
+        space->spare.pop_back();
+      }
+    vector.layout = space;
+    return vector;
+  }
+
+  Vector Vector::zeros(const std::shared_ptr<const Space> &space)
+  {
+    const bool used   = !space->spare.empty();
+    Vector     vector = blank(space);
+    if (used)
+      vector.assign([](long) { return 0.; });
+    return vector;
+  }
+
+  Vector Vector::copy() const
+  {
+    Vector vector = blank(layout);
+    vector.assign([from = data()](const long i) { return from[i]; });
+    return vector;
+  }
+
+  void Vector::add(const double factor, const Vector &other)
+  {
+    assign([factor, own = data(), more = other.data()](const long i) { return own[i] + factor * more[i]; });
+  }
+
+  double dot(const Vector &a, const Vector &b)
+  {
+    return sum_over(*a.space(), [a = a.data(), b = b.data()](const long i) { return a[i] * b[i]; });
+  }
+
+  double l2_norm(const Vector &v)
+  {
+    return std::sqrt(dot(v, v));
+  }
+
+  Norms norms(const Vector &v)
+  {
+    return norms_over(*v.space(), [v = v.data()](const long i) { return v[i]; });
+  }
+
+  Norms distance(const Vector &a, const Vector &b)
+  {
+    return norms_over(*a.space(), [a = a.data(), b = b.data()](const long i) { return a[i] - b[i]; });
+  }
+} // namespace excmg

@@ -1,0 +1,198 @@
+#include <excmg/assembled/mesh.h>
+
+#include <deal.II/base/partitioner.h>
+#include <deal.II/dofs/dof_accessor.h>
+#include <deal.II/dofs/dof_tools.h>
+#include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/fe_simplex_p.h>
+
+namespace excmg::assembled
+{
+  namespace
+  {
+    /// The runs of the first @p n labels, without the negative ones.
+    std::vector<Run> runs_of(const std::vector<double> &labels, const std::size_t n)
+    {
+      std::vector<Run> runs;
+      for (std::size_t i = 0; i < n; ++i)
+        if (labels[i] >= 0 && i > 0 && labels[i] == labels[i - 1])
+          ++runs.back().end;
+        else if (labels[i] >= 0)
+          runs.push_back({i, i + 1, static_cast<unsigned int>(labels[i])});
+      return runs;
+    }
+
+    template <typename CellIterator>
+    bool is_owned(const CellIterator &cell)
+    {
+      return cell->is_active() && cell->is_locally_owned();
+    }
+
+    template <typename CellIterator>
+    bool is_known(const CellIterator &cell)
+    {
+      return cell->is_active() && !cell->is_artificial();
+    }
+  } // namespace
+
+  template <int dim>
+  Mesh<dim>::Mesh(const Problem &problem, const CoarseCells<dim> &coarse, const unsigned int level, const Communicator &communicator)
+    : coarse(coarse)
+    , domain(problem.domain)
+    , level(level)
+    , triangulation(coarse.triangulate(level, communicator))
+    , dofs(*triangulation)
+  {
+    distribute_dofs(communicator);
+    list_elements();
+    list_facets();
+    find_fixed_nodes(problem.equation);
+  }
+
+  template <int dim>
+  void Mesh<dim>::distribute_dofs(const Communicator &communicator)
+  {
+    if (coarse.has_cubes)
+      elements_by_shape.push_back(dealii::FE_Q<dim>(1));
+    if (coarse.has_simplices)
+      elements_by_shape.push_back(dealii::FE_SimplexP<dim>(1));
+    if (elements_by_shape.size() > 1)
+      for (const auto &cell : dofs.active_cell_iterators())
+        if (cell->is_locally_owned())
+          cell->set_active_fe_index(fe_index(shape_of(cell)));
+    dofs.distribute_dofs(elements_by_shape);
+
+    const auto space    = std::make_shared<Space>();
+    space->communicator = communicator;
+    space->size = space->n_owned = dofs.n_locally_owned_dofs();
+    space->n_nodes               = dofs.n_dofs();
+    nodes.space                  = space;
+    nodes.dim                    = dim;
+    nodes.partitioner = std::make_shared<dealii::Utilities::MPI::Partitioner>(dofs.locally_owned_dofs(), dealii::DoFTools::extract_locally_relevant_dofs(dofs), communicator.get());
+  }
+
+  template <int dim>
+  typename Mesh<dim>::CellIterator Mesh<dim>::root(const std::int64_t coarse_cell) const
+  {
+    return {triangulation.get(), 0, static_cast<int>(coarse.index_of(coarse_cell)), &dofs};
+  }
+
+  template <int dim>
+  typename Mesh<dim>::Element Mesh<dim>::element(const CellIterator &cell, const std::int64_t coarse_cell) const
+  {
+    Element result{cell, shape_of(cell), coarse_cell, {}};
+    for (const unsigned int v : cell->vertex_indices())
+      result.nodes[v] = nodes.partitioner->global_to_local(cell->vertex_dof_index(v, 0, cell->active_fe_index()));
+    return result;
+  }
+
+  template <int dim>
+  void Mesh<dim>::list_elements()
+  {
+    const std::size_t n = nodes.space->size + nodes.partitioner->n_ghost_indices();
+    nodes.positions.resize(n);
+    nodes.coarse_cells.assign(n, coarse.numbers.front());
+    elements.reserve(triangulation->n_locally_owned_active_cells());
+    for (const auto &cell : dofs.active_cell_iterators())
+      if (is_owned(cell))
+        {
+          CellIterator ancestor = cell;
+          while (ancestor->level() > 0)
+            ancestor = ancestor->parent();
+          const Element &added = elements.emplace_back(element(cell, coarse.numbers[ancestor->index()]));
+          for (const unsigned int v : cell->vertex_indices())
+            {
+              nodes.positions[added.nodes[v]]    = position(cell->vertex(v));
+              nodes.coarse_cells[added.nodes[v]] = added.coarse_cell;
+            }
+        }
+
+    std::vector<double> parts(nodes.space->size);
+    for (std::size_t i = 0; i < parts.size(); ++i)
+      parts[i] = domain.part(nodes.coarse_cells[i]);
+    nodes.by_part = runs_of(parts, parts.size());
+  }
+
+  template <int dim>
+  void Mesh<dim>::list_facets()
+  {
+    for (const BoundaryFace &side : domain.faces)
+      {
+        const CellIterator top   = root(side.face.cell);
+        const Shape        shape = shape_of(top);
+        descend(top, coarse.corners(top->index()), [&](const CellIterator &cell, const Corners &corners) {
+          const auto on_it = [&](const unsigned int v) { return shape.height_above(side.face.number, corners[v]) == 0; };
+          for (const unsigned int f : cell->face_indices())
+            {
+              bool all = true;
+              for (unsigned int v = 0; v < cell->reference_cell().face_reference_cell(f).n_vertices(); ++v)
+                all = all && on_it(cell->reference_cell().face_to_cell_vertices(f, v, 1));
+              if (all && is_owned(cell))
+                facets.push_back({element(cell, side.face.cell), f, side.boundary});
+              if (all)
+                return true;
+            }
+          return false;
+        });
+      }
+  }
+
+  template <int dim>
+  void Mesh<dim>::find_fixed_nodes(const Equation &equation)
+  {
+    std::vector<double> latest(nodes.size());
+    for (const auto &[element, face, boundary] : facets)
+      if (equation.boundaries[boundary].value)
+        for (const unsigned int node : element.nodes_on(face))
+          latest[node] = std::max(latest[node], boundary + 1.);
+    latest = nodes.greatest(latest);
+    for (double &label : latest)
+      nodes.is_fixed.push_back(label-- > 0);
+    nodes.fixed = runs_of(latest, nodes.space->size);
+  }
+
+  template <int dim>
+  std::vector<Weight> Mesh<dim>::weights(const Location &location, const unsigned int depth) const
+  {
+    CellIterator ancestor = root(location.cell);
+    const Shape  shape    = shape_of(ancestor);
+    Point        point    = shape.unmap(coarse.corners(ancestor->index()), location.reference);
+    while (ancestor->level() < static_cast<int>(level - depth))
+      {
+        // Where this rank has not refined, it owns no node.
+        if (!ancestor->has_children())
+          return {};
+        unsigned int best = 0;
+        Point        in_best{};
+        for (unsigned int c = 0; c < ancestor->n_children(); ++c)
+          if (const Point in_child = shape.unmap(child_corners(ancestor, c, unit_corners(shape)), point); c == 0 || shape.depth(in_child) > shape.depth(in_best))
+            {
+              best    = c;
+              in_best = in_child;
+            }
+        ancestor = ancestor->child(best);
+        point    = in_best;
+      }
+
+    std::map<std::size_t, double> found;
+    descend(ancestor, unit_corners(shape), [&](const CellIterator &cell, const Corners &corners) {
+      if (is_known(cell))
+        {
+          const Element known = element(cell, location.cell);
+          for (const unsigned int v : cell->vertex_indices())
+            if (known.nodes[v] < nodes.space->size)
+              found[known.nodes[v]] = shape.lagrange(1U << depth, corners[v], point);
+        }
+      return true;
+    });
+    std::vector<Weight> result;
+    result.reserve(found.size());
+    for (const auto &[entry, value] : found)
+      result.push_back({entry, value});
+    return result;
+  }
+
+  template class Mesh<1>;
+  template class Mesh<2>;
+  template class Mesh<3>;
+} // namespace excmg::assembled

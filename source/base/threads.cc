@@ -1,0 +1,93 @@
+#include <excmg/base/threads.h>
+
+#include <omp.h>
+#include <sched.h>
+
+#include <algorithm>
+#include <exception>
+#include <numeric>
+
+namespace excmg
+{
+  namespace
+  {
+    /// Less work than this does not repay waking a thread.
+    constexpr std::size_t smallest_chunk = 8192;
+    constexpr std::size_t most_chunks    = 128;
+  } // namespace
+
+  unsigned int available_threads(const Communicator &communicator)
+  {
+    cpu_set_t cores;
+    CPU_ZERO(&cores);
+    if (sched_getaffinity(0, sizeof(cores), &cores) != 0)
+      return 1;
+    std::vector<double> n_users(CPU_SETSIZE);
+    for (unsigned int core = 0; core < n_users.size(); ++core)
+      n_users[core] = CPU_ISSET(core, &cores) ? 1 : 0;
+    communicator.sum_on_node(n_users);
+
+    double share = 1e-6;
+    for (unsigned int core = 0; core < n_users.size(); ++core)
+      if (CPU_ISSET(core, &cores))
+        share += 1 / n_users[core];
+    return std::clamp(static_cast<unsigned int>(share), 1U, n_threads());
+  }
+
+  unsigned int n_threads()
+  {
+    return omp_get_max_threads();
+  }
+
+  void set_n_threads(const unsigned int n)
+  {
+    omp_set_num_threads(static_cast<int>(n));
+  }
+
+  Chunks::Chunks(const std::size_t size, const std::size_t cost)
+    : size(size)
+    , n_chunks(std::min<std::size_t>(size, 1))
+  {
+    while (2 * n_chunks <= std::min({size, size * cost / smallest_chunk, most_chunks}))
+      {
+        if (n_chunks == 0)
+          break;
+        n_chunks *= 2;
+      }
+  }
+
+  void Chunks::run(const std::size_t first, const std::size_t step, const std::function<void(std::size_t)> &chunk) const
+  {
+    std::vector<std::exception_ptr> errors(n_chunks);
+#pragma omp parallel for schedule(guided) if (n_chunks > first + step)
+    for (std::size_t c = first; c < n_chunks; c += step)
+      try
+        {
+          chunk(c);
+        }
+      catch (...)
+        {
+          errors[c] = std::current_exception();
+        }
+    for (const std::exception_ptr &error : errors)
+      if (error)
+        std::rethrow_exception(error);
+  }
+
+  void Chunks::for_each(const Body &body) const
+  {
+    run(0, 1, [&](const std::size_t c) { body(start(c), start(c + 1)); });
+  }
+
+  void Chunks::for_each_apart(const Body &body) const
+  {
+    for (const std::size_t parity : {0, 1})
+      run(parity, 2, [&](const std::size_t c) { body(start(c), start(c + 1)); });
+  }
+
+  double Chunks::sum(const std::function<double(std::size_t, std::size_t)> &body) const
+  {
+    const std::vector<double> sums = map(body);
+    return std::accumulate(sums.begin(), sums.end(), 0.);
+  }
+} // namespace excmg

@@ -1,0 +1,114 @@
+#include <excmg/base/instruction_set.h>
+#include <excmg/formula/calculus.h>
+#include <excmg/formula/evaluator.h>
+
+#include <cstring>
+
+namespace excmg
+{
+  Evaluator::Evaluator(const std::vector<Formula> &formulas)
+  {
+    std::map<const void *, std::size_t> by_identity;
+    std::map<Key, std::size_t>          by_content;
+    for (const Formula &formula : formulas)
+      results.push_back(compile(formula, by_identity, by_content));
+  }
+
+  std::size_t Evaluator::compile(const Formula &formula, std::map<const void *, std::size_t> &by_identity, std::map<Key, std::size_t> &by_content)
+  {
+    if (const auto known = by_identity.find(formula.identity()); known != by_identity.end())
+      return known->second;
+
+    Step step;
+    step.operation = formula.operation();
+    step.single    = formula.value();
+    for (const Formula &operand : formula.operands())
+      step.operands.push_back(compile(operand, by_identity, by_content));
+
+    std::uint64_t bits = 0;
+    std::memcpy(&bits, &step.single, sizeof(bits));
+    const auto [place, is_new] = by_content.emplace(Key(step.operation, bits, step.operands), steps.size());
+    if (is_new && step.operation == Operation::variable)
+      {
+        variable_steps[static_cast<unsigned int>(step.single)] = steps.size();
+        step.single = 0;
+      }
+    if (is_new)
+      steps.push_back(std::move(step));
+    return by_identity[formula.identity()] = place->second;
+  }
+
+  void Evaluator::resize(const std::size_t n)
+  {
+    if (n == n_points)
+      return;
+    n_points = n;
+    for (Step &step : steps)
+      {
+        step.fresh  = true;
+        step.varies = step.spread = false;
+      }
+  }
+
+  void Evaluator::set(const unsigned int variable, const double value)
+  {
+    const auto place = variable_steps.find(variable);
+    if (place == variable_steps.end())
+      return;
+    Step &step = steps[place->second];
+    if (!step.varies && step.single == value)
+      return;
+    step.single = value;
+    step.fresh  = true;
+    step.varies = step.spread = false;
+  }
+
+  double *Evaluator::set_row(const unsigned int variable)
+  {
+    Step &step = steps[variable_steps.at(variable)];
+    step.fresh = step.varies = true;
+    return row(step);
+  }
+
+  double *Evaluator::row(Step &step) const
+  {
+    step.values.resize(n_points);
+    double *values = step.values.data();
+    if (!step.varies && !step.spread)
+      vector_loop<std::size_t>(0, n_points, [values, single = step.single](const long i) { values[i] = single; });
+    step.spread = !step.varies;
+    return values;
+  }
+
+  void Evaluator::evaluate()
+  {
+    for (Step &step : steps)
+      {
+        bool varies = false;
+        for (const std::size_t operand : step.operands)
+          {
+            step.fresh = step.fresh || steps[operand].fresh;
+            varies     = varies || steps[operand].varies;
+          }
+        if (step.operands.empty() || !step.fresh)
+          continue;
+
+        std::array<const double *, 3> in{};
+        for (std::size_t i = 0; i < step.operands.size(); ++i)
+          {
+            Step &operand = steps[step.operands[i]];
+            in[i]         = varies ? row(operand) : &operand.single;
+          }
+        step.varies = varies;
+        step.spread = false;
+        apply(step.operation, varies ? n_points : 1, in[0], in[1], in[2], varies ? row(step) : &step.single);
+      }
+    for (Step &step : steps)
+      step.fresh = false;
+  }
+
+  double evaluate(const Formula &formula, const unsigned int variable, const double value)
+  {
+    return substitute(formula, variable, value).value();
+  }
+} // namespace excmg

@@ -1,0 +1,172 @@
+#include <excmg/method/quantities.h>
+
+#include <limits>
+#include <map>
+
+namespace excmg
+{
+  namespace
+  {
+    /// The algebraic error is an estimate, and a bar must be a bound.
+    constexpr double algebraic_safety = 3;
+
+    /// Sums and solves lose a few digits of the largest number in them.
+    constexpr double round_off = 1e-13;
+
+    double interpolate(const Level &level, const Vector &u, const Location &location, const unsigned int depth)
+    {
+      double sum = 0;
+      for (const Weight &weight : level.weights(location, depth))
+        if (weight.entry < u.space()->n_owned)
+          sum += weight.value * u[weight.entry];
+      return u.space()->communicator.sum(sum);
+    }
+
+    /// The inflow through each boundary, and the sum of the sizes of its terms.
+    struct Inflows
+    {
+      std::vector<double> net;
+      std::vector<double> gross;
+    };
+
+    /**
+     * What enters at a fixed node is its residual A u - b. Boundaries that
+     * share the node first take what the gradient gives them, which is all of
+     * it for a linear solution, and then divide the rest by area.
+     */
+    Inflows through_fixed_nodes(const Stage &stage, const Vector &u)
+    {
+      const System &system = *stage.system;
+      std::map<std::size_t, std::vector<Share>> shared;
+      for (const Share &share : stage.level.shares(system.equation(), u))
+        shared[share.entry].push_back(share);
+
+      const std::size_t         n    = system.equation().boundaries.size();
+      const std::vector<double> rows = system.matrix().fixed_rows(u);
+      Inflows                   inflows{std::vector<double>(n), std::vector<double>(n)};
+      auto                      next = shared.begin();
+      for_each_entry(stage.level.fixed_nodes(), [&](const std::size_t entry, const std::size_t place, const unsigned int boundary) {
+        double residual = rows[place] - (entry < u.space()->n_owned ? system.sources().at_fixed_nodes[place] : 0);
+        if (next == shared.end() || next->first != entry)
+          {
+            inflows.net[boundary] += residual;
+            inflows.gross[boundary] += std::abs(residual);
+            return;
+          }
+        for (const Share &share : next->second)
+          residual -= share.flux;
+        for (const Share &share : next->second)
+          inflows.net[share.boundary] += share.flux + share.fraction * residual;
+        ++next;
+      });
+      u.space()->communicator.sum(inflows.net);
+      u.space()->communicator.sum(inflows.gross);
+      return inflows;
+    }
+
+    Inflows all_inflows(const Stage &stage, const Problem &problem, const Vector &u)
+    {
+      std::vector<Field> densities;
+      std::vector<Field> sizes;
+      for (const Boundary &boundary : problem.equation.boundaries)
+        {
+          const Formula density = boundary.flux.formula - boundary.transfer.formula * Formula::variable(variable::u);
+          densities.push_back(boundary.flux.with(density));
+          sizes.push_back(boundary.flux.with({Operation::abs, {density}}));
+        }
+      Inflows                   inflows = through_fixed_nodes(stage, u);
+      const std::vector<double> net     = stage.level.integrate_boundaries(densities, &u, nullptr);
+      const std::vector<double> gross   = stage.level.integrate_boundaries(sizes, &u, nullptr);
+      for (std::size_t b = 0; b < net.size(); ++b)
+        {
+          inflows.net[b] += net[b];
+          inflows.gross[b] += gross[b];
+        }
+      return inflows;
+    }
+
+    /// The sum of all flows, and the largest. One that cancels within itself
+    /// counts with the size of its halves.
+    std::pair<double, double> total_flow(const Stage &stage, const Inflows &inflows)
+    {
+      const System::Sources &sources = stage.system->sources();
+      double                 total   = 0;
+      double                 largest = 0;
+      const auto             add     = [&](const double net, const double gross) {
+        total += net;
+        largest = std::max({largest, std::abs(net), gross / 2});
+      };
+      for (std::size_t b = 0; b < inflows.net.size(); ++b)
+        add(inflows.net[b], inflows.gross[b]);
+      add(sources.net, sources.gross);
+      if (const Field &reaction = stage.system->equation().reaction; !reaction.formula.is(0))
+        {
+          const Vector absorption = stage.level.integrate(reaction, &stage.u);
+          add(-dot(absorption, stage.u), sum_over(*stage.u.space(), [c = absorption.data(), u = stage.u.data()](const long i) { return std::abs(c[i] * u[i]); }));
+        }
+      return {total, largest};
+    }
+  } // namespace
+
+  Readings take_readings(const Stage &stage, const Problem &problem, Vector error, const double largest)
+  {
+    const Level &level = stage.level;
+    Readings     readings;
+
+    // Linear interpolation errs by an O(h^2) that jumps about from level to
+    // level. A quartic inside one coarse cell does not, nor leave its material.
+    const unsigned int depth = std::min(stage.number, 2U);
+    for (const Probe &probe : problem.probes)
+      {
+        const Location on_level = problem.domain.mesh().on_level(probe.location, stage.number);
+        const double   noise    = error.empty() ? 0 : std::abs(interpolate(level, error, on_level, 0));
+        readings.probes.push_back({interpolate(level, stage.u, on_level, 0), interpolate(level, stage.u, probe.location, depth), algebraic_safety * noise + round_off * largest});
+      }
+
+    const Inflows inflows     = all_inflows(stage, problem, stage.u);
+    const auto [total, scale] = total_flow(stage, inflows);
+    readings.largest_flow = scale;
+readings.imbalance        = scale > 0 ? std::abs(total) / scale : 0;
+
+    std::vector<double> improved = inflows.net;
+    if (!error.empty() && !improved.empty())
+      {
+        error.add(1, stage.u);
+        improved = all_inflows(stage, problem, error).net;
+      }
+    for (std::size_t b = 0; b < improved.size(); ++b)
+      readings.inflows.push_back({inflows.net[b], inflows.net[b], algebraic_safety * std::abs(improved[b] - inflows.net[b]) + 10 * round_off * scale});
+    return readings;
+  }
+
+  std::pair<double, double> value_range(const Level &level, const Vector &u)
+  {
+    const std::vector<Run> &runs     = level.nodes();
+    const auto              in_chunk = [&](const std::size_t first, const std::size_t last) {
+      return vectorized([&, values = u.data()] {
+        double least    = std::numeric_limits<double>::max();
+        double greatest = -least;
+        for (std::size_t r = first; r < last; ++r)
+          {
+            const std::size_t end = runs[r].end;
+#pragma omp simd reduction(min : least) reduction(max : greatest)
+            for (std::size_t i = runs[r].begin; i < end; ++i)
+              {
+                const double value = values[i];
+                least              = least < value ? least : value;
+                greatest           = greatest > value ? greatest : value;
+              }
+          }
+        return std::pair(least, greatest);
+      });
+    };
+    double least    = std::numeric_limits<double>::max();
+    double greatest = -least;
+    for (const auto &[low, high] : Chunks(runs.size(), u.size() / (runs.size() + 1) + 1).map(in_chunk))
+      {
+        least    = std::min(least, low);
+        greatest = std::max(greatest, high);
+      }
+    return {u.space()->communicator.min(least), u.space()->communicator.max(greatest)};
+  }
+} // namespace excmg

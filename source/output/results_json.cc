@@ -1,0 +1,66 @@
+#include <excmg/output/results_json.h>
+
+#include <nlohmann/json.hpp>
+
+namespace excmg
+{
+  namespace
+  {
+    using Json = nlohmann::ordered_json;
+
+    Json or_null(const std::optional<double> &value)
+    {
+      return value ? Json(*value) : Json();
+    }
+
+    Json level_json(const LevelResult &level)
+    {
+      Json json = {{"unknowns", static_cast<std::int64_t>(level.unknowns)}, {"iterations", level.iterations}, {"relative_residual", level.relative_residual}, {"seconds", level.seconds}};
+      for (const auto &[name, norms] : {std::pair<std::string, std::optional<Norms>>{"guess_distance", level.guess_distance}, {"error", level.error}, {"extrapolated_error", level.extrapolated_error}})
+        if (norms)
+          {
+            json[name + "_rms"] = norms->rms;
+            json[name + "_max"] = norms->max;
+          }
+      for (const auto &[name, value] : {std::pair{"error_energy", level.error_energy}, {"gradient_error_rms", level.gradient_error_rms}, {"extrapolated_gradient_error_rms", level.extrapolated_gradient_error_rms}, {"estimated_error_rms", level.estimated_error_rms}, {"estimated_extrapolated_error_rms", level.estimated_extrapolated_error_rms}})
+        if (value)
+          json[name] = *value;
+      return json;
+    }
+
+    Json quantities_json(const std::vector<NamedQuantity> &quantities)
+    {
+      Json json = Json::object();
+      for (const auto &[name, quantity] : quantities)
+        {
+          json[name] = {{"value", quantity.value}, {"best", quantity.best}, {"uncertainty", or_null(quantity.uncertainty)}, {"order", or_null(quantity.order)}};
+          if (!quantity.uncertainty)
+            json[name]["no_basis"] = quantity.no_basis;
+        }
+      return json;
+    }
+  } // namespace
+
+  std::string to_json(const Results &results)
+  {
+    Json levels = Json::array();
+    for (const LevelResult &level : results.levels)
+      levels.push_back(level_json(level));
+    const Json json = {{"format", 1},
+                       {"engine", results.engine},
+                       {"ranks", results.ranks},
+                       {"threads", results.threads},
+                       {"converged", results.converged},
+                       {"volume", results.volume},
+                       {"seconds", results.seconds},
+                       {"peak_memory_bytes", static_cast<std::int64_t>(results.peak_memory_bytes)},
+                       {"warnings", results.warnings},
+                       {"levels", levels},
+                       {"minimum", results.minimum},
+                       {"maximum", results.maximum},
+                       {"probes", quantities_json(results.probes)},
+                       {"inflow", quantities_json(results.inflows)},
+                       {"imbalance", results.imbalance}};
+    return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+  }
+} // namespace excmg

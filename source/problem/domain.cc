@@ -1,0 +1,134 @@
+#include <excmg/problem/domain.h>
+
+#include <boost/pending/disjoint_sets.hpp>
+
+#include <cmath>
+
+namespace excmg
+{
+  namespace
+  {
+    /// The first level whose planes include those of evenly divided data.
+    std::optional<unsigned int> aligned_level(const Axis &axis, const CellData &data, const unsigned int d)
+    {
+      // An array is never so much finer than the level that resolves it.
+      for (unsigned int level = 0; axis.n_cells(level) <= 64 * std::max(data.shape[d], axis.n_cells(0)); ++level)
+        {
+          const std::vector<double> x       = axis.nodes(level);
+          bool                      aligned = true;
+          for (std::size_t i = 0; i + 1 < x.size() && aligned; ++i)
+            {
+              const double margin = 1e-6 * (x[i + 1] - x[i]);
+              aligned = data.slab(d, x[i] + margin) == data.slab(d, x[i + 1] - margin);
+            }
+          if (aligned)
+            return level;
+        }
+      return std::nullopt;
+    }
+  } // namespace
+
+  Domain::Domain(std::shared_ptr<const CoarseMesh> mesh)
+    : coarse_mesh(std::move(mesh))
+    , n_live(coarse_mesh->n_cells())
+  {}
+
+  void Domain::set_materials(std::vector<std::uint16_t> by_cell, std::vector<bool> is_void)
+  {
+    materials      = std::move(by_cell);
+    void_materials = std::move(is_void);
+    n_live         = coarse_mesh->n_cells();
+    for (const std::uint16_t material : materials)
+      n_live -= void_materials[material] ? 1 : 0;
+    if (has_voids() || box() == nullptr)
+      {
+        census = coarse_mesh->census([&](const std::int64_t cell) { return is_live(cell); });
+        find_parts();
+      }
+  }
+
+  void Domain::find_parts()
+  {
+    boost::disjoint_sets_with_storage<> joined(coarse_mesh->n_vertices());
+    for (std::int64_t c = 0; c < coarse_mesh->n_cells(); ++c)
+      if (is_live(c))
+        {
+          const Cell cell = coarse_mesh->cell(c);
+          for (unsigned int v = 1; v < cell.shape.n_vertices(); ++v)
+            joined.union_set(cell.vertices[0], cell.vertices[v]);
+        }
+
+    std::vector<std::uint32_t> numbers(coarse_mesh->n_vertices());
+    parts.assign(coarse_mesh->n_cells(), 0);
+    part_count = 0;
+    for (std::int64_t c = 0; c < coarse_mesh->n_cells(); ++c)
+      if (is_live(c))
+        {
+          std::uint32_t &number = numbers[joined.find_set(coarse_mesh->cell(c).vertices[0])];
+          if (number == 0)
+            number = ++part_count;
+          parts[c] = number - 1;
+        }
+  }
+
+  double Domain::n_nodes(const unsigned int level) const
+  {
+    const double n = std::ldexp(1., static_cast<int>(level));
+    if (box() != nullptr && !has_voids())
+      {
+        double count = 1;
+        for (unsigned int d = 0; d < dim(); ++d)
+          count *= static_cast<double>(box()->cells(0)[d]) * n + 1;
+        return count;
+      }
+    double count      = 0;
+    double in_cube    = 1;
+    double in_simplex = 1;
+    for (unsigned int d = 0; d <= dim(); ++d)
+      {
+        count += census[0][d] * in_cube + census[1][d] * in_simplex;
+        in_cube *= n - 1;
+        in_simplex *= (n - 1 - d) / (d + 1);
+      }
+    return count;
+  }
+
+  double Domain::volume() const
+  {
+    long double sum = 0;
+    for (std::int64_t c = 0; c < coarse_mesh->n_cells(); ++c)
+      if (is_live(c))
+        sum += coarse_mesh->volume(c);
+    return static_cast<double>(sum);
+  }
+
+  Formula Domain::without_voids(const Formula &formula) const
+  {
+    Formula result = formula;
+    for (unsigned int m = 1; m < void_materials.size(); ++m)
+      if (is_void(m))
+        result = select({Operation::equal, {Formula::variable(variable::material), static_cast<double>(m)}}, 0, result);
+    return result;
+  }
+
+std::optional<unsigned int> Domain::level_of_constancy(const Formula &formula) const
+  {
+    unsigned int level = 0;
+    for (const unsigned int v : formula.variables())
+      {
+        if (v == variable::t || v == variable::material)
+          continue;
+        if (v < variable::first_data)
+          return std::nullopt;
+        const CellData &array = data[v - variable::first_data];
+        for (unsigned int d = 0; d < dim() && !array.per_coarse_cell; ++d)
+          {
+            const auto aligned = box() != nullptr ? aligned_level(box()->axis(d), array, d) : std::nullopt;
+            if (!aligned)
+              return std::nullopt;
+            level = std::max(level, *aligned);
+          }
+      }
+    return level;
+  }
+} // namespace excmg

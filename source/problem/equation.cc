@@ -1,0 +1,53 @@
+#include <excmg/formula/calculus.h>
+#include <excmg/problem/equation.h>
+
+#include <algorithm>
+
+namespace excmg
+{
+  namespace
+  {
+    void add_newton_term(Field &right, Field &factor_of_u)
+    {
+      if (!right.formula.depends_on(variable::u))
+        return;
+      // An infinite slope, as of sqrt(u) at 0, falls back on Picard.
+      const Formula fall   = -derivative(right.formula, variable::u);
+      const Formula usable = {Operation::both, {{Operation::less, {0, fall}}, {Operation::less, {fall, 1e300}}}};
+      const Formula slope  = select(usable, fall, 0);
+      factor_of_u.formula  = factor_of_u.formula + slope;
+      right.formula        = right.formula + slope * Formula::variable(variable::u);
+    }
+  } // namespace
+
+  std::vector<Field> Equation::coefficients() const
+  {
+    std::vector<Field> fields(diffusion.begin(), diffusion.end());
+    fields.push_back(reaction);
+    return fields;
+  }
+
+  std::vector<Field> Equation::on_boundaries(Field Boundary::*field) const
+  {
+    std::vector<Field> fields(boundaries.size());
+    std::transform(boundaries.begin(), boundaries.end(), fields.begin(), [&](const Boundary &boundary) { return boundary.*field; });
+    return fields;
+  }
+
+  bool Equation::is_nonlinear() const
+  {
+    std::vector<Field> fields = on_boundaries(&Boundary::flux);
+    fields.insert(fields.end(), diffusion.begin(), diffusion.end());
+    fields.push_back(source);
+    return std::any_of(fields.begin(), fields.end(), [](const Field &field) { return field.formula.depends_on(variable::u); });
+  }
+
+  Equation Equation::linearized() const
+  {
+    Equation linear = *this;
+    add_newton_term(linear.source, linear.reaction);
+    for (Boundary &boundary : linear.boundaries)
+      add_newton_term(boundary.flux, boundary.transfer);
+    return linear;
+  }
+} // namespace excmg
