@@ -40,7 +40,7 @@ endif()
 include(${DEAL_II_TARGET_CONFIG})
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*.cc)
-list(FILTER sources EXCLUDE REGEX "/main\\.cc$")
+list(FILTER sources EXCLUDE REGEX "/(main|allocation)\\.cc$")
 add_library(excmg_library ${sources})
 add_library(excmg::excmg ALIAS excmg_library)
 set_target_properties(excmg_library PROPERTIES OUTPUT_NAME excmg)
@@ -67,7 +67,7 @@ if(EXCMG_SANITIZE)
   target_link_options(excmg_library PUBLIC ${sanitizers})
 endif()
 
-add_executable(excmg source/main.cc)
+add_executable(excmg source/main.cc source/allocation.cc)
 target_compile_definitions(excmg PRIVATE EXCMG_VERSION="${PROJECT_VERSION}")
 target_link_libraries(excmg PRIVATE excmg::excmg excmg_options CLI11::CLI11)
 

@@ -15,17 +15,24 @@ namespace excmg
 {
   namespace
   {
-    ExitStatus check_only(const Problem &problem, const Communicator &communicator, Screen &screen)
+    ExitStatus check_only(const Problem      &problem,
+                          const Communicator &communicator,
+                          Screen             &screen)
     {
       const double       held   = communicator.sum(resident_memory());
       const unsigned int finest = finest_level_in_memory(problem, communicator);
       check(problem, communicator, screen);
       for (unsigned int level = 0; level <= finest; ++level)
-        screen.show_planned_level(level, problem.domain.n_nodes(level), held + memory_needed(problem, level, communicator.size()));
+        screen.show_planned_level(
+          level, problem.domain.n_nodes(level),
+          held + memory_needed(problem, level, communicator.size()));
       return ExitStatus::solved;
     }
 
-    ExitStatus solve_and_write(const Problem &problem, OutputFolder &folder, const Stopwatch &watch, Screen &screen)
+    ExitStatus solve_and_write(const Problem   &problem,
+                               OutputFolder    &folder,
+                               const Stopwatch &watch,
+                               Screen          &screen)
     {
       const Communicator &communicator = folder.communicator;
       const Solution      solution(problem, communicator, screen);
@@ -39,11 +46,14 @@ namespace excmg
       Results results           = solution.results();
       results.seconds           = communicator.max(watch.seconds());
       results.peak_memory_bytes = communicator.sum(peak_memory());
-      for (const auto &[name, text] : {std::pair{"parameters.prm", problem.parameters}, {"results.json", to_json(results)}})
+      for (const auto &[name, text] :
+           {std::pair{"parameters.prm", problem.parameters},
+            {"results.json", to_json(results)}})
         {
           files.emplace_back(name);
           if (communicator.rank() == 0)
-            folder.write(name, [&text = text](std::ostream &out) { out << text; });
+            folder.write(name,
+                         [&text = text](std::ostream &out) { out << text; });
         }
       folder.publish();
 
@@ -60,17 +70,22 @@ namespace excmg
     std::ostream    nowhere(nullptr);
     const bool      speaks = communicator.rank() == 0;
     std::ostream   &errors = speaks ? std::cerr : nowhere;
-    Screen screen(speaks && !options.quiet ? std::cout : nowhere, errors, isatty(STDOUT_FILENO) != 0);
+    Screen screen(speaks && !options.quiet ? std::cout : nowhere, errors,
+                  isatty(STDOUT_FILENO) != 0);
     try
       {
         const unsigned int cores = available_threads(communicator);
         set_n_threads(std::min(cores, options.threads.value_or(cores)));
 
         Problem problem;
-        communicator.together([&] { problem = read_problem(options.file, options.overrides); });
+        communicator.together(
+          [&] { problem = read_problem(options.file, options.overrides); });
         if (options.check)
           return check_only(problem, communicator, screen);
-        OutputFolder folder(options.output.empty() ? "output" / options.file.stem() : options.output, communicator);
+        OutputFolder folder(options.output.empty() ?
+                              "output" / options.file.stem() :
+                              options.output,
+                            communicator);
         return solve_and_write(problem, folder, watch, screen);
       }
     catch (const InputError &error)
@@ -83,7 +98,11 @@ namespace excmg
       {
         // Other ranks may be waiting for this one, and cannot be told why.
         screen.clear_progress();
-        std::cerr << "excmg: " << (dynamic_cast<const std::bad_alloc *>(&error) != nullptr ? "Out of memory. Use fewer refinements." : error.what()) << std::endl;
+        std::cerr << "excmg: "
+                  << (dynamic_cast<const std::bad_alloc *>(&error) != nullptr ?
+                        "Out of memory. Use fewer refinements." :
+                        error.what())
+                  << std::endl;
         if (communicator.size() > 1)
           MPI_Abort(communicator.get(), static_cast<int>(ExitStatus::failed));
         return ExitStatus::failed;

@@ -9,7 +9,9 @@ namespace excmg
   Runtime::Runtime()
   {
     // Open MPI halves its start-up time if a lone process looks for no network.
-    if (std::getenv("PMIX_RANK") == nullptr && std::getenv("PMI_RANK") == nullptr && std::getenv("OMPI_COMM_WORLD_SIZE") == nullptr)
+    if (std::getenv("PMIX_RANK") == nullptr &&
+        std::getenv("PMI_RANK") == nullptr &&
+        std::getenv("OMPI_COMM_WORLD_SIZE") == nullptr)
       {
         setenv("OMPI_MCA_pml", "ob1", 0);
         setenv("OMPI_MCA_btl", "self", 0);
@@ -22,6 +24,7 @@ namespace excmg
     static std::array<char *, 2> arguments = {name.data(), nullptr};
     int                          argc      = 1;
     char                       **argv      = arguments.data();
-    libraries = std::make_shared<dealii::Utilities::MPI::MPI_InitFinalize>(argc, argv, 1);
+    libraries =
+      std::make_shared<dealii::Utilities::MPI::MPI_InitFinalize>(argc, argv, 1);
   }
 } // namespace excmg

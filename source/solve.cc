@@ -7,31 +7,40 @@ namespace excmg
 {
   namespace
   {
-    std::unique_ptr<Hierarchy> make_hierarchy(const Problem &problem, const Communicator &communicator)
+    std::unique_ptr<Hierarchy> make_hierarchy(const Problem      &problem,
+                                              const Communicator &communicator)
     {
-      return (problem.solver.engine == Engine::lattice ? lattice::make_hierarchy : assembled::make_hierarchy)(problem, communicator);
+      return (problem.solver.engine == Engine::lattice ?
+                lattice::make_hierarchy :
+                assembled::make_hierarchy)(problem, communicator);
     }
   } // namespace
 
-  Solution::Solution(const Problem &problem, const Communicator &communicator, Observer &observer)
+  Solution::Solution(const Problem      &problem,
+                     const Communicator &communicator,
+                     Observer           &observer)
     : problem(problem)
     , finest(finest_level_in_memory(problem, communicator))
     , hierarchy(make_hierarchy(problem, communicator))
     , cascade(problem, *hierarchy, observer)
     , outcome(cascade.run(finest))
   {
-    outcome.engine  = problem.solver.engine == Engine::lattice ? "lattice" : "assembled";
+    outcome.engine =
+      problem.solver.engine == Engine::lattice ? "lattice" : "assembled";
     outcome.ranks   = communicator.size();
     outcome.threads = n_threads();
     outcome.volume  = problem.domain.volume();
   }
 
-  void check(const Problem &problem, const Communicator &communicator, Observer &observer)
+  void check(const Problem      &problem,
+             const Communicator &communicator,
+             Observer           &observer)
   {
     constexpr double most_nodes = 300000;
     unsigned int     finest     = finest_level_in_memory(problem, communicator);
     while (finest > 0 && problem.domain.n_nodes(finest) > most_nodes)
       --finest;
-    Cascade(problem, *make_hierarchy(problem, communicator), observer).check(finest);
+    Cascade(problem, *make_hierarchy(problem, communicator), observer)
+      .check(finest);
   }
 } // namespace excmg

@@ -7,9 +7,12 @@ namespace excmg
 {
   /// The bytes that all ranks together will take beyond what they hold now, if
   /// @p finest is the last level.
-  double memory_needed(const Problem &problem, unsigned int finest, unsigned int n_ranks);
+  double memory_needed(const Problem &problem,
+                       unsigned int   finest,
+                       unsigned int   n_ranks);
 
   /// The problem's refinements, which are refused if they do not fit in memory.
   /// If they are only the cap of a target, as many of them as fit.
-  unsigned int finest_level_in_memory(const Problem &problem, const Communicator &communicator);
+  unsigned int finest_level_in_memory(const Problem      &problem,
+                                      const Communicator &communicator);
 } // namespace excmg

@@ -21,10 +21,10 @@ namespace excmg
 
   enum class ExitStatus
   {
-    solved      = 0,
-    failed      = 1,
-    refused     = 2,
-    fell_short  = 3
+    solved     = 0,
+    failed     = 1,
+    refused    = 2,
+    fell_short = 3
   };
 
   /// Reads, solves, reports and writes. MPI must have started.

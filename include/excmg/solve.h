@@ -11,7 +11,9 @@ namespace excmg
   public:
     /// Collective. The problem must outlive this object. A run that cannot fit
     /// in memory is refused before it allocates.
-    Solution(const Problem &problem, const Communicator &communicator, Observer &observer);
+    Solution(const Problem      &problem,
+             const Communicator &communicator,
+             Observer           &observer);
 
     const Results &results() const { return outcome; }
     const Stages  &stages() const { return cascade.solved_stages(); }
@@ -26,5 +28,7 @@ namespace excmg
   };
 
   /// Refuses what a run would refuse, as far as small levels can tell.
-  void check(const Problem &problem, const Communicator &communicator, Observer &observer);
+  void check(const Problem      &problem,
+             const Communicator &communicator,
+             Observer           &observer);
 } // namespace excmg

@@ -32,7 +32,8 @@ namespace excmg
     void require(const int code, const std::string &task)
     {
       if (code < 0)
-        throw std::runtime_error("Trilinos failed to " + task + ", with code " + std::to_string(code) + ".");
+        throw std::runtime_error("Trilinos failed to " + task + ", with code " +
+                                 std::to_string(code) + ".");
     }
 
     /// The values of @p v at the matrix's local columns.
@@ -48,7 +49,8 @@ namespace excmg
 
     /// Calls visit(column, value, is_diagonal) for the entries of a local row.
     template <typename Visit>
-    void for_each_entry(const Epetra_CrsMatrix &a, const int row, const Visit &visit)
+    void
+    for_each_entry(const Epetra_CrsMatrix &a, const int row, const Visit &visit)
     {
       int     n       = 0;
       double *values  = nullptr;
@@ -77,14 +79,18 @@ namespace excmg
     class PreconditionerOperator : public Epetra_Operator
     {
     public:
-      PreconditionerOperator(const Epetra_CrsMatrix &a, const Preconditioner &preconditioner, const std::shared_ptr<const Space> &space)
+      PreconditionerOperator(const Epetra_CrsMatrix             &a,
+                             const Preconditioner               &preconditioner,
+                             const std::shared_ptr<const Space> &space)
         : a(a)
         , preconditioner(preconditioner)
         , space(space)
-      {}
+      {
+      }
 
       // The two vectors may be one.
-      int ApplyInverse(const Epetra_MultiVector &in, Epetra_MultiVector &out) const override
+      int ApplyInverse(const Epetra_MultiVector &in,
+                       Epetra_MultiVector       &out) const override
       {
         Vector r = Vector::blank(space);
         Vector z = Vector::blank(space);
@@ -94,15 +100,24 @@ namespace excmg
         return 0;
       }
 
-      int Apply(const Epetra_MultiVector &, Epetra_MultiVector &) const override { return -1; }
-      int SetUseTranspose(bool) override { return -1; }
-      bool UseTranspose() const override { return false; }
-      bool HasNormInf() const override { return false; }
-      double NormInf() const override { return 0; }
-      const char *Label() const override { return "preconditioner"; }
+      int Apply(const Epetra_MultiVector &, Epetra_MultiVector &) const override
+      {
+        return -1;
+      }
+      int                SetUseTranspose(bool) override { return -1; }
+      bool               UseTranspose() const override { return false; }
+      bool               HasNormInf() const override { return false; }
+      double             NormInf() const override { return 0; }
+      const char        *Label() const override { return "preconditioner"; }
       const Epetra_Comm &Comm() const override { return a.Comm(); }
-      const Epetra_Map &OperatorDomainMap() const override { return a.DomainMap(); }
-      const Epetra_Map &OperatorRangeMap() const override { return a.RangeMap(); }
+      const Epetra_Map  &OperatorDomainMap() const override
+      {
+        return a.DomainMap();
+      }
+      const Epetra_Map &OperatorRangeMap() const override
+      {
+        return a.RangeMap();
+      }
 
     private:
       const Epetra_CrsMatrix      &a;
@@ -115,10 +130,14 @@ namespace excmg
     public:
       explicit StopTest(SparseMatrix::Stop stop)
         : stop(std::move(stop))
-      {}
+      {
+      }
 
       // AztecOO asks again with the true residual, once it was told to stop.
-      AztecOO_StatusType CheckStatus(const int step, Epetra_MultiVector *residual, double, bool) override
+      AztecOO_StatusType CheckStatus(const int           step,
+                                     Epetra_MultiVector *residual,
+                                     double,
+                                     bool) override
       {
         if (step > last_step && status != Converged)
           {
@@ -130,9 +149,12 @@ namespace excmg
         return status;
       }
 
-      bool               ResidualVectorRequired() const override { return true; }
+      bool ResidualVectorRequired() const override { return true; }
       AztecOO_StatusType GetStatus() const override { return status; }
-      std::ostream      &Print(std::ostream &stream, int) const override { return stream; }
+      std::ostream      &Print(std::ostream &stream, int) const override
+      {
+        return stream;
+      }
 
     private:
       SparseMatrix::Stop stop;
@@ -141,13 +163,19 @@ namespace excmg
     };
   } // namespace
 
-  SparseMatrix::SparseMatrix(std::unique_ptr<dealii::TrilinosWrappers::SparseMatrix> matrix)
+  SparseMatrix::SparseMatrix(
+    std::unique_ptr<dealii::TrilinosWrappers::SparseMatrix> matrix)
   {
-    const std::shared_ptr<dealii::TrilinosWrappers::SparseMatrix> owner = std::move(matrix);
-    data = std::make_shared<Data>(Data{Matrix(owner, &owner->trilinos_matrix())});
+    const std::shared_ptr<dealii::TrilinosWrappers::SparseMatrix> owner =
+      std::move(matrix);
+    data =
+      std::make_shared<Data>(Data{Matrix(owner, &owner->trilinos_matrix())});
   }
 
-  SparseMatrix::SparseMatrix(const Communicator &communicator, const std::size_t n_own_rows, const std::size_t n_own_columns, std::vector<Term> terms)
+  SparseMatrix::SparseMatrix(const Communicator &communicator,
+                             const std::size_t   n_own_rows,
+                             const std::size_t   n_own_columns,
+                             std::vector<Term>   terms)
   {
     const Epetra_MpiComm ranks(communicator.get());
     const Epetra_Map     rows(-1, static_cast<int>(n_own_rows), 0, ranks);
@@ -157,9 +185,12 @@ namespace excmg
     for (const Term &term : terms)
       if (rows.MyGID(term.row))
         ++lengths[rows.LID(term.row)];
-    auto matrix = std::make_shared<Epetra_FECrsMatrix>(Copy, rows, lengths.data());
+    auto matrix =
+      std::make_shared<Epetra_FECrsMatrix>(Copy, rows, lengths.data());
     for (const Term &term : terms)
-      require(matrix->InsertGlobalValues(term.row, 1, &term.value, &term.column), "insert an entry");
+      require(
+        matrix->InsertGlobalValues(term.row, 1, &term.value, &term.column),
+        "insert an entry");
     terms = {};
     require(matrix->GlobalAssemble(columns, rows), "assemble a matrix");
     data = std::make_shared<Data>(Data{matrix});
@@ -179,38 +210,47 @@ namespace excmg
     require(a.Multiply(true, view(a.RangeMap(), src), out), "multiply");
   }
 
-  SparseMatrix SparseMatrix::galerkin(const SparseMatrix &prolongation, const Vector &kept) const
+  SparseMatrix SparseMatrix::galerkin(const SparseMatrix &prolongation,
+                                      const Vector       &kept) const
   {
     const Epetra_CrsMatrix &a = *data->matrix;
     const Epetra_CrsMatrix &p = *prolongation.data->matrix;
     Epetra_CrsMatrix        ap(Copy, a.RowMap(), 0);
-    auto                    product = std::make_shared<Epetra_CrsMatrix>(Copy, p.DomainMap(), 0);
-    require(EpetraExt::MatrixMatrix::Multiply(a, false, p, false, ap), "form a Galerkin product");
-    require(EpetraExt::MatrixMatrix::Multiply(p, true, ap, false, *product), "form a Galerkin product");
+    auto product = std::make_shared<Epetra_CrsMatrix>(Copy, p.DomainMap(), 0);
+    require(EpetraExt::MatrixMatrix::Multiply(a, false, p, false, ap),
+            "form a Galerkin product");
+    require(EpetraExt::MatrixMatrix::Multiply(p, true, ap, false, *product),
+            "form a Galerkin product");
 
     const Epetra_Vector kept_columns = at_columns(*product, kept);
     for (int row = 0; row < product->NumMyRows(); ++row)
-      for_each_entry(*product, row, [&](const int column, double &value, const bool is_diagonal) {
-        if (!is_diagonal)
-          value *= kept[row] * kept_columns[column];
-      });
+      for_each_entry(
+        *product, row,
+        [&](const int column, double &value, const bool is_diagonal) {
+          if (!is_diagonal)
+            value *= kept[row] * kept_columns[column];
+        });
     SparseMatrix result;
     result.data = std::make_shared<Data>(Data{product});
     return result;
   }
 
-  Diagonal SparseMatrix::diagonal(const std::shared_ptr<const Space> &space, const bool absolute_sums) const
+  Diagonal SparseMatrix::diagonal(const std::shared_ptr<const Space> &space,
+                                  const bool absolute_sums) const
   {
     Diagonal result(space);
     for (int row = 0; row < data->matrix->NumMyRows(); ++row)
-      for_each_entry(*data->matrix, row, [&](int, const double value, const bool is_diagonal) {
-        if (is_diagonal || absolute_sums)
-          result.row(0)[row] += std::abs(value);
-      });
+      for_each_entry(*data->matrix, row,
+                     [&](int, const double value, const bool is_diagonal) {
+                       if (is_diagonal || absolute_sums)
+                         result.row(0)[row] += std::abs(value);
+                     });
     return result;
   }
 
-  void SparseMatrix::gauss_seidel(Vector &x, const Vector &b, const bool forward) const
+  void SparseMatrix::gauss_seidel(Vector       &x,
+                                  const Vector &b,
+                                  const bool    forward) const
   {
     const Epetra_CrsMatrix &a       = *data->matrix;
     Epetra_Vector           columns = at_columns(a, x);
@@ -220,14 +260,18 @@ namespace excmg
         int       own      = 0;
         double    defect   = b[row];
         double    diagonal = 0;
-        for_each_entry(a, row, [&](const int column, const double value, const bool is_diagonal) {
-          defect -= value * columns[column];
-          if (is_diagonal)
-            own = column;
-          // Half the couplings to other ranks on the diagonal keep the sweep
-          // convergent, although their values lag.
-          diagonal += is_diagonal ? value : column >= n ? std::abs(value) / 2 : 0;
-        });
+        for_each_entry(
+          a, row,
+          [&](const int column, const double value, const bool is_diagonal) {
+            defect -= value * columns[column];
+            if (is_diagonal)
+              own = column;
+            // Half the couplings to other ranks on the diagonal keep the sweep
+            // convergent, although their values lag.
+            diagonal += is_diagonal ? value :
+                        column >= n ? std::abs(value) / 2 :
+                                      0;
+          });
         x[row] = columns[own] += defect / diagonal;
       }
   }
@@ -256,7 +300,7 @@ namespace excmg
     settings.set("ML output", 0);
     settings.set("max levels", 20);
     settings.set("aggregation: type", "Uncoupled");
-    settings.set("aggregation: threshold", getenv("TH") ? atof(getenv("TH")) : 0.02);
+    settings.set("aggregation: threshold", 0.04);
     settings.set("smoother: type", "symmetric Gauss-Seidel");
     settings.set("smoother: use l1 Gauss-Seidel", true);
     settings.set("smoother: sweeps", 1);
@@ -264,25 +308,42 @@ namespace excmg
     settings.set("coarse: max size", 500);
     settings.set("initialize random seed", true);
 
-    const Matrix a  = made_definite(data->matrix, singular);
-    const auto   ml = std::make_shared<ML_Epetra::MultiLevelPreconditioner>(*a, settings);
+    // ML takes small entries for zeros, whatever their unit.
+    Matrix       a     = made_definite(data->matrix, singular);
+    const double size  = a->NormInf();
+    const double scale = size < 1e-2 || size > 1e8 ? 1 / size : 1;
+    if (scale != 1)
+      {
+        const auto scaled = std::make_shared<Epetra_CrsMatrix>(*a);
+        scaled->Scale(scale);
+        a = scaled;
+      }
+    const auto ml =
+      std::make_shared<ML_Epetra::MultiLevelPreconditioner>(*a, settings);
     // A pair dies second member first, and ML must go before its matrix.
-    return [owners = std::pair(a, ml)](Vector &z, const Vector &r) {
+    return [owners = std::pair(a, ml), scale](Vector &z, const Vector &r) {
       const auto &[matrix, cycle] = owners;
       Epetra_Vector out           = view(matrix->DomainMap(), z);
-      require(cycle->ApplyInverse(view(matrix->RangeMap(), r), out), "run an AMG cycle");
+      require(cycle->ApplyInverse(view(matrix->RangeMap(), r), out),
+              "run an AMG cycle");
+      out.Scale(scale);
     };
   }
 
-  bool SparseMatrix::conjugate_gradients(Vector &x, const Vector &b, const Preconditioner &preconditioner, const Stop &stop) const
+  bool SparseMatrix::conjugate_gradients(Vector               &x,
+                                         const Vector         &b,
+                                         const Preconditioner &preconditioner,
+                                         const Stop           &stop) const
   {
     // AztecOO compares some products with absolute thresholds.
     const double           scale = l2_norm(b);
-    auto                  &a     = const_cast<Epetra_CrsMatrix &>(*data->matrix);
-    Epetra_Vector          out   = view(a.DomainMap(), x);
+    auto                  &a   = const_cast<Epetra_CrsMatrix &>(*data->matrix);
+    Epetra_Vector          out = view(a.DomainMap(), x);
     Epetra_Vector          in(a.RangeMap());
     PreconditionerOperator inverse(a, preconditioner, x.space());
-    StopTest               test([&](const unsigned int steps, const double residual) { return stop(steps, scale * residual); });
+    StopTest test([&](const unsigned int steps, const double residual) {
+      return stop(steps, scale * residual);
+    });
     in.Scale(1 / scale, view(a.RangeMap(), b));
 
     AztecOO solver;

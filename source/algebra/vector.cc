@@ -48,12 +48,16 @@ namespace excmg
 
   void Vector::add(const double factor, const Vector &other)
   {
-    assign([factor, own = data(), more = other.data()](const long i) { return own[i] + factor * more[i]; });
+    assign([factor, own = data(), more = other.data()](const long i) {
+      return own[i] + factor * more[i];
+    });
   }
 
   double dot(const Vector &a, const Vector &b)
   {
-    return sum_over(*a.space(), [a = a.data(), b = b.data()](const long i) { return a[i] * b[i]; });
+    return sum_over(*a.space(), [a = a.data(), b = b.data()](const long i) {
+      return a[i] * b[i];
+    });
   }
 
   double l2_norm(const Vector &v)
@@ -63,11 +67,14 @@ namespace excmg
 
   Norms norms(const Vector &v)
   {
-    return norms_over(*v.space(), [v = v.data()](const long i) { return v[i]; });
+    return norms_over(*v.space(),
+                      [v = v.data()](const long i) { return v[i]; });
   }
 
   Norms distance(const Vector &a, const Vector &b)
   {
-    return norms_over(*a.space(), [a = a.data(), b = b.data()](const long i) { return a[i] - b[i]; });
+    return norms_over(*a.space(), [a = a.data(), b = b.data()](const long i) {
+      return a[i] - b[i];
+    });
   }
 } // namespace excmg

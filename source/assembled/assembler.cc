@@ -18,18 +18,22 @@ namespace excmg::assembled
     /// Threads compute the local terms of a batch of cells, each with a worker
     /// from @p make_worker. Then one thread adds them up.
     template <typename Local, int dim, typename MakeWorker, typename Add>
-    void for_each_element(const Mesh<dim> &mesh, const MakeWorker &make_worker, const Add &add)
+    void for_each_element(const Mesh<dim>  &mesh,
+                          const MakeWorker &make_worker,
+                          const Add        &add)
     {
       constexpr std::size_t batch_size = 8192;
       std::vector<Local>    batch;
-      for (std::size_t first = 0; first < mesh.elements.size(); first += batch_size)
+      for (std::size_t first = 0; first < mesh.elements.size();
+           first += batch_size)
         {
           batch.resize(std::min(batch_size, mesh.elements.size() - first));
-          Chunks(batch.size(), 16).for_each([&](const std::size_t begin, const std::size_t end) {
-            auto worker = make_worker();
-            for (std::size_t e = begin; e < end; ++e)
-              batch[e] = worker(mesh.elements[first + e]);
-          });
+          Chunks(batch.size(), 16)
+            .for_each([&](const std::size_t begin, const std::size_t end) {
+              auto worker = make_worker();
+              for (std::size_t e = begin; e < end; ++e)
+                batch[e] = worker(mesh.elements[first + e]);
+            });
           for (std::size_t e = 0; e < batch.size(); ++e)
             add(mesh.elements[first + e], batch[e]);
         }
@@ -37,7 +41,10 @@ namespace excmg::assembled
 
     /// Calls visit(facet, values, field) where a boundary's field is not zero.
     template <int dim, typename Visit>
-    void for_each_facet(const Mesh<dim> &mesh, const std::vector<Field> &fields, const std::vector<double> &u, const Visit &visit)
+    void for_each_facet(const Mesh<dim>           &mesh,
+                        const std::vector<Field>  &fields,
+                        const std::vector<double> &u,
+                        const Visit               &visit)
     {
       FaceValues<dim>                 face(mesh, u, dealii::update_default);
       std::map<unsigned int, Sampler> samplers;
@@ -45,7 +52,8 @@ namespace excmg::assembled
         if (!fields[facet.boundary].formula.is(0))
           {
             if (samplers.count(facet.boundary) == 0)
-              samplers.try_emplace(facet.boundary, mesh.domain, std::vector{fields[facet.boundary]});
+              samplers.try_emplace(facet.boundary, mesh.domain,
+                                   std::vector{fields[facet.boundary]});
             Sampler    &sampler = samplers.at(facet.boundary);
             const auto &values  = face.reinit(facet.element, facet.face);
             sampler.sample(face.points());
@@ -54,7 +62,8 @@ namespace excmg::assembled
     }
 
     template <int dim>
-    LocalVector local_load(const dealii::FEValuesBase<dim> &values, const double *field)
+    LocalVector local_load(const dealii::FEValuesBase<dim> &values,
+                           const double                    *field)
     {
       LocalVector local{};
       for (const unsigned int q : values.quadrature_point_indices())
@@ -64,23 +73,27 @@ namespace excmg::assembled
     }
 
     template <int dim>
-    LocalMatrix local_mass(const dealii::FEValuesBase<dim> &values, const double *field)
+    LocalMatrix local_mass(const dealii::FEValuesBase<dim> &values,
+                           const double                    *field)
     {
       LocalMatrix local{};
       for (const unsigned int q : values.quadrature_point_indices())
         for (unsigned int i = 0; i < values.dofs_per_cell && field[q] != 0; ++i)
           for (const unsigned int j : values.dof_indices())
-            local[i][j] += field[q] * values.shape_value(i, q) * values.shape_value(j, q) * values.JxW(q);
+            local[i][j] += field[q] * values.shape_value(i, q) *
+                           values.shape_value(j, q) * values.JxW(q);
       return local;
     }
 
     template <int dim>
-    LocalMatrix local_matrix(const dealii::FEValues<dim> &values, Sampler &coefficients)
+    LocalMatrix local_matrix(const dealii::FEValues<dim> &values,
+                             Sampler                     &coefficients)
     {
       LocalMatrix local = local_mass(values, coefficients[6]);
       for (const unsigned int q : values.quadrature_point_indices())
         {
-          const dealii::Tensor<2, dim> k = diffusion_at<dim>(coefficients, q) * values.JxW(q);
+          const dealii::Tensor<2, dim> k =
+            diffusion_at<dim>(coefficients, q) * values.JxW(q);
           for (const unsigned int i : values.dof_indices())
             {
               const dealii::Tensor<1, dim> flux = k * values.shape_grad(i, q);
@@ -96,40 +109,52 @@ namespace excmg::assembled
   Assembler<dim>::Assembler(const Mesh<dim> &mesh)
     : mesh(mesh)
   {
-    const dealii::DoFHandler<dim> &dofs     = mesh.dof_handler();
-    const dealii::IndexSet         relevant = dealii::DoFTools::extract_locally_relevant_dofs(dofs);
-    MPI_Comm                       ranks    = mesh.nodes.space->communicator.get();
-    dealii::DynamicSparsityPattern pattern(dofs.n_dofs(), dofs.n_dofs(), relevant);
+    const dealii::DoFHandler<dim> &dofs = mesh.dof_handler();
+    const dealii::IndexSet         relevant =
+      dealii::DoFTools::extract_locally_relevant_dofs(dofs);
+    MPI_Comm                       ranks = mesh.nodes.space->communicator.get();
+    dealii::DynamicSparsityPattern pattern(dofs.n_dofs(), dofs.n_dofs(),
+                                           relevant);
     dealii::DoFTools::make_sparsity_pattern(dofs, pattern);
-    dealii::SparsityTools::distribute_sparsity_pattern(pattern, dofs.locally_owned_dofs(), ranks, relevant);
-    sparsity.reinit(dofs.locally_owned_dofs(), dofs.locally_owned_dofs(), pattern, ranks);
+    dealii::SparsityTools::distribute_sparsity_pattern(
+      pattern, dofs.locally_owned_dofs(), ranks, relevant);
+    sparsity.reinit(dofs.locally_owned_dofs(), dofs.locally_owned_dofs(),
+                    pattern, ranks);
   }
 
   template <int dim>
-  std::unique_ptr<Operator> Assembler<dim>::matrix(const Equation &equation, const Vector *u) const
+  std::unique_ptr<Operator> Assembler<dim>::matrix(const Equation &equation,
+                                                   const Vector   *u) const
   {
-    using Element = typename Mesh<dim>::Element;
+    using Element                     = typename Mesh<dim>::Element;
     const Nodes              &nodes   = mesh.nodes;
     const std::vector<double> local_u = nodes.with_ghosts(u);
 
-    auto                            free = std::make_unique<dealii::TrilinosWrappers::SparseMatrix>(sparsity);
+    auto free =
+      std::make_unique<dealii::TrilinosWrappers::SparseMatrix>(sparsity);
     std::vector<SparseMatrix::Term> with_fixed;
-    const auto                      add = [&](const Element &element, LocalMatrix local) {
-      const unsigned int                             n = element.shape.n_vertices();
+    const auto add = [&](const Element &element, LocalMatrix local) {
+      const unsigned int n = element.shape.n_vertices();
       std::array<dealii::types::global_dof_index, 8> indices{};
       for (unsigned int i = 0; i < n; ++i)
         indices[i] = nodes.partitioner->local_to_global(element.nodes[i]);
       for (unsigned int i = 0; i < n; ++i)
         {
           for (unsigned int j = 0; j < n; ++j)
-            if (i != j && local[i][j] != 0 && (nodes.is_fixed[element.nodes[i]] || nodes.is_fixed[element.nodes[j]]))
-              with_fixed.push_back({static_cast<int>(indices[i]), static_cast<int>(indices[j]), std::exchange(local[i][j], 0.)});
+            if (i != j && local[i][j] != 0 &&
+                (nodes.is_fixed[element.nodes[i]] ||
+                 nodes.is_fixed[element.nodes[j]]))
+              with_fixed.push_back({static_cast<int>(indices[i]),
+                                    static_cast<int>(indices[j]),
+                                    std::exchange(local[i][j], 0.)});
           free->add(indices[i], n, indices.data(), local[i].data());
         }
     };
 
     const auto make_worker = [&] {
-      return [cell = CellValues<dim>(mesh, local_u, dealii::update_gradients), coefficients = Sampler(mesh.domain, equation.coefficients())](const Element &element) mutable {
+      return [cell = CellValues<dim>(mesh, local_u, dealii::update_gradients),
+              coefficients = Sampler(mesh.domain, equation.coefficients())](
+               const Element &element) mutable {
         const auto &values = cell.reinit(element);
         coefficients.sample(cell.points());
         return local_matrix(values, coefficients);
@@ -137,10 +162,17 @@ namespace excmg::assembled
     };
     nodes.space->communicator.together([&] {
       for_each_element<LocalMatrix>(mesh, make_worker, add);
-      for_each_facet(mesh, equation.on_boundaries(&Boundary::transfer), local_u, [&](const auto &facet, const auto &values, const double *transfer) { add(facet.element, local_mass(values, transfer)); });
+      for_each_facet(
+        mesh, equation.on_boundaries(&Boundary::transfer), local_u,
+        [&](const auto &facet, const auto &values, const double *transfer) {
+          add(facet.element, local_mass(values, transfer));
+        });
     });
     free->compress(dealii::VectorOperation::add);
-    return std::make_unique<MatrixOperator>(nodes, SparseMatrix(std::move(free)), SparseMatrix(nodes.space->communicator, nodes.space->size, nodes.space->size, std::move(with_fixed)));
+    return std::make_unique<MatrixOperator>(
+      nodes, SparseMatrix(std::move(free)),
+      SparseMatrix(nodes.space->communicator, nodes.space->size,
+                   nodes.space->size, std::move(with_fixed)));
   }
 
   template <int dim>
@@ -153,38 +185,45 @@ namespace excmg::assembled
     const std::vector<double> local_u = mesh.nodes.with_ghosts(u);
     std::vector<double>       terms(mesh.nodes.size());
     const auto                make_worker = [&] {
-      return [cell = CellValues<dim>(mesh, local_u, dealii::update_default), sampler = Sampler(mesh.domain, {field})](const Element &element) mutable {
+      return [cell = CellValues<dim>(mesh, local_u, dealii::update_default),
+              sampler =
+                Sampler(mesh.domain, {field})](const Element &element) mutable {
         const auto &values = cell.reinit(element);
         sampler.sample(cell.points());
         return local_load(values, sampler[0]);
       };
     };
     load.space()->communicator.together([&] {
-      for_each_element<LocalVector>(mesh, make_worker, [&](const Element &element, const LocalVector &local) {
-        for (unsigned int v = 0; v < element.shape.n_vertices(); ++v)
-          terms[element.nodes[v]] += local[v];
-      });
+      for_each_element<LocalVector>(
+        mesh, make_worker,
+        [&](const Element &element, const LocalVector &local) {
+          for (unsigned int v = 0; v < element.shape.n_vertices(); ++v)
+            terms[element.nodes[v]] += local[v];
+        });
     });
     mesh.nodes.add_terms(terms, load);
     return load;
   }
 
   template <int dim>
-  std::vector<double> Assembler<dim>::integrate_boundaries(const std::vector<Field> &fields, const Vector *u, Vector *load) const
+  std::vector<double> Assembler<dim>::integrate_boundaries(
+    const std::vector<Field> &fields, const Vector *u, Vector *load) const
   {
     const Communicator       &ranks   = mesh.nodes.space->communicator;
     const std::vector<double> local_u = mesh.nodes.with_ghosts(u);
     std::vector<double>       terms(mesh.nodes.size());
     std::vector<double>       integrals(fields.size());
     ranks.together([&] {
-      for_each_facet(mesh, fields, local_u, [&](const auto &facet, const auto &values, const double *field) {
-        const LocalVector local = local_load(values, field);
-        for (const unsigned int v : values.dof_indices())
-          {
-            terms[facet.element.nodes[v]] += local[v];
-            integrals[facet.boundary] += local[v];
-          }
-      });
+      for_each_facet(
+        mesh, fields, local_u,
+        [&](const auto &facet, const auto &values, const double *field) {
+          const LocalVector local = local_load(values, field);
+          for (const unsigned int v : values.dof_indices())
+            {
+              terms[facet.element.nodes[v]] += local[v];
+              integrals[facet.boundary] += local[v];
+            }
+        });
     });
     if (load != nullptr)
       mesh.nodes.add_terms(terms, *load);

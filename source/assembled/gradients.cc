@@ -15,15 +15,20 @@ namespace excmg::assembled
   Gradients<dim>::Gradients(const Mesh<dim> &mesh, const Vector &u)
     : mesh(mesh)
     , u(mesh.nodes.with_ghosts(&u))
-  {}
+  {
+  }
 
   template <int dim>
-  Points Gradients<dim>::near_corners(const typename Mesh<dim>::Element &element) const
+  Points
+  Gradients<dim>::near_corners(const typename Mesh<dim>::Element &element) const
   {
     const dealii::Point<dim> center = element.cell->center();
     Points                   points;
     for (const unsigned int v : element.cell->vertex_indices())
-      points.add(mesh.position(element.cell->vertex(v) + 2 * AveragedFlux::inset * (center - element.cell->vertex(v))), element.coarse_cell, u[element.nodes[v]]);
+      points.add(mesh.position(element.cell->vertex(v) +
+                               2 * AveragedFlux::inset *
+                                 (center - element.cell->vertex(v))),
+                 element.coarse_cell, u[element.nodes[v]]);
     return points;
   }
 
@@ -35,7 +40,8 @@ namespace excmg::assembled
       {
         diffusion.sample_unchecked(near_corners(element));
         for (const unsigned int v : element.cell->vertex_indices())
-          lead[element.nodes[v]] = std::fmax(lead[element.nodes[v]], trace(diffusion, v));
+          lead[element.nodes[v]] =
+            std::fmax(lead[element.nodes[v]], trace(diffusion, v));
       }
     return mesh.nodes.greatest(lead);
   }
@@ -43,27 +49,39 @@ namespace excmg::assembled
   template <int dim>
   AveragedFlux Gradients<dim>::averaged_flux(const Equation &equation) const
   {
-    const Nodes &nodes   = mesh.nodes;
-    const bool   uniform = std::all_of(equation.diffusion.begin(), equation.diffusion.end(), [](const Field &k) { return k.formula.is_constant(); });
-    Sampler      diffusion(mesh.domain, {equation.diffusion.begin(), equation.diffusion.end()});
-    const std::vector<double> lead = uniform ? std::vector<double>(nodes.size()) : leading_trace(diffusion);
+    const Nodes &nodes = mesh.nodes;
+    const bool   uniform =
+      std::all_of(equation.diffusion.begin(), equation.diffusion.end(),
+                  [](const Field &k) { return k.formula.is_constant(); });
+    Sampler                   diffusion(mesh.domain,
+                                        {equation.diffusion.begin(), equation.diffusion.end()});
+    const std::vector<double> lead =
+      uniform ? std::vector<double>(nodes.size()) : leading_trace(diffusion);
 
-    std::vector<std::vector<double>> sums(dim, std::vector<double>(nodes.size()));
+    std::vector<std::vector<double>> sums(dim,
+                                          std::vector<double>(nodes.size()));
     std::vector<double>              weights(nodes.size());
     std::vector<double>              exposed(nodes.size());
-    CellValues<dim>                  cell(mesh, u, dealii::update_gradients, CellValues<dim>::Rule::vertices);
+    std::vector<double>              counts(nodes.size());
+    CellValues<dim>                  cell(mesh, u, dealii::update_gradients,
+                                          CellValues<dim>::Rule::vertices);
     for (const auto &element : mesh.elements)
       {
         const auto &values = cell.reinit(element);
-        if (!uniform || &element == &mesh.elements.front() || mesh.coarse.has_simplices)
+        if (!uniform || &element == &mesh.elements.front() ||
+            mesh.coarse.has_simplices)
           diffusion.sample_unchecked(near_corners(element));
         for (const unsigned int v : element.cell->vertex_indices())
-          if (const unsigned int node = element.nodes[v]; trace(diffusion, v) > 0 && trace(diffusion, v) >= AveragedFlux::same_side * lead[node])
+          if (const unsigned int node = element.nodes[v];
+              trace(diffusion, v) > 0 &&
+              trace(diffusion, v) >= AveragedFlux::same_side * lead[node])
             {
-              const dealii::Tensor<1, dim> flux = -diffusion_at<dim>(diffusion, v) * cell.gradient(v);
+              const dealii::Tensor<1, dim> flux =
+                -diffusion_at<dim>(diffusion, v) * cell.gradient(v);
               for (unsigned int d = 0; d < dim; ++d)
                 sums[d][node] += flux[d] / values.JxW(v);
               weights[node] += 1 / values.JxW(v);
+              ++counts[node];
             }
           else
             exposed[node] = 1;
@@ -78,9 +96,11 @@ namespace excmg::assembled
     for (unsigned int d = 0; d < dim; ++d)
       nodes.add_terms(sums[d], flux.components[d]);
     nodes.add_terms(weights, total);
+    nodes.add_terms(counts, flux.n_cells);
     flux.divide_by(total);
     exposed = nodes.greatest(exposed);
-    flux.surrounded.assign([exposed = exposed.data()](const long i) { return 1 - exposed[i]; });
+    flux.surrounded.assign(
+      [exposed = exposed.data()](const long i) { return 1 - exposed[i]; });
     return flux;
   }
 
@@ -93,7 +113,8 @@ namespace excmg::assembled
   }
 
   template <int dim>
-  std::vector<double> Gradients<dim>::contested_nodes(const Equation &equation) const
+  std::vector<double>
+  Gradients<dim>::contested_nodes(const Equation &equation) const
   {
     // A node is contested if its first and last boundary differ.
     const auto          n = static_cast<double>(equation.boundaries.size());
@@ -108,7 +129,10 @@ namespace excmg::assembled
           }
     from_start = mesh.nodes.greatest(from_start);
     from_end   = mesh.nodes.greatest(from_end);
-    std::transform(from_start.begin(), from_start.end(), from_end.begin(), from_start.begin(), [&](const double a, const double b) { return a + b > n ? 1. : 0.; });
+    std::transform(from_start.begin(), from_start.end(), from_end.begin(),
+                   from_start.begin(), [&](const double a, const double b) {
+                     return a + b > n ? 1. : 0.;
+                   });
     return from_start;
   }
 
@@ -117,10 +141,12 @@ namespace excmg::assembled
   {
     const Nodes              &nodes     = mesh.nodes;
     const std::vector<double> contested = contested_nodes(equation);
-    Sampler                   diffusion(mesh.domain, {equation.diffusion.begin(), equation.diffusion.end()});
-    FaceValues<dim>           face(mesh, u, dealii::update_gradients | dealii::update_normal_vectors);
-    Vector                    total_area = Vector::zeros(nodes.space);
-    std::vector<Share>        result;
+    Sampler                   diffusion(mesh.domain,
+                                        {equation.diffusion.begin(), equation.diffusion.end()});
+    FaceValues<dim>           face(
+                mesh, u, dealii::update_gradients | dealii::update_normal_vectors);
+    Vector             total_area = Vector::zeros(nodes.space);
+    std::vector<Share> result;
 
     for (unsigned int b = 0; b < equation.boundaries.size(); ++b)
       {
@@ -132,19 +158,27 @@ namespace excmg::assembled
           {
             if (facet.boundary != b)
               continue;
-            const std::vector<unsigned int> on_face = facet.element.nodes_on(facet.face);
-            if (std::none_of(on_face.begin(), on_face.end(), [&](const unsigned int node) { return contested[node] > 0; }))
+            const std::vector<unsigned int> on_face =
+              facet.element.nodes_on(facet.face);
+            if (std::none_of(
+                  on_face.begin(), on_face.end(),
+                  [&](const unsigned int node) { return contested[node] > 0; }))
               continue;
             const auto &values = face.reinit(facet.element, facet.face);
             diffusion.sample_unchecked(face.points());
             for (const unsigned int q : values.quadrature_point_indices())
               {
-                const double flux = diffusion_at<dim>(diffusion, q) * face.gradient(q) * values.normal_vector(q);
+                const double flux = diffusion_at<dim>(diffusion, q) *
+                                    face.gradient(q) * values.normal_vector(q);
                 for (const unsigned int v : values.dof_indices())
-                  if (const unsigned int node = facet.element.nodes[v]; std::count(on_face.begin(), on_face.end(), node) > 0)
+                  if (const unsigned int node = facet.element.nodes[v];
+                      std::count(on_face.begin(), on_face.end(), node) > 0)
                     {
-                      area_terms[node] += values.shape_value(v, q) * values.JxW(q);
-                      flux_terms[node] += values.shape_value(v, q) * values.JxW(q) * (std::isfinite(flux) ? flux : 0);
+                      area_terms[node] +=
+                        values.shape_value(v, q) * values.JxW(q);
+                      flux_terms[node] += values.shape_value(v, q) *
+                                          values.JxW(q) *
+                                          (std::isfinite(flux) ? flux : 0);
                     }
               }
           }

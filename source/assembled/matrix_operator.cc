@@ -9,7 +9,8 @@ namespace excmg::assembled
     public:
       explicit MatrixTransfer(const Nodes &fine)
         : nodes(fine)
-      {}
+      {
+      }
 
       void restrict(Vector &coarse, const Vector &fine) const override
       {
@@ -29,7 +30,9 @@ namespace excmg::assembled
     };
   } // namespace
 
-  MatrixOperator::MatrixOperator(const Nodes &nodes, SparseMatrix free_part, std::optional<SparseMatrix> with_fixed)
+  MatrixOperator::MatrixOperator(const Nodes                &nodes,
+                                 SparseMatrix                free_part,
+                                 std::optional<SparseMatrix> with_fixed)
     : nodes(nodes)
     , free(std::move(free_part))
     , with_fixed(std::move(with_fixed))
@@ -61,14 +64,20 @@ namespace excmg::assembled
     return product;
   }
 
-  void MatrixOperator::residual(Vector &r, const Vector &b, const Vector &x) const
+  void
+  MatrixOperator::residual(Vector &r, const Vector &b, const Vector &x) const
   {
     const Vector product = whole_product(x);
-    r.assign([b = b.data(), product = product.data()](const long i) { return b[i] - product[i]; });
+    r.assign([b = b.data(), product = product.data()](const long i) {
+      return b[i] - product[i];
+    });
     fill(r, nodes.fixed, 0);
   }
 
-  void MatrixOperator::relax(Vector &dst, const Vector &b, const Vector &x, const double weight) const
+  void MatrixOperator::relax(Vector       &dst,
+                             const Vector &b,
+                             const Vector &x,
+                             const double  weight) const
   {
     residual(dst, b, x);
     bound.apply(dst, dst, weight);
@@ -82,12 +91,16 @@ namespace excmg::assembled
     Vector kept = Vector::blank(nodes.below->space);
     fill(kept, nodes.below->by_part, 1);
     fill(kept, nodes.below->fixed, 0);
-    return Coarsening{std::make_unique<MatrixOperator>(*nodes.below, free.galerkin(*nodes.prolongation, kept), std::nullopt), std::make_unique<MatrixTransfer>(nodes)};
+    return Coarsening{
+      std::make_unique<MatrixOperator>(
+        *nodes.below, free.galerkin(*nodes.prolongation, kept), std::nullopt),
+      std::make_unique<MatrixTransfer>(nodes)};
   }
 
   Preconditioner MatrixOperator::algebraic_multigrid(const bool singular) const
   {
-    return [this, cycle = free.algebraic_multigrid(singular)](Vector &z, const Vector &r) {
+    return [this, cycle = free.algebraic_multigrid(singular)](Vector       &z,
+                                                              const Vector &r) {
       cycle(z, r);
       fill(z, nodes.fixed, 0);
     };

@@ -1,8 +1,11 @@
 #include <excmg/assembled/engine.h>
+#include <excmg/assembled/fits_p4est.h>
 
 namespace excmg::assembled
 {
-  double memory_needed(const Problem &problem, const unsigned int finest, const unsigned int n_ranks)
+  double memory_needed(const Problem     &problem,
+                       const unsigned int finest,
+                       const unsigned int n_ranks)
   {
     // Measured. By dimension: the bytes of a cell in the triangulation and the
     // lists, and those of a node in the matrices, AMG and the vectors.
@@ -11,13 +14,17 @@ namespace excmg::assembled
 
     const Domain      &domain = problem.domain;
     const unsigned int dim    = domain.dim();
-    const bool         shared = dim == 1 || domain.mesh().cell(0).shape.simplex;
+    const bool         shared = !fits_p4est(domain);
     double             bytes  = 0;
-    for (unsigned int level = 0; level <= finest && std::isfinite(bytes); ++level)
+    for (unsigned int level = 0; level <= finest && std::isfinite(bytes);
+         ++level)
       {
-        const double n_cells = std::ldexp(static_cast<double>(domain.n_live_cells()), static_cast<int>(dim * level));
-        const double copies  = shared || level == 0 ? n_ranks : 1;
-        bytes += per_cell[dim - 1] * n_cells * copies + per_node[dim - 1] * domain.n_nodes(level);
+        const double n_cells =
+          std::ldexp(static_cast<double>(domain.n_live_cells()),
+                     static_cast<int>(dim * level));
+        const double copies = shared || level == 0 ? n_ranks : 1;
+        bytes += per_cell[dim - 1] * n_cells * copies +
+                 per_node[dim - 1] * domain.n_nodes(level);
       }
     return bytes;
   }

@@ -11,7 +11,8 @@ namespace excmg::assembled
   namespace
   {
     /// The runs of the first @p n labels, without the negative ones.
-    std::vector<Run> runs_of(const std::vector<double> &labels, const std::size_t n)
+    std::vector<Run> runs_of(const std::vector<double> &labels,
+                             const std::size_t          n)
     {
       std::vector<Run> runs;
       for (std::size_t i = 0; i < n; ++i)
@@ -36,7 +37,10 @@ namespace excmg::assembled
   } // namespace
 
   template <int dim>
-  Mesh<dim>::Mesh(const Problem &problem, const CoarseCells<dim> &coarse, const unsigned int level, const Communicator &communicator)
+  Mesh<dim>::Mesh(const Problem          &problem,
+                  const CoarseCells<dim> &coarse,
+                  const unsigned int      level,
+                  const Communicator     &communicator)
     : coarse(coarse)
     , domain(problem.domain)
     , level(level)
@@ -68,28 +72,37 @@ namespace excmg::assembled
     space->n_nodes               = dofs.n_dofs();
     nodes.space                  = space;
     nodes.dim                    = dim;
-    nodes.partitioner = std::make_shared<dealii::Utilities::MPI::Partitioner>(dofs.locally_owned_dofs(), dealii::DoFTools::extract_locally_relevant_dofs(dofs), communicator.get());
+    nodes.partitioner = std::make_shared<dealii::Utilities::MPI::Partitioner>(
+      dofs.locally_owned_dofs(),
+      dealii::DoFTools::extract_locally_relevant_dofs(dofs),
+      communicator.get());
   }
 
   template <int dim>
-  typename Mesh<dim>::CellIterator Mesh<dim>::root(const std::int64_t coarse_cell) const
+  typename Mesh<dim>::CellIterator
+  Mesh<dim>::root(const std::int64_t coarse_cell) const
   {
-    return {triangulation.get(), 0, static_cast<int>(coarse.index_of(coarse_cell)), &dofs};
+    return {triangulation.get(), 0,
+            static_cast<int>(coarse.index_of(coarse_cell)), &dofs};
   }
 
   template <int dim>
-  typename Mesh<dim>::Element Mesh<dim>::element(const CellIterator &cell, const std::int64_t coarse_cell) const
+  typename Mesh<dim>::Element
+  Mesh<dim>::element(const CellIterator &cell,
+                     const std::int64_t  coarse_cell) const
   {
     Element result{cell, shape_of(cell), coarse_cell, {}};
     for (const unsigned int v : cell->vertex_indices())
-      result.nodes[v] = nodes.partitioner->global_to_local(cell->vertex_dof_index(v, 0, cell->active_fe_index()));
+      result.nodes[v] = nodes.partitioner->global_to_local(
+        cell->vertex_dof_index(v, 0, cell->active_fe_index()));
     return result;
   }
 
   template <int dim>
   void Mesh<dim>::list_elements()
   {
-    const std::size_t n = nodes.space->size + nodes.partitioner->n_ghost_indices();
+    const std::size_t n =
+      nodes.space->size + nodes.partitioner->n_ghost_indices();
     nodes.positions.resize(n);
     nodes.coarse_cells.assign(n, coarse.numbers.front());
     elements.reserve(triangulation->n_locally_owned_active_cells());
@@ -99,7 +112,8 @@ namespace excmg::assembled
           CellIterator ancestor = cell;
           while (ancestor->level() > 0)
             ancestor = ancestor->parent();
-          const Element &added = elements.emplace_back(element(cell, coarse.numbers[ancestor->index()]));
+          const Element &added = elements.emplace_back(
+            element(cell, coarse.numbers[ancestor->index()]));
           for (const unsigned int v : cell->vertex_indices())
             {
               nodes.positions[added.nodes[v]]    = position(cell->vertex(v));
@@ -120,20 +134,30 @@ namespace excmg::assembled
       {
         const CellIterator top   = root(side.face.cell);
         const Shape        shape = shape_of(top);
-        descend(top, coarse.corners(top->index()), [&](const CellIterator &cell, const Corners &corners) {
-          const auto on_it = [&](const unsigned int v) { return shape.height_above(side.face.number, corners[v]) == 0; };
-          for (const unsigned int f : cell->face_indices())
-            {
-              bool all = true;
-              for (unsigned int v = 0; v < cell->reference_cell().face_reference_cell(f).n_vertices(); ++v)
-                all = all && on_it(cell->reference_cell().face_to_cell_vertices(f, v, 1));
-              if (all && is_owned(cell))
-                facets.push_back({element(cell, side.face.cell), f, side.boundary});
-              if (all)
-                return true;
-            }
-          return false;
-        });
+        descend(
+          top, coarse.corners(top->index()),
+          [&](const CellIterator &cell, const Corners &corners) {
+            const auto on_it = [&](const unsigned int v) {
+              return shape.height_above(side.face.number, corners[v]) == 0;
+            };
+            for (const unsigned int f : cell->face_indices())
+              {
+                bool all = true;
+                for (unsigned int v = 0;
+                     v <
+                     cell->reference_cell().face_reference_cell(f).n_vertices();
+                     ++v)
+                  all = all &&
+                        on_it(cell->reference_cell().face_to_cell_vertices(f, v,
+                                                                           1));
+                if (all && is_owned(cell))
+                  facets.push_back(
+                    {element(cell, side.face.cell), f, side.boundary});
+                if (all)
+                  return true;
+              }
+            return false;
+          });
       }
   }
 
@@ -152,11 +176,13 @@ namespace excmg::assembled
   }
 
   template <int dim>
-  std::vector<Weight> Mesh<dim>::weights(const Location &location, const unsigned int depth) const
+  std::vector<Weight> Mesh<dim>::weights(const Location    &location,
+                                         const unsigned int depth) const
   {
     CellIterator ancestor = root(location.cell);
     const Shape  shape    = shape_of(ancestor);
-    Point        point    = shape.unmap(coarse.corners(ancestor->index()), location.reference);
+    Point        point =
+      shape.unmap(coarse.corners(ancestor->index()), location.reference);
     while (ancestor->level() < static_cast<int>(level - depth))
       {
         // Where this rank has not refined, it owns no node.
@@ -165,7 +191,9 @@ namespace excmg::assembled
         unsigned int best = 0;
         Point        in_best{};
         for (unsigned int c = 0; c < ancestor->n_children(); ++c)
-          if (const Point in_child = shape.unmap(child_corners(ancestor, c, unit_corners(shape)), point); c == 0 || shape.depth(in_child) > shape.depth(in_best))
+          if (const Point in_child = shape.unmap(
+                child_corners(ancestor, c, unit_corners(shape)), point);
+              c == 0 || shape.depth(in_child) > shape.depth(in_best))
             {
               best    = c;
               in_best = in_child;
@@ -175,16 +203,18 @@ namespace excmg::assembled
       }
 
     std::map<std::size_t, double> found;
-    descend(ancestor, unit_corners(shape), [&](const CellIterator &cell, const Corners &corners) {
-      if (is_known(cell))
-        {
-          const Element known = element(cell, location.cell);
-          for (const unsigned int v : cell->vertex_indices())
-            if (known.nodes[v] < nodes.space->size)
-              found[known.nodes[v]] = shape.lagrange(1U << depth, corners[v], point);
-        }
-      return true;
-    });
+    descend(ancestor, unit_corners(shape),
+            [&](const CellIterator &cell, const Corners &corners) {
+              if (is_known(cell))
+                {
+                  const Element known = element(cell, location.cell);
+                  for (const unsigned int v : cell->vertex_indices())
+                    if (known.nodes[v] < nodes.space->size)
+                      found[known.nodes[v]] =
+                        shape.lagrange(1U << depth, corners[v], point);
+                }
+              return true;
+            });
     std::vector<Weight> result;
     result.reserve(found.size());
     for (const auto &[entry, value] : found)

@@ -9,7 +9,9 @@ namespace excmg::assembled
   {
     using Ghosted = dealii::LinearAlgebra::distributed::Vector<double>;
 
-    Ghosted combined(const Nodes &nodes, const std::vector<double> &values, const dealii::VectorOperation::values operation)
+    Ghosted combined(const Nodes                          &nodes,
+                     const std::vector<double>            &values,
+                     const dealii::VectorOperation::values operation)
     {
       Ghosted ghosted(nodes.partitioner);
       std::copy(values.begin(), values.end(), ghosted.begin());

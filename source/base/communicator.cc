@@ -31,13 +31,15 @@ namespace excmg
 
   void Communicator::sum(double *values, const std::size_t n) const
   {
-    MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(n), MPI_DOUBLE, MPI_SUM, communicator);
+    MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(n), MPI_DOUBLE,
+                  MPI_SUM, communicator);
   }
 
   void Communicator::sum_on_node(std::vector<double> &values) const
   {
     MPI_Comm node = MPI_COMM_NULL;
-    MPI_Comm_split_type(communicator, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+    MPI_Comm_split_type(communicator, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL,
+                        &node);
     Communicator(node).sum(values);
     MPI_Comm_free(&node);
   }
@@ -45,7 +47,8 @@ namespace excmg
   std::vector<double> Communicator::gather(const double value) const
   {
     std::vector<double> values(size());
-    MPI_Allgather(&value, 1, MPI_DOUBLE, values.data(), 1, MPI_DOUBLE, communicator);
+    MPI_Allgather(&value, 1, MPI_DOUBLE, values.data(), 1, MPI_DOUBLE,
+                  communicator);
     return values;
   }
 

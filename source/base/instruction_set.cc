@@ -18,7 +18,9 @@ namespace excmg
     if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma"))
       return sets;
     sets.push_back(InstructionSet::avx2);
-    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq"))
+    if (__builtin_cpu_supports("avx512f") &&
+        __builtin_cpu_supports("avx512vl") &&
+        __builtin_cpu_supports("avx512dq"))
       sets.push_back(InstructionSet::avx512);
 #endif
     return sets;

@@ -30,7 +30,9 @@ namespace excmg
     const std::size_t stagger   = large ? next_stagger() : 0;
     std::size_t       bytes     = needed + alignment + stagger;
 
-    void *memory = large ? mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0) : std::calloc(bytes, 1);
+    void *memory = large ? mmap(nullptr, bytes, PROT_READ | PROT_WRITE,
+                                MAP_PRIVATE | MAP_ANONYMOUS, -1, 0) :
+                           std::calloc(bytes, 1);
     if (memory == nullptr || memory == MAP_FAILED)
       throw std::bad_alloc();
     storage = {memory, Release{large ? bytes : 0}};
@@ -39,7 +41,8 @@ namespace excmg
       madvise(memory, bytes, MADV_HUGEPAGE);
 #endif
     std::align(alignment, needed + stagger, memory, bytes);
-    first = static_cast<double *>(memory) + (cache_line + stagger) / sizeof(double);
+    first =
+      static_cast<double *>(memory) + (cache_line + stagger) / sizeof(double);
   }
 
   void LargeArray::Release::operator()(void *memory) const

@@ -15,7 +15,8 @@ namespace excmg
 {
   namespace
   {
-    std::optional<std::string> to_utf8(std::string_view bytes, const char *encoding)
+    std::optional<std::string> to_utf8(std::string_view bytes,
+                                       const char      *encoding)
     {
       iconv_t     converter = iconv_open("UTF-8", encoding);
       std::string text(3 * bytes.size(), '\0');
@@ -33,8 +34,9 @@ namespace excmg
 
     std::string decode(const std::string_view bytes)
     {
-      const std::string_view start = bytes.substr(0, 2);
-      std::vector<const char *> encodings = {"UTF-8", "WINDOWS-1252", "ISO-8859-1"};
+      const std::string_view    start     = bytes.substr(0, 2);
+      std::vector<const char *> encodings = {"UTF-8", "WINDOWS-1252",
+                                             "ISO-8859-1"};
       if (start == "\xFF\xFE" || (start.size() == 2 && start[1] == '\0'))
         encodings.insert(encodings.begin(), "UTF-16LE");
       else if (start == "\xFE\xFF" || (start.size() == 2 && start[0] == '\0'))
@@ -54,7 +56,8 @@ namespace excmg
           std::size_t diagonal = row[0]++;
           for (std::size_t j = 1; j < row.size(); ++j)
             {
-              const std::size_t change = diagonal + (letter == b[j - 1] ? 0 : 1);
+              const std::size_t change =
+                diagonal + (letter == b[j - 1] ? 0 : 1);
               diagonal = row[j];
               row[j]   = std::min({change, row[j] + 1, row[j - 1] + 1});
             }
@@ -63,25 +66,36 @@ namespace excmg
     }
   } // namespace
 
-  std::string read_file(const std::filesystem::path &path, const std::string &origin)
+  std::string read_file(const std::filesystem::path &path,
+                        const std::string           &origin)
   {
     std::error_code   error;
     const std::size_t size = std::filesystem::file_size(path, error);
     if (error)
-      refuse(origin, "cannot read {}: {}. Give the path of a file.", path.string(), error.message());
+      refuse(origin, "cannot read {}: {}. Give the path of a file.",
+             path.string(), error.message());
     std::ifstream file(path, std::ios::binary);
     std::string   bytes(size, '\0');
     if (!file.read(bytes.data(), static_cast<std::streamsize>(size)))
-      refuse(origin, "cannot read {}: {}.", path.string(), std::strerror(errno));
+      refuse(origin, "cannot read {}: {}.", path.string(),
+             std::strerror(errno));
     return bytes;
   }
 
   std::string plain_text(const std::string_view bytes)
   {
-    const bool ascii = std::all_of(bytes.begin(), bytes.end(), [](const unsigned char c) { return c > 0 && c < 128; });
+    const bool ascii =
+      std::all_of(bytes.begin(), bytes.end(),
+                  [](const unsigned char c) { return c > 0 && c < 128; });
     std::string text = ascii ? std::string(bytes) : decode(bytes);
     if (!ascii)
-      for (const auto &[typographic, plain] : {std::pair{"\uFEFF", ""}, {"\u200B", ""}, {"\u00A0", " "}, {"\u2009", " "}, {"\u202F", " "}, {"\u2212", "-"}, {"\u2013", "-"}})
+      for (const auto &[typographic, plain] : {std::pair{"\uFEFF", ""},
+                                               {"\u200B", ""},
+                                               {"\u00A0", " "},
+                                               {"\u2009", " "},
+                                               {"\u202F", " "},
+                                               {"\u2212", "-"},
+                                               {"\u2013", "-"}})
         boost::replace_all(text, typographic, plain);
 
     std::size_t length = 0;
@@ -121,7 +135,8 @@ namespace excmg
     return lower_case(tidy(a)) == lower_case(tidy(b));
   }
 
-  std::vector<std::string> split(const std::string_view text, const char separator)
+  std::vector<std::string> split(const std::string_view text,
+                                 const char             separator)
   {
     std::vector<std::string> pieces;
     std::size_t              begin = 0;
@@ -159,12 +174,17 @@ namespace excmg
     return to_number(with_e);
   }
 
-  std::string suggest(const std::string_view name, const std::vector<std::string> &valid)
+  std::string suggest(const std::string_view          name,
+                      const std::vector<std::string> &valid)
   {
     if (valid.empty())
       return "There are none to choose from.";
-    const auto distance = [&](const std::string &other) { return edit_distance(lower_case(name), lower_case(other)); };
-    const std::string &nearest = *std::min_element(valid.begin(), valid.end(), [&](const auto &a, const auto &b) { return distance(a) < distance(b); });
+    const auto distance = [&](const std::string &other) {
+      return edit_distance(lower_case(name), lower_case(other));
+    };
+    const std::string &nearest = *std::min_element(
+      valid.begin(), valid.end(),
+      [&](const auto &a, const auto &b) { return distance(a) < distance(b); });
     if (3 * distance(nearest) <= name.size())
       return fmt::format("Did you mean \"{}\"?", nearest);
     return fmt::format("Choose from: {}.", fmt::join(valid, ", "));
@@ -172,7 +192,8 @@ namespace excmg
 
   std::string to_string(const Point &point, const unsigned int dim)
   {
-    return fmt::format("({:.10g})", fmt::join(point.begin(), point.begin() + dim, ", "));
+    return fmt::format("({:.10g})",
+                       fmt::join(point.begin(), point.begin() + dim, ", "));
   }
 
   std::string bytes_to_string(double bytes)

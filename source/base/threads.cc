@@ -48,7 +48,8 @@ namespace excmg
     : size(size)
     , n_chunks(std::min<std::size_t>(size, 1))
   {
-    while (2 * n_chunks <= std::min({size, size * cost / smallest_chunk, most_chunks}))
+    while (2 * n_chunks <=
+           std::min({size, size * cost / smallest_chunk, most_chunks}))
       {
         if (n_chunks == 0)
           break;
@@ -56,7 +57,9 @@ namespace excmg
       }
   }
 
-  void Chunks::run(const std::size_t first, const std::size_t step, const std::function<void(std::size_t)> &chunk) const
+  void Chunks::run(const std::size_t                       first,
+                   const std::size_t                       step,
+                   const std::function<void(std::size_t)> &chunk) const
   {
     std::vector<std::exception_ptr> errors(n_chunks);
 #pragma omp parallel for schedule(guided) if (n_chunks > first + step)
@@ -82,10 +85,12 @@ namespace excmg
   void Chunks::for_each_apart(const Body &body) const
   {
     for (const std::size_t parity : {0, 1})
-      run(parity, 2, [&](const std::size_t c) { body(start(c), start(c + 1)); });
+      run(parity, 2,
+          [&](const std::size_t c) { body(start(c), start(c + 1)); });
   }
 
-  double Chunks::sum(const std::function<double(std::size_t, std::size_t)> &body) const
+  double
+  Chunks::sum(const std::function<double(std::size_t, std::size_t)> &body) const
   {
     const std::vector<double> sums = map(body);
     return std::accumulate(sums.begin(), sums.end(), 0.);

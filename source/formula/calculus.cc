@@ -8,11 +8,15 @@ namespace excmg
 {
   namespace
   {
-    using Rule = std::function<Formula(const Formula &, const std::vector<Formula> &)>;
+    using Rule =
+      std::function<Formula(const Formula &, const std::vector<Formula> &)>;
 
     /// Rebuilds a formula from its leaves. @p rule gets each node that depends
     /// on the variable, once, with the results for its operands.
-    Formula rewrite(const Formula &formula, const unsigned int variable, const std::function<Formula(const Formula &)> &independent, const Rule &rule)
+    Formula rewrite(const Formula                                 &formula,
+                    const unsigned int                             variable,
+                    const std::function<Formula(const Formula &)> &independent,
+                    const Rule                                    &rule)
     {
       std::map<const void *, Formula>         done;
       std::function<Formula(const Formula &)> visit = [&](const Formula &f) {
@@ -34,10 +38,12 @@ namespace excmg
       using Op = Operation;
       if (f.operation() == Op::variable)
         return 1;
-      const Formula &a    = f.operands().front();
-      const Formula &b    = f.operands().back();
-      const auto     of   = [](const Op op, const Formula &x) { return Formula(op, {x}); };
-      const auto     bell = [&] { return M_2_SQRTPI * of(Op::exp, -(a * a)); };
+      const Formula &a  = f.operands().front();
+      const Formula &b  = f.operands().back();
+      const auto     of = [](const Op op, const Formula &x) {
+        return Formula(op, {x});
+      };
+      const auto bell = [&] { return M_2_SQRTPI * of(Op::exp, -(a * a)); };
       switch (f.operation())
         {
           // clang-format off
@@ -68,14 +74,16 @@ namespace excmg
           case Op::max:      return select({Op::less, {b, a}}, d[0], d[1]);
           case Op::select:   return select(a, d[1], d[2]);
           default:           return 0;
-          // clang-format on
+            // clang-format on
         }
     }
 
     /// Beyond this, sampling the formula is as quick.
     constexpr std::size_t most_products = 16;
 
-    std::optional<std::vector<Product>> multiply(const std::vector<Product> &left, const std::vector<Product> &right)
+    std::optional<std::vector<Product>>
+    multiply(const std::vector<Product> &left,
+             const std::vector<Product> &right)
     {
       if (left.size() * right.size() > most_products)
         return std::nullopt;
@@ -89,13 +97,20 @@ namespace excmg
 
   Formula derivative(const Formula &formula, const unsigned int variable)
   {
-    return rewrite(formula, variable, [](const Formula &) { return Formula(0); }, chain_rule);
+    return rewrite(
+      formula, variable, [](const Formula &) { return Formula(0); },
+      chain_rule);
   }
 
-  Formula substitute(const Formula &formula, const unsigned int variable, const Formula &replacement)
+  Formula substitute(const Formula     &formula,
+                     const unsigned int variable,
+                     const Formula     &replacement)
   {
-    return rewrite(formula, variable, [](const Formula &f) { return f; }, [&](const Formula &f, const std::vector<Formula> &operands) {
-        return operands.empty() ? replacement : Formula(f.operation(), operands);
+    return rewrite(
+      formula, variable, [](const Formula &f) { return f; },
+      [&](const Formula &f, const std::vector<Formula> &operands) {
+        return operands.empty() ? replacement :
+                                  Formula(f.operation(), operands);
       });
   }
 
@@ -106,7 +121,7 @@ namespace excmg
       return std::nullopt;
     if (variables.size() <= 1)
       {
-        Product product = {1, 1, 1};
+        Product product                                     = {1, 1, 1};
         product[variables.empty() ? 0 : *variables.begin()] = formula;
         return {{product}};
       }
@@ -126,7 +141,8 @@ namespace excmg
     if (operation == Operation::multiply)
       return multiply(*a, *b);
     if (operation == Operation::divide && b->size() == 1)
-      return multiply(*a, {{1 / b->front()[0], 1 / b->front()[1], 1 / b->front()[2]}});
+      return multiply(
+        *a, {{1 / b->front()[0], 1 / b->front()[1], 1 / b->front()[2]}});
     if (operation == Operation::subtract)
       b = multiply(minus, *b);
     else if (operation != Operation::add)

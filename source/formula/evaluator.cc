@@ -14,9 +14,13 @@ namespace excmg
       results.push_back(compile(formula, by_identity, by_content));
   }
 
-  std::size_t Evaluator::compile(const Formula &formula, std::map<const void *, std::size_t> &by_identity, std::map<Key, std::size_t> &by_content)
+  std::size_t
+  Evaluator::compile(const Formula                       &formula,
+                     std::map<const void *, std::size_t> &by_identity,
+                     std::map<Key, std::size_t>          &by_content)
   {
-    if (const auto known = by_identity.find(formula.identity()); known != by_identity.end())
+    if (const auto known = by_identity.find(formula.identity());
+        known != by_identity.end())
       return known->second;
 
     Step step;
@@ -27,11 +31,12 @@ namespace excmg
 
     std::uint64_t bits = 0;
     std::memcpy(&bits, &step.single, sizeof(bits));
-    const auto [place, is_new] = by_content.emplace(Key(step.operation, bits, step.operands), steps.size());
+    const auto [place, is_new] = by_content.emplace(
+      Key(step.operation, bits, step.operands), steps.size());
     if (is_new && step.operation == Operation::variable)
       {
         variable_steps[static_cast<unsigned int>(step.single)] = steps.size();
-        step.single = 0;
+        step.single                                            = 0;
       }
     if (is_new)
       steps.push_back(std::move(step));
@@ -75,7 +80,9 @@ namespace excmg
     step.values.resize(n_points);
     double *values = step.values.data();
     if (!step.varies && !step.spread)
-      vector_loop<std::size_t>(0, n_points, [values, single = step.single](const long i) { values[i] = single; });
+      vector_loop<std::size_t>(
+        0, n_points,
+        [values, single = step.single](const long i) { values[i] = single; });
     step.spread = !step.varies;
     return values;
   }
@@ -101,13 +108,16 @@ namespace excmg
           }
         step.varies = varies;
         step.spread = false;
-        apply(step.operation, varies ? n_points : 1, in[0], in[1], in[2], varies ? row(step) : &step.single);
+        apply(step.operation, varies ? n_points : 1, in[0], in[1], in[2],
+              varies ? row(step) : &step.single);
       }
     for (Step &step : steps)
       step.fresh = false;
   }
 
-  double evaluate(const Formula &formula, const unsigned int variable, const double value)
+  double evaluate(const Formula     &formula,
+                  const unsigned int variable,
+                  const double       value)
   {
     return substitute(formula, variable, value).value();
   }

@@ -7,7 +7,8 @@ namespace excmg
 {
   Formula::Formula(const double constant)
     : node(std::make_shared<Node>(Node{Operation::constant, constant, {}, {}}))
-  {}
+  {
+  }
 
   Formula::Formula(const Operation operation, std::vector<Formula> operands)
   {
@@ -20,25 +21,30 @@ namespace excmg
     else if (variables.empty())
       {
         std::array<double, 3> in{};
-        std::transform(operands.begin(), operands.end(), in.begin(), [](const Formula &f) { return f.value(); });
+        std::transform(operands.begin(), operands.end(), in.begin(),
+                       [](const Formula &f) { return f.value(); });
         double out = 0;
         apply(operation, 1, in.data(), &in[1], &in[2], &out);
         node = Formula(out).node;
       }
     else
-      node = std::make_shared<Node>(Node{operation, 0, std::move(operands), std::move(variables)});
+      node = std::make_shared<Node>(
+        Node{operation, 0, std::move(operands), std::move(variables)});
   }
 
   Formula Formula::variable(const unsigned int number)
   {
     Formula formula;
-    formula.node = std::make_shared<Node>(Node{Operation::variable, double(number), {}, {number}});
+    formula.node = std::make_shared<Node>(
+      Node{Operation::variable, double(number), {}, {number}});
     return formula;
   }
 
   bool Formula::operator==(const Formula &other) const
   {
-    return node == other.node || (operation() == other.operation() && value() == other.value() && operands() == other.operands());
+    return node == other.node ||
+           (operation() == other.operation() && value() == other.value() &&
+            operands() == other.operands());
   }
 
   Formula operator-(const Formula &a)
@@ -74,7 +80,8 @@ namespace excmg
     return a.is(0) || b.is(1) ? a : Formula(Operation::divide, {a, b});
   }
 
-  Formula select(const Formula &condition, const Formula &yes, const Formula &no)
+  Formula
+  select(const Formula &condition, const Formula &yes, const Formula &no)
   {
     return yes == no ? yes : Formula(Operation::select, {condition, yes, no});
   }
@@ -82,7 +89,8 @@ namespace excmg
   Formula power(const Formula &base, const Formula &exponent)
   {
     const double p = exponent.value();
-    if (base.is_constant() || !exponent.is_constant() || !(std::abs(p) <= 8) || 4 * p != std::floor(4 * p))
+    if (base.is_constant() || !exponent.is_constant() || !(std::abs(p) <= 8) ||
+        4 * p != std::floor(4 * p))
       return {Operation::pow, {base, exponent}};
     if (p < 0)
       return 1 / power(base, -p);
@@ -90,7 +98,8 @@ namespace excmg
       return 1;
     const double whole = std::floor(p);
     if (p != whole)
-      return power(base, whole) * power({Operation::sqrt, {base}}, 2 * (p - whole));
+      return power(base, whole) *
+             power({Operation::sqrt, {base}}, 2 * (p - whole));
     const Formula half = power(base, std::floor(p / 2));
     return half * half * (std::fmod(p, 2) == 1 ? base : 1);
   }

@@ -29,11 +29,17 @@ EXCMG_VECTOR_FORM atan2(double, double) noexcept;
 
 namespace excmg
 {
-  void apply(const Operation operation, const std::size_t n, const double *a, const double *b, const double *c, double *out)
+  void apply(const Operation   operation,
+             const std::size_t n,
+             const double     *a,
+             const double     *b,
+             const double     *c,
+             double           *out)
   {
-#define EXCMG_ROW(name, value) \
-  case Operation::name:        \
-    return vector_loop<std::size_t>(0, n, [=](const long i) { out[i] = (value); })
+#define EXCMG_ROW(name, value)            \
+  case Operation::name:                   \
+    return vector_loop<std::size_t>(0, n, \
+                                    [=](const long i) { out[i] = (value); })
 
     switch (operation)
       {

@@ -25,11 +25,14 @@ namespace excmg
     };
 
     const std::vector<Function> functions = {
-      {"abs", Op::abs, 1},   {"sqrt", Op::sqrt, 1}, {"exp", Op::exp, 1},   {"log", Op::log, 1},   {"ln", Op::log, 1},
-      {"log10", Op::log10, 1}, {"sin", Op::sin, 1}, {"cos", Op::cos, 1},   {"tan", Op::tan, 1},   {"asin", Op::asin, 1},
-      {"acos", Op::acos, 1}, {"atan", Op::atan, 1}, {"sinh", Op::sinh, 1}, {"cosh", Op::cosh, 1}, {"tanh", Op::tanh, 1},
-      {"erf", Op::erf, 1},   {"erfc", Op::erfc, 1}, {"floor", Op::floor, 1}, {"ceil", Op::ceil, 1}, {"pow", Op::pow, 2},
-      {"atan2", Op::atan2, 2}, {"min", Op::min, 0}, {"max", Op::max, 0},   {"if", Op::select, 3}};
+      {"abs", Op::abs, 1},   {"sqrt", Op::sqrt, 1}, {"exp", Op::exp, 1},
+      {"log", Op::log, 1},   {"ln", Op::log, 1},    {"log10", Op::log10, 1},
+      {"sin", Op::sin, 1},   {"cos", Op::cos, 1},   {"tan", Op::tan, 1},
+      {"asin", Op::asin, 1}, {"acos", Op::acos, 1}, {"atan", Op::atan, 1},
+      {"sinh", Op::sinh, 1}, {"cosh", Op::cosh, 1}, {"tanh", Op::tanh, 1},
+      {"erf", Op::erf, 1},   {"erfc", Op::erfc, 1}, {"floor", Op::floor, 1},
+      {"ceil", Op::ceil, 1}, {"pow", Op::pow, 2},   {"atan2", Op::atan2, 2},
+      {"min", Op::min, 0},   {"max", Op::max, 0},   {"if", Op::select, 3}};
 
     // muParser only parses, and never calls these. A function is told from the
     // others by the user data that its byte code carries.
@@ -48,7 +51,9 @@ namespace excmg
       return value;
     }
 
-    Formula call(const Function &function, const std::vector<Formula> &arguments, const std::string &origin)
+    Formula call(const Function             &function,
+                 const std::vector<Formula> &arguments,
+                 const std::string          &origin)
     {
       if (function.n_arguments == 0)
         {
@@ -58,18 +63,27 @@ namespace excmg
           return result;
         }
       if (static_cast<int>(arguments.size()) != function.n_arguments)
-        refuse(origin, "{}() takes {} argument{}, not {}. Decimals have a point, not a comma.", function.name, function.n_arguments, function.n_arguments == 1 ? "" : "s", arguments.size());
+        refuse(origin,
+               "{}() takes {} argument{}, not {}. Decimals have a point, not a "
+               "comma.",
+               function.name, function.n_arguments,
+               function.n_arguments == 1 ? "" : "s", arguments.size());
       if (function.operation == Op::pow)
         return power(arguments[0], arguments[1]);
       return {function.operation, arguments};
     }
 
-    Formula binary(const mu::ECmdCode code, const Formula &a, const Formula &b, const std::string &origin)
+    Formula binary(const mu::ECmdCode code,
+                   const Formula     &a,
+                   const Formula     &b,
+                   const std::string &origin)
     {
       static const std::map<mu::ECmdCode, Operation> operations = {
-        {mu::cmADD, Op::add}, {mu::cmSUB, Op::subtract}, {mu::cmMUL, Op::multiply}, {mu::cmDIV, Op::divide},
-        {mu::cmLT, Op::less}, {mu::cmLE, Op::less_equal}, {mu::cmEQ, Op::equal}, {mu::cmNEQ, Op::not_equal},
-        {mu::cmLAND, Op::both}, {mu::cmLOR, Op::either}};
+        {mu::cmADD, Op::add},      {mu::cmSUB, Op::subtract},
+        {mu::cmMUL, Op::multiply}, {mu::cmDIV, Op::divide},
+        {mu::cmLT, Op::less},      {mu::cmLE, Op::less_equal},
+        {mu::cmEQ, Op::equal},     {mu::cmNEQ, Op::not_equal},
+        {mu::cmLAND, Op::both},    {mu::cmLOR, Op::either}};
       if (code == mu::cmPOW)
         return power(a, b);
       if (code == mu::cmGT || code == mu::cmGE)
@@ -80,7 +94,10 @@ namespace excmg
     }
 
     /// Runs muParser's byte code on a stack of formulas.
-    std::vector<Formula> translate(const mu::SToken *token, const std::map<const double *, Formula> &meanings, const std::string &origin)
+    std::vector<Formula>
+    translate(const mu::SToken                        *token,
+              const std::map<const double *, Formula> &meanings,
+              const std::string                       &origin)
     {
       std::vector<Formula> stack;
       const auto           pop = [&](const int n) {
@@ -95,34 +112,42 @@ namespace excmg
           stack.push_back(meanings.at(token->Val.ptr));
         else if (token->Cmd == mu::cmENDIF)
           stack.push_back({Op::select, pop(3)});
-        else if (token->Cmd == mu::cmFUNC && token->Fun.cb._pUserData != nullptr)
-          stack.push_back(call(*static_cast<const Function *>(token->Fun.cb._pUserData), pop(std::abs(token->Fun.argc)), origin));
+        else if (token->Cmd == mu::cmFUNC &&
+                 token->Fun.cb._pUserData != nullptr)
+          stack.push_back(
+            call(*static_cast<const Function *>(token->Fun.cb._pUserData),
+                 pop(std::abs(token->Fun.argc)), origin));
         else if (token->Cmd == mu::cmFUNC)
           {
-            if (token->Fun.cb._pRawFun == reinterpret_cast<mu::erased_fun_type>(minus_sign))
+            if (token->Fun.cb._pRawFun ==
+                reinterpret_cast<mu::erased_fun_type>(minus_sign))
               stack.back() = -stack.back();
           }
         else if (token->Cmd != mu::cmIF && token->Cmd != mu::cmELSE)
           {
             const std::vector<Formula> operands = pop(2);
-            stack.push_back(binary(token->Cmd, operands[0], operands[1], origin));
+            stack.push_back(
+              binary(token->Cmd, operands[0], operands[1], origin));
           }
       return stack;
     }
 
     bool is_name_letter(const char c)
     {
-      return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '_';
+      return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') ||
+             (c >= '0' && c <= '9') || c == '_';
     }
 
     bool is_name(const std::string &word)
     {
-      return !word.empty() && !(word[0] >= '0' && word[0] <= '9') && std::all_of(word.begin(), word.end(), is_name_letter);
+      return !word.empty() && !(word[0] >= '0' && word[0] <= '9') &&
+             std::all_of(word.begin(), word.end(), is_name_letter);
     }
 
     bool is_function(const std::string &word)
     {
-      return std::any_of(functions.begin(), functions.end(), [&](const Function &f) { return word == f.name; });
+      return std::any_of(functions.begin(), functions.end(),
+                         [&](const Function &f) { return word == f.name; });
     }
 
     /// muParser wants ^ for **, and no space between a function and its "(".
@@ -133,7 +158,7 @@ namespace excmg
       text = boost::replace_all_copy(tidy(text), " (", "(");
       for (auto begin = text.begin(); begin != text.end();)
         {
-          const auto        end = std::find_if_not(begin, text.end(), is_name_letter);
+          const auto end = std::find_if_not(begin, text.end(), is_name_letter);
           const std::string word(begin, end);
           const std::string lower = lower_case(word);
           if (names.count(word) == 0 && (is_function(lower) || lower == "pi"))
@@ -143,13 +168,19 @@ namespace excmg
       return text;
     }
 
-    [[noreturn]] void explain(const mu::ParserError &error, const std::string &text, const Names &names, const std::string &origin)
+    [[noreturn]] void explain(const mu::ParserError &error,
+                              const std::string     &text,
+                              const Names           &names,
+                              const std::string     &origin)
     {
       const std::string &token = error.GetToken();
-      const std::string  word(token.begin(), std::find_if_not(token.begin(), token.end(), is_name_letter));
-      if (error.GetCode() == mu::ecUNASSIGNABLE_TOKEN && is_name(word) && !is_function(word))
+      const std::string  word(
+         token.begin(),
+         std::find_if_not(token.begin(), token.end(), is_name_letter));
+      if (error.GetCode() == mu::ecUNASSIGNABLE_TOKEN && is_name(word) &&
+          !is_function(word))
         {
-          const bool               called = text.find(word + "(") != std::string::npos;
+          const bool called = text.find(word + "(") != std::string::npos;
           std::vector<std::string> valid;
           if (called)
             for (const Function &function : functions)
@@ -157,20 +188,27 @@ namespace excmg
           else
             for (const auto &name : names)
               valid.push_back(name.first);
-          refuse(origin, "\"{}\" is not a {} that this formula may use. {}", word, called ? "function" : "name", suggest(word, valid));
+          refuse(origin, "\"{}\" is not a {} that this formula may use. {}",
+                 word, called ? "function" : "name", suggest(word, valid));
         }
       if (error.GetCode() == mu::ecUNEXPECTED_ARG)
-        refuse(origin, "\"{}\" has a stray comma. Write decimals with a point.", text);
+        refuse(origin, "\"{}\" has a stray comma. Write decimals with a point.",
+               text);
       refuse(origin, "\"{}\" is not a formula: {}", text, error.GetMsg());
     }
   } // namespace
 
-  Formula parse(const std::string &text, const Names &user_names, const std::string &origin)
+  Formula parse(const std::string &text,
+                const Names       &user_names,
+                const std::string &origin)
   {
     if (const auto number = to_number(text); number && std::isfinite(*number))
       return *number;
     if (text.size() > longest_formula)
-      refuse(origin, "the formula has {} characters, and the limit is {}. Use Data or Material sections.", text.size(), longest_formula);
+      refuse(origin,
+             "the formula has {} characters, and the limit is {}. Use Data or "
+             "Material sections.",
+             text.size(), longest_formula);
     Names names = user_names;
     names.emplace("pi", M_PI);
     names.emplace("e", M_E);
@@ -187,7 +225,8 @@ namespace excmg
         parser.DefineInfixOprt("-", minus_sign);
         parser.DefineInfixOprt("+", plus_sign);
         for (const Function &function : functions)
-          parser.DefineFunUserData(function.name, any_function, const_cast<Function *>(&function), false);
+          parser.DefineFunUserData(function.name, any_function,
+                                   const_cast<Function *>(&function), false);
         for (const auto &[name, meaning] : names)
           {
             double *place = &places[meanings.size()];
@@ -197,8 +236,12 @@ namespace excmg
         parser.SetExpr(respell(text, names));
         parser.Eval();
         if (parser.GetNumResults() != 1)
-          refuse(origin, "\"{}\" has a comma where one formula is expected. Write decimals with a point, and \";\" between components.", text);
-        return translate(parser.GetByteCode().GetBase(), meanings, origin).at(0);
+          refuse(origin,
+                 "\"{}\" has a comma where one formula is expected. Write "
+                 "decimals with a point, and \";\" between components.",
+                 text);
+        return translate(parser.GetByteCode().GetBase(), meanings, origin)
+          .at(0);
       }
     catch (const mu::ParserError &error)
       {
@@ -206,12 +249,20 @@ namespace excmg
       }
   }
 
-  void check_new_name(const std::string &name, const Names &names, const std::string &origin)
+  void check_new_name(const std::string &name,
+                      const Names       &names,
+                      const std::string &origin)
   {
     if (!is_name(name) || name.size() >= 100)
-      refuse(origin, "\"{}\" cannot be a name in formulas. Use letters, digits and _, and start with a letter.", name);
+      refuse(origin,
+             "\"{}\" cannot be a name in formulas. Use letters, digits and _, "
+             "and start with a letter.",
+             name);
     const std::set<std::string> reserved = {"x", "y", "z", "t", "u", "pi", "e"};
     if (reserved.count(name) > 0 || is_function(name) || names.count(name) > 0)
-      refuse(origin, "the name \"{}\" already has a meaning in formulas. Choose another.", name);
+      refuse(
+        origin,
+        "the name \"{}\" already has a meaning in formulas. Choose another.",
+        name);
   }
 } // namespace excmg

@@ -22,13 +22,21 @@ namespace excmg
       {
         const int    exponent = static_cast<int>(bits >> 10U & 31U);
         const double fraction = bits & 1023U;
-        const double size = exponent == 31 ? NAN : std::ldexp(exponent == 0 ? 2 * fraction : 1024 + fraction, exponent - 25);
+        const double size =
+          exponent == 31 ?
+            NAN :
+            std::ldexp(exponent == 0 ? 2 * fraction : 1024 + fraction,
+                       exponent - 25);
         return bits >> 15U != 0 ? -size : size;
       }
     };
 
     template <typename Number>
-    void convert_all(const char *bytes, const std::size_t n, const bool swapped, double *values, const std::size_t stride)
+    void convert_all(const char       *bytes,
+                     const std::size_t n,
+                     const bool        swapped,
+                     double           *values,
+                     const std::size_t stride)
     {
       for (std::size_t i = 0; i < n; ++i)
         {
@@ -42,13 +50,20 @@ namespace excmg
         }
     }
 
-    const std::map<std::pair<char, unsigned int>, decltype(&convert_all<double>)> converters = {
-      {{'f', 2}, convert_all<Half>},          {{'f', 4}, convert_all<float>},
-      {{'f', 8}, convert_all<double>},        {{'f', sizeof(long double)}, convert_all<long double>},
-      {{'i', 1}, convert_all<std::int8_t>},   {{'i', 2}, convert_all<std::int16_t>},
-      {{'i', 4}, convert_all<std::int32_t>},  {{'i', 8}, convert_all<std::int64_t>},
-      {{'u', 1}, convert_all<std::uint8_t>},  {{'u', 2}, convert_all<std::uint16_t>},
-      {{'u', 4}, convert_all<std::uint32_t>}, {{'u', 8}, convert_all<std::uint64_t>}};
+    const std::map<std::pair<char, unsigned int>,
+                   decltype(&convert_all<double>)>
+      converters = {{{'f', 2}, convert_all<Half>},
+                    {{'f', 4}, convert_all<float>},
+                    {{'f', 8}, convert_all<double>},
+                    {{'f', sizeof(long double)}, convert_all<long double>},
+                    {{'i', 1}, convert_all<std::int8_t>},
+                    {{'i', 2}, convert_all<std::int16_t>},
+                    {{'i', 4}, convert_all<std::int32_t>},
+                    {{'i', 8}, convert_all<std::int64_t>},
+                    {{'u', 1}, convert_all<std::uint8_t>},
+                    {{'u', 2}, convert_all<std::uint16_t>},
+                    {{'u', 4}, convert_all<std::uint32_t>},
+                    {{'u', 8}, convert_all<std::uint64_t>}};
   } // namespace
 
   bool NumberType::is_known() const
@@ -56,7 +71,10 @@ namespace excmg
     return converters.count({kind, n_bytes}) > 0;
   }
 
-  void NumberType::convert(const char *bytes, const std::size_t n, double *values, const std::size_t stride) const
+  void NumberType::convert(const char       *bytes,
+                           const std::size_t n,
+                           double           *values,
+                           const std::size_t stride) const
   {
     converters.at({kind, n_bytes})(bytes, n, swapped, values, stride);
   }
@@ -65,6 +83,8 @@ namespace excmg
   {
     const double needed = n_values * sizeof(double);
     if (needed > available_memory())
-      refuse(origin, "its {:.3g} values need {} of memory, and {} is available.", n_values, bytes_to_string(needed), bytes_to_string(available_memory()));
+      refuse(
+        origin, "its {:.3g} values need {} of memory, and {} is available.",
+        n_values, bytes_to_string(needed), bytes_to_string(available_memory()));
   }
 } // namespace excmg

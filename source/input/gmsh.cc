@@ -14,11 +14,14 @@ namespace excmg
     class MeshBuilder
     {
     public:
-      MeshBuilder(const GmshFile &file, const std::string &origin, Warnings &warnings)
+      MeshBuilder(const GmshFile    &file,
+                  const std::string &origin,
+                  Warnings          &warnings)
         : file(file)
         , origin(origin)
         , warnings(warnings)
-      {}
+      {
+      }
 
       std::shared_ptr<const CoarseMesh> build();
 
@@ -27,17 +30,22 @@ namespace excmg
       std::int64_t vertex(std::int64_t tag);
       void         add_cell(const GmshFile::Element &element);
       void         flatten_vertices();
-      std::map<std::int64_t, std::vector<Face>> tagged_faces(const UnstructuredMesh &mesh);
+      std::map<std::int64_t, std::vector<Face>>
+      tagged_faces(const UnstructuredMesh &mesh);
 
       template <typename Member>
-      std::vector<Group<Member>> named(const std::map<std::int64_t, std::vector<Member>> &tagged, const unsigned int group_dim) const
+      std::vector<Group<Member>>
+      named(const std::map<std::int64_t, std::vector<Member>> &tagged,
+            const unsigned int                                 group_dim) const
       {
         std::vector<Group<Member>> groups;
         for (const auto &[tag, members] : tagged)
           {
             groups.push_back({{std::to_string(tag)}, members});
-            if (const auto name = file.names.find({group_dim, tag}); name != file.names.end())
-              groups.back().names.insert(groups.back().names.begin(), name->second);
+            if (const auto name = file.names.find({group_dim, tag});
+                name != file.names.end())
+              groups.back().names.insert(groups.back().names.begin(),
+                                         name->second);
           }
         return groups;
       }
@@ -69,17 +77,27 @@ namespace excmg
             kinds.insert(element.type->name);
             curved = curved || element.type->n_nodes > element.type->n_corners;
           }
-      if (dim == 3 && kinds != std::set<std::string>{"tetrahedra"} && kinds != std::set<std::string>{"hexahedra"})
-        refuse(origin, "it has {}. Mesh with tetrahedra alone, or with hexahedra alone.", fmt::join(kinds, " and "));
+      if (dim == 3 && kinds != std::set<std::string>{"tetrahedra"} &&
+          kinds != std::set<std::string>{"hexahedra"})
+        refuse(
+          origin,
+          "it has {}. Mesh with tetrahedra alone, or with hexahedra alone.",
+          fmt::join(kinds, " and "));
       if (curved)
-        warnings.push_back(origin + ": it has elements of second or higher order. Only their corners are used, so curved faces become flat.");
+        warnings.push_back(
+          origin + ": it has elements of second or higher order. Only their "
+                   "corners are used, so curved faces become flat.");
     }
 
     std::int64_t MeshBuilder::vertex(const std::int64_t tag)
     {
-      const auto [place, is_new] = vertex_numbers.try_emplace(tag, vertices.size());
+      const auto [place, is_new] =
+        vertex_numbers.try_emplace(tag, vertices.size());
       if (is_new && file.nodes.count(tag) == 0)
-        refuse(origin, "an element uses node {}, which the file lacks. Save the mesh again.", tag);
+        refuse(
+          origin,
+          "an element uses node {}, which the file lacks. Save the mesh again.",
+          tag);
       if (is_new)
         vertices.push_back(file.nodes.at(tag));
       return place->second;
@@ -91,7 +109,8 @@ namespace excmg
       constexpr std::array<unsigned int, 8> by_rows = {0, 1, 3, 2, 4, 5, 7, 6};
       Cell cell{{dim, dim > 1 && element.type->n_corners == dim + 1}, {}};
       for (unsigned int v = 0; v < cell.shape.n_vertices(); ++v)
-        cell.vertices[v] = vertex(element.corners[cell.shape.simplex ? v : by_rows[v]]);
+        cell.vertices[v] =
+          vertex(element.corners[cell.shape.simplex ? v : by_rows[v]]);
 
       // Format 2 repeats an element for each group that it is in.
       std::array<std::int64_t, 8> key = element.corners;
@@ -113,19 +132,33 @@ namespace excmg
             reach[d] = std::max(reach[d], std::abs(point[d] - first[d]));
             point[d] = d < dim ? point[d] : 0;
           }
-      if (dim < 3 && *std::max_element(reach.begin() + dim, reach.end()) > 1e-9 * std::max(reach[0], reach[1]))
-        refuse(origin, "its cells are {}D, but do not lie {}. Turn the geometry. Or, if they only bound it, put the {} in a physical group too, since Gmsh saves no others.", dim, dim == 2 ? "in a plane of constant z" : "along x", dim == 2 ? "volumes" : "surfaces");
+      if (dim < 3 && *std::max_element(reach.begin() + dim, reach.end()) >
+                       1e-9 * std::max(reach[0], reach[1]))
+        refuse(origin,
+               "its cells are {}D, but do not lie {}. Turn the geometry. Or, "
+               "if they only bound it, put the {} in a physical group too, "
+               "since Gmsh saves no others.",
+               dim, dim == 2 ? "in a plane of constant z" : "along x",
+               dim == 2 ? "volumes" : "surfaces");
     }
 
-    std::map<std::int64_t, std::vector<Face>> MeshBuilder::tagged_faces(const UnstructuredMesh &mesh)
+    std::map<std::int64_t, std::vector<Face>>
+    MeshBuilder::tagged_faces(const UnstructuredMesh &mesh)
     {
       std::map<std::int64_t, std::vector<Face>> tagged;
       std::size_t                               n_stray = 0;
       for (const GmshFile::Element &element : file.elements)
-        if (element.type->dim + 1 == dim && !file.group_lists[element.groups].empty())
+        if (element.type->dim + 1 == dim &&
+            !file.group_lists[element.groups].empty())
           {
             UnstructuredMesh::FaceVertices corners(element.type->n_corners);
-            std::transform(element.corners.begin(), element.corners.begin() + element.type->n_corners, corners.begin(), [&](const std::int64_t tag) { return vertex_numbers.count(tag) > 0 ? vertex_numbers[tag] : mesh.n_vertices(); });
+            std::transform(element.corners.begin(),
+                           element.corners.begin() + element.type->n_corners,
+                           corners.begin(), [&](const std::int64_t tag) {
+                             return vertex_numbers.count(tag) > 0 ?
+                                      vertex_numbers[tag] :
+                                      mesh.n_vertices();
+                           });
             const std::optional<Face> face = mesh.find_face(corners);
             n_stray += face ? 0 : 1;
             for (const std::int64_t tag : file.group_lists[element.groups])
@@ -133,7 +166,10 @@ namespace excmg
                 members.push_back(*face);
           }
       if (n_stray > 0)
-        warnings.push_back(fmt::format("{}: {} faces of its physical groups belong to no cell, and are left out. Is a region missing from the physical groups?", origin, n_stray));
+        warnings.push_back(fmt::format(
+          "{}: {} faces of its physical groups belong to no cell, and are left "
+          "out. Is a region missing from the physical groups?",
+          origin, n_stray));
       return tagged;
     }
 
@@ -144,7 +180,8 @@ namespace excmg
         if (element.type->dim == dim)
           add_cell(element);
       flatten_vertices();
-      const auto mesh   = std::make_shared<UnstructuredMesh>(std::move(vertices), std::move(cells), origin);
+      const auto mesh = std::make_shared<UnstructuredMesh>(
+        std::move(vertices), std::move(cells), origin);
       mesh->named_cells = named(tagged_cells, dim);
       mesh->named_faces = named(tagged_faces(*mesh), dim - 1);
       return mesh;
@@ -153,11 +190,15 @@ namespace excmg
 
   bool is_gmsh(const std::string &bytes)
   {
-    const std::string start = tidy(plain_text(std::string_view(bytes).substr(0, 16)));
-    return (!start.empty() && start[0] == '$') || bytes.substr(0, 4096).find("$MeshFormat") != std::string::npos;
+    const std::string start =
+      tidy(plain_text(std::string_view(bytes).substr(0, 16)));
+    return (!start.empty() && start[0] == '$') ||
+           bytes.substr(0, 4096).find("$MeshFormat") != std::string::npos;
   }
 
-  std::shared_ptr<const CoarseMesh> read_gmsh(const std::string &bytes, const std::string &origin, Warnings &warnings)
+  std::shared_ptr<const CoarseMesh> read_gmsh(const std::string &bytes,
+                                              const std::string &origin,
+                                              Warnings          &warnings)
   {
     return MeshBuilder(GmshFile(bytes, origin), origin, warnings).build();
   }

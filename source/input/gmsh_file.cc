@@ -10,16 +10,27 @@ namespace excmg
 {
   namespace
   {
-    /// By Gmsh's type number. Elements of higher order list their corners first.
+    /// By Gmsh's type number. Elements of higher order list their corners
+    /// first.
     const std::map<std::int64_t, GmshFile::ElementType> element_types = [] {
       std::map<std::int64_t, GmshFile::ElementType> types;
-      const auto add = [&](const char *name, const unsigned int dim, const std::vector<std::pair<int, unsigned int>> &orders) {
-        for (const auto &[number, n_nodes] : orders)
-          types[number] = {name, dim, orders[0].second, n_nodes};
-      };
+      const auto                                    add =
+        [&](const char *name, const unsigned int dim,
+            const std::vector<std::pair<int, unsigned int>> &orders) {
+          for (const auto &[number, n_nodes] : orders)
+            types[number] = {name, dim, orders[0].second, n_nodes};
+        };
       add("points", 0, {{15, 1}});
       add("lines", 1, {{1, 2}, {8, 3}, {26, 4}, {27, 5}, {28, 6}});
-      add("triangles", 2, {{2, 3}, {9, 6}, {20, 9}, {21, 10}, {22, 12}, {23, 15}, {24, 15}, {25, 21}});
+      add("triangles", 2,
+          {{2, 3},
+           {9, 6},
+           {20, 9},
+           {21, 10},
+           {22, 12},
+           {23, 15},
+           {24, 15},
+           {25, 21}});
       add("quadrilaterals", 2, {{3, 4}, {10, 9}, {16, 8}, {36, 16}, {37, 25}});
       add("tetrahedra", 3, {{4, 4}, {11, 10}, {29, 20}, {30, 35}, {31, 56}});
       add("hexahedra", 3, {{5, 8}, {12, 27}, {17, 20}, {92, 64}, {93, 125}});
@@ -35,30 +46,39 @@ namespace excmg
       Cursor(const std::string_view bytes, const std::string &origin)
         : bytes(bytes)
         , origin(origin)
-      {}
+      {
+      }
 
-      bool        binary     = false;
-      bool        swapped    = false;
+      bool         binary     = false;
+      bool         swapped    = false;
       unsigned int size_bytes = 8;
-      std::string section;
+      std::string  section;
 
       [[noreturn]] void fail(const std::string &what) const
       {
-        const std::string place = binary ? fmt::format("byte {}", at) : fmt::format("line {}", 1 + std::count(bytes.begin(), bytes.begin() + at, '\n'));
-        refuse(origin, "{} (at {}, in {}). Save the mesh again from Gmsh, as version 4.1 or 2.2.", what, place, section);
+        const std::string place =
+          binary ?
+            fmt::format("byte {}", at) :
+            fmt::format("line {}", 1 + std::count(bytes.begin(),
+                                                  bytes.begin() + at, '\n'));
+        refuse(origin,
+               "{} (at {}, in {}). Save the mesh again from Gmsh, as version "
+               "4.1 or 2.2.",
+               what, place, section);
       }
 
       std::string_view word()
       {
-        const std::size_t begin = std::min(bytes.find_first_not_of(" \t\r\n", at), bytes.size());
-        at                      = std::min(bytes.find_first_of(" \t\r\n", begin), bytes.size());
+        const std::size_t begin =
+          std::min(bytes.find_first_not_of(" \t\r\n", at), bytes.size());
+        at = std::min(bytes.find_first_of(" \t\r\n", begin), bytes.size());
         return bytes.substr(begin, at - begin);
       }
 
       std::string_view rest_of_line()
       {
         const std::size_t begin = at;
-        at                      = std::min(bytes.find('\n', at), bytes.size() - 1) + 1;
+        at = std::min(bytes.find('\n', at), bytes.size() - 1) + 1;
         return bytes.substr(begin, at - begin);
       }
 
@@ -67,7 +87,9 @@ namespace excmg
         const std::string_view text   = word();
         const auto             number = to_number(text);
         if (!number || !std::isfinite(*number))
-          fail(text.empty() ? "the file ends too early" : fmt::format("\"{:.20}\" stands where a number should", text));
+          fail(text.empty() ?
+                 "the file ends too early" :
+                 fmt::format("\"{:.20}\" stands where a number should", text));
         return *number;
       }
 
@@ -75,13 +97,18 @@ namespace excmg
       std::int64_t integer() { return whole(number({'i', 4, swapped})); }
       std::int64_t tag() { return whole(number({'u', size_bytes, swapped})); }
       std::int64_t count() { return plausible(tag()); }
-      std::int64_t written_count() { return plausible(whole(written_number())); }
+      std::int64_t written_count()
+      {
+        return plausible(whole(written_number()));
+      }
 
-      /// Every item takes at least a byte, so a count cannot exceed what is left.
+      /// Every item takes at least a byte, so a count cannot exceed what is
+      /// left.
       std::int64_t plausible(const std::int64_t count) const
       {
         if (count < 0 || count > static_cast<std::int64_t>(bytes.size() - at))
-          fail(fmt::format("it announces {} items, but ends too early for them", count));
+          fail(fmt::format("it announces {} items, but ends too early for them",
+                           count));
         return count;
       }
 
@@ -123,10 +150,13 @@ namespace excmg
     class Reader
     {
     public:
-      Reader(const std::string_view bytes, const std::string &origin, GmshFile &file)
+      Reader(const std::string_view bytes,
+             const std::string     &origin,
+             GmshFile              &file)
         : in(bytes, origin)
         , file(file)
-      {}
+      {
+      }
 
       void read();
 
@@ -140,7 +170,7 @@ namespace excmg
       void read_elements_4();
       void read_element(const GmshFile::ElementType &type, std::size_t groups);
       const GmshFile::ElementType &type(std::int64_t number) const;
-      std::size_t                  groups_of(std::int64_t dim, std::int64_t tag);
+      std::size_t groups_of(std::int64_t dim, std::int64_t tag);
 
       Cursor    in;
       GmshFile &file;
@@ -198,25 +228,31 @@ namespace excmg
     {
       for (std::int64_t n = in.written_count(); n > 0; --n)
         {
-          const auto  dim  = static_cast<std::int64_t>(std::clamp(in.written_number(), -1., 4.));
-          const auto  tag  = static_cast<std::int64_t>(std::min(std::abs(in.written_number()), 1e15));
+          const auto dim =
+            static_cast<std::int64_t>(std::clamp(in.written_number(), -1., 4.));
+          const auto tag = static_cast<std::int64_t>(
+            std::min(std::abs(in.written_number()), 1e15));
           std::string name = plain_text(in.rest_of_line());
           name.erase(std::remove(name.begin(), name.end(), '"'), name.end());
           file.names[{dim, tag}] = tidy(name);
         }
     }
 
-    std::size_t Reader::groups_of(const std::int64_t dim, const std::int64_t tag)
+    std::size_t Reader::groups_of(const std::int64_t dim,
+                                  const std::int64_t tag)
     {
-      const auto [place, is_new] = lists.try_emplace({dim, tag}, file.group_lists.size());
+      const auto [place, is_new] =
+        lists.try_emplace({dim, tag}, file.group_lists.size());
       if (is_new)
-        file.group_lists.emplace_back(version < 4 && tag != 0 ? 1 : 0, std::abs(tag));
+        file.group_lists.emplace_back(version < 4 && tag != 0 ? 1 : 0,
+                                      std::abs(tag));
       return place->second;
     }
 
     void Reader::read_entities()
     {
-      const std::array counts = {in.count(), in.count(), in.count(), in.count()};
+      const std::array counts = {in.count(), in.count(), in.count(),
+                                 in.count()};
       for (std::int64_t dim = 0; dim < 4; ++dim)
         for (std::int64_t n = counts[dim]; n > 0; --n)
           {
@@ -225,7 +261,8 @@ namespace excmg
               in.real();
             for (std::int64_t n_groups = in.count(); n_groups > 0; --n_groups)
               file.group_lists[list].push_back(std::abs(in.integer()));
-            for (std::int64_t n_bounding = dim > 0 ? in.count() : 0; n_bounding > 0; --n_bounding)
+            for (std::int64_t n_bounding = dim > 0 ? in.count() : 0;
+                 n_bounding > 0; --n_bounding)
               in.integer();
           }
     }
@@ -245,13 +282,14 @@ namespace excmg
       const std::array header = {in.count(), in.count(), in.tag(), in.tag()};
       for (std::int64_t block = 0; block < header[0]; ++block)
         {
-          const std::array          entity = {in.integer(), in.integer(), in.integer()};
+          const std::array entity = {in.integer(), in.integer(), in.integer()};
           std::vector<std::int64_t> tags(in.count());
           std::generate(tags.begin(), tags.end(), [&] { return in.tag(); });
           for (const std::int64_t tag : tags)
             {
               file.nodes[tag] = {in.real(), in.real(), in.real()};
-              for (std::int64_t n_parameters = entity[2] != 0 ? entity[0] : 0; n_parameters > 0; --n_parameters)
+              for (std::int64_t n_parameters = entity[2] != 0 ? entity[0] : 0;
+                   n_parameters > 0; --n_parameters)
                 in.real();
             }
         }
@@ -260,11 +298,13 @@ namespace excmg
     const GmshFile::ElementType &Reader::type(const std::int64_t number) const
     {
       if (element_types.count(number) == 0)
-        in.fail(fmt::format("it has elements of Gmsh's type {}. Mesh with order 1", number));
+        in.fail(fmt::format(
+          "it has elements of Gmsh's type {}. Mesh with order 1", number));
       return element_types.at(number);
     }
 
-    void Reader::read_element(const GmshFile::ElementType &type, const std::size_t groups)
+    void Reader::read_element(const GmshFile::ElementType &type,
+                              const std::size_t            groups)
     {
       GmshFile::Element element{&type, {}, groups};
       for (unsigned int n = 0; n < type.n_nodes; ++n)
@@ -289,7 +329,8 @@ namespace excmg
             block = {in.integer(), 1, in.integer()};
           std::vector<std::int64_t> tags(in.plausible(block[2]));
           std::generate(tags.begin(), tags.end(), [&] { return in.integer(); });
-          read_element(type(block[0]), groups_of(0, tags.empty() ? 0 : tags[0]));
+          read_element(type(block[0]),
+                       groups_of(0, tags.empty() ? 0 : tags[0]));
         }
     }
 
@@ -313,7 +354,9 @@ namespace excmg
   {
     // Binary files have a zero byte right after their first two lines.
     const std::size_t header = bytes.find("$MeshFormat");
-    const bool        binary = header != std::string::npos && bytes.substr(header, 40).find('\0') != std::string::npos;
+    const bool        binary =
+      header != std::string::npos &&
+      bytes.substr(header, 40).find('\0') != std::string::npos;
     if (binary)
       Reader(bytes, origin, *this).read();
     else

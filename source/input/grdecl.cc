@@ -10,14 +10,21 @@ namespace excmg
 {
   namespace
   {
-    /// Keywords whose records change arrays, with the item that names the array.
-    const std::map<std::string, std::size_t> operations = {{"add", 0}, {"addreg", 0}, {"copy", 1}, {"copybox", 0}, {"copyreg", 1}, {"equals", 0}, {"equalreg", 0}, {"maxvalue", 0}, {"minvalue", 0}, {"multiply", 0}, {"multireg", 0}, {"operate", 0}, {"operater", 0}};
+    /// Keywords whose records change arrays, with the item that names the
+    /// array.
+    const std::map<std::string, std::size_t> operations = {
+      {"add", 0},      {"addreg", 0},   {"copy", 1},     {"copybox", 0},
+      {"copyreg", 1},  {"equals", 0},   {"equalreg", 0}, {"maxvalue", 0},
+      {"minvalue", 0}, {"multiply", 0}, {"multireg", 0}, {"operate", 0},
+      {"operater", 0}};
 
-    /// The words up to the next slash. What follows that on its line is comment.
+    /// The words up to the next slash. What follows that on its line is
+    /// comment.
     std::vector<std::string> record(Words &words)
     {
       std::vector<std::string> items;
-      for (std::string_view word; !(word = words.next()).empty() && word != "/";)
+      for (std::string_view word;
+           !(word = words.next()).empty() && word != "/";)
         {
           std::string &item = items.emplace_back(word);
           item.erase(std::remove(item.begin(), item.end(), '\''), item.end());
@@ -26,23 +33,33 @@ namespace excmg
       return items;
     }
 
-    std::vector<double> read_block(Words &words, const std::string &keyword, const std::size_t n)
+    std::vector<double>
+    read_block(Words &words, const std::string &keyword, const std::size_t n)
     {
       std::vector<double> values;
       double              count = 0;
       for (std::string_view word; (word = words.next()) != "/";)
         if (word.empty())
-          refuse(words.place(), "the file ends inside {}, after {:.0f} values. Close the block with \"/\".", keyword, count);
+          refuse(words.place(),
+                 "the file ends inside {}, after {:.0f} values. Close the "
+                 "block with \"/\".",
+                 keyword, count);
         else
           count += words.append(word, values, n);
       if (count != static_cast<double>(n))
-        refuse(words.place(), "{} has {:.0f} values, but the coarse mesh has {} cells. Set Mesh/Cells to the grid's size.", keyword, count, n);
+        refuse(words.place(),
+               "{} has {:.0f} values, but the coarse mesh has {} cells. Set "
+               "Mesh/Cells to the grid's size.",
+               keyword, count, n);
       words.skip_line();
       return values;
     }
   } // namespace
 
-  std::vector<double> read_grdecl(const std::string &text, const std::string &keyword, const Box &box, const std::string &origin)
+  std::vector<double> read_grdecl(const std::string &text,
+                                  const std::string &keyword,
+                                  const Box         &box,
+                                  const std::string &origin)
   {
     Words                    words(text, "--", origin);
     std::vector<double>      values;
@@ -51,25 +68,40 @@ namespace excmg
       if (word == "/")
         words.skip_line();
       else if (same_name(word, keyword) && !values.empty())
-        refuse(words.place(), "{} comes a second time. Keep one block of it.", keyword);
+        refuse(words.place(), "{} comes a second time. Keep one block of it.",
+               keyword);
       else if (same_name(word, keyword))
         values = read_block(words, keyword, box.n_cells());
-      else if (const auto operation = operations.find(lower_case(word)); operation != operations.end())
+      else if (const auto operation = operations.find(lower_case(word));
+               operation != operations.end())
         {
           // To pass over these would give other numbers than the simulator's.
-          for (std::vector<std::string> items; !(items = record(words)).empty();)
-            if (operation->second < items.size() && same_name(items[operation->second], keyword))
-              refuse(words.place(), "{} sets or changes {}, and such operations are not applied. Export the final array, or do the operation in a formula.", word, keyword);
+          for (std::vector<std::string> items;
+               !(items = record(words)).empty();)
+            if (operation->second < items.size() &&
+                same_name(items[operation->second], keyword))
+              refuse(
+                words.place(),
+                "{} sets or changes {}, and such operations are not applied. "
+                "Export the final array, or do the operation in a formula.",
+                word, keyword);
         }
-      else if (std::isalpha(static_cast<unsigned char>(word[0])) != 0 && word.size() > 1 && seen.size() < 40)
+      else if (std::isalpha(static_cast<unsigned char>(word[0])) != 0 &&
+               word.size() > 1 && seen.size() < 40)
         seen.emplace_back(word.substr(0, 20));
     if (values.empty())
-      refuse(origin, "it is not .npy, TIFF or UBC, and as GRDECL it has no block {}. Set Keyword. {}", keyword, suggest(keyword, seen));
+      refuse(origin,
+             "it is not .npy, TIFF or UBC, and as GRDECL it has no block {}. "
+             "Set Keyword. {}",
+             keyword, suggest(keyword, seen));
 
-    const std::int64_t n_layers = box.dim() > 1 ? box.cells(0)[box.dim() - 1] : 1;
-    const std::int64_t layer    = box.n_cells() / n_layers;
+    const std::int64_t n_layers =
+      box.dim() > 1 ? box.cells(0)[box.dim() - 1] : 1;
+    const std::int64_t layer = box.n_cells() / n_layers;
     for (std::int64_t k = 0; k < n_layers / 2; ++k)
-      std::swap_ranges(values.begin() + k * layer, values.begin() + (k + 1) * layer, values.end() - (k + 1) * layer);
+      std::swap_ranges(values.begin() + k * layer,
+                       values.begin() + (k + 1) * layer,
+                       values.end() - (k + 1) * layer);
     return values;
   }
 } // namespace excmg

@@ -11,42 +11,68 @@ namespace excmg
   namespace
   {
     /// The text between two delimiters that follows a key of the header.
-    std::string_view value_of(const std::string_view header, const std::string &key, const char *opening, const char *closing, const std::string &origin)
+    std::string_view value_of(const std::string_view header,
+                              const std::string     &key,
+                              const char            *opening,
+                              const char            *closing,
+                              const std::string     &origin)
     {
-      const std::size_t begin = header.find_first_of(opening, header.find(':', header.find(key)));
-      const std::size_t end   = begin == std::string::npos ? begin : header.find_first_of(closing, begin + 1);
+      const std::size_t begin =
+        header.find_first_of(opening, header.find(':', header.find(key)));
+      const std::size_t end = begin == std::string::npos ?
+                                begin :
+                                header.find_first_of(closing, begin + 1);
       if (end == std::string::npos)
-        refuse(origin, "its header has no {}. Save it again with numpy.save.", key);
+        refuse(origin, "its header has no {}. Save it again with numpy.save.",
+               key);
       return header.substr(begin + 1, end - begin - 1);
     }
 
-    NumberType number_type(const std::string_view header, const std::string &origin)
+    NumberType number_type(const std::string_view header,
+                           const std::string     &origin)
     {
-      const std::string_view code = value_of(header, "descr", "'\"[", "'\"]", origin);
-      NumberType             type{'?', 0, false};
+      const std::string_view code =
+        value_of(header, "descr", "'\"[", "'\"]", origin);
+      NumberType type{'?', 0, false};
       if (code.size() == 3 || code.size() == 4)
         {
-          const bool little = boost::endian::order::native == boost::endian::order::little;
-          type = {code[1] == 'b' ? 'u' : code[1], static_cast<unsigned int>(std::atoi(std::string(code.substr(2)).c_str())), code[0] == (little ? '>' : '<')};
+          const bool little =
+            boost::endian::order::native == boost::endian::order::little;
+          type = {code[1] == 'b' ? 'u' : code[1],
+                  static_cast<unsigned int>(
+                    std::atoi(std::string(code.substr(2)).c_str())),
+                  code[0] == (little ? '>' : '<')};
         }
       if (!type.is_known())
-        refuse(origin, "it holds the type \"{:.20}\". Save real, integer or boolean numbers.", code);
+        refuse(origin,
+               "it holds the type \"{:.20}\". Save real, integer or boolean "
+               "numbers.",
+               code);
       return type;
     }
 
-    std::vector<std::int64_t> shape_of(const std::string_view header, const std::string &origin)
+    std::vector<std::int64_t> shape_of(const std::string_view header,
+                                       const std::string     &origin)
     {
       std::vector<std::int64_t> shape;
-      for (const std::string &word : split(value_of(header, "shape", "(", ")", origin), ','))
+      for (const std::string &word :
+           split(value_of(header, "shape", "(", ")", origin), ','))
         if (!word.empty())
           {
-            const double n = to_number(word.substr(0, word.find('L'))).value_or(0);
+            const double n =
+              to_number(word.substr(0, word.find('L'))).value_or(0);
             if (!(n >= 1 && n < 1e15) || n != std::floor(n))
-              refuse(origin, "its shape has the length \"{:.20}\". Save an array that is not empty.", word);
+              refuse(origin,
+                     "its shape has the length \"{:.20}\". Save an array that "
+                     "is not empty.",
+                     word);
             shape.push_back(static_cast<std::int64_t>(n));
           }
       if (shape.empty() || shape.size() > 3)
-        refuse(origin, "it has {} axes. Save an array indexed [x], [x, y] or [x, y, z].", shape.size());
+        refuse(
+          origin,
+          "it has {} axes. Save an array indexed [x], [x, y] or [x, y, z].",
+          shape.size());
       return shape;
     }
   } // namespace
@@ -72,9 +98,15 @@ namespace excmg
     Array array{shape_of(header, origin), {}};
     Index n = {1, 1, 1};
     std::copy(array.shape.begin(), array.shape.end(), n.begin());
-    const double n_values = static_cast<double>(n[0]) * static_cast<double>(n[1]) * static_cast<double>(n[2]);
+    const double n_values = static_cast<double>(n[0]) *
+                            static_cast<double>(n[1]) *
+                            static_cast<double>(n[2]);
     if (n_values * type.n_bytes > static_cast<double>(body.size()))
-      refuse(origin, "its shape ({}) needs {:.0f} values, but it holds {}. Copy or save it again.", fmt::join(array.shape, ", "), n_values, body.size() / type.n_bytes);
+      refuse(origin,
+             "its shape ({}) needs {:.0f} values, but it holds {}. Copy or "
+             "save it again.",
+             fmt::join(array.shape, ", "), n_values,
+             body.size() / type.n_bytes);
     check_array_size(n_values, origin);
 
     array.values.resize(product(n));
@@ -83,7 +115,8 @@ namespace excmg
     else
       for (std::int64_t j = 0; j < n[1]; ++j)
         for (std::int64_t i = 0; i < n[0]; ++i)
-          type.convert(body.data() + (i * n[1] + j) * n[2] * type.n_bytes, n[2], &array.values[i + n[0] * j], n[0] * n[1]);
+          type.convert(body.data() + (i * n[1] + j) * n[2] * type.n_bytes, n[2],
+                       &array.values[i + n[0] * j], n[0] * n[1]);
     return array;
   }
 } // namespace excmg

@@ -16,7 +16,8 @@ namespace excmg
     {
       CellData data;
       data.values = std::move(array.values);
-      if (domain.box() == nullptr && array.shape == std::vector{domain.mesh().n_cells()})
+      if (domain.box() == nullptr &&
+          array.shape == std::vector{domain.mesh().n_cells()})
         {
           data.shape[0] = array.shape[0];
           return data;
@@ -25,46 +26,66 @@ namespace excmg
       while (shape.size() > domain.dim() && shape.back() == 1)
         shape.pop_back();
       if (shape.size() != domain.dim() || data.values.empty())
-        refuse(origin, "the array has the shape ({}), but a {}D problem needs one with {} axes.", fmt::join(array.shape, ", "), domain.dim(), domain.dim());
+        refuse(origin,
+               "the array has the shape ({}), but a {}D problem needs one with "
+               "{} axes.",
+               fmt::join(array.shape, ", "), domain.dim(), domain.dim());
       std::copy(shape.begin(), shape.end(), data.shape.begin());
-      data.per_coarse_cell = domain.box() != nullptr && data.shape == domain.box()->cells(0);
+      data.per_coarse_cell =
+        domain.box() != nullptr && data.shape == domain.box()->cells(0);
       std::tie(data.lower, data.upper) = domain.mesh().bounds();
       return data;
     }
 
-    Array read_text(const std::string &text, const sections::Data &section, const Domain &domain, const std::string &origin)
+    Array read_text(const std::string    &text,
+                    const sections::Data &section,
+                    const Domain         &domain,
+                    const std::string    &origin)
     {
       if (domain.box() == nullptr)
-        refuse(origin, "it is neither .npy nor TIFF, and GRDECL and UBC data need a box or a UBC mesh.");
+        refuse(origin, "it is neither .npy nor TIFF, and GRDECL and UBC data "
+                       "need a box or a UBC mesh.");
       const Index cells = domain.box()->cells(0);
       Array       array;
       array.shape.assign(cells.begin(), cells.begin() + domain.dim());
-      array.values = is_ubc_model(text) ? read_ubc_model(text, *domain.box(), origin) : read_grdecl(text, section.block.is_set() ? section.block.text : section.name, *domain.box(), origin);
+      array.values = is_ubc_model(text) ?
+                       read_ubc_model(text, *domain.box(), origin) :
+                       read_grdecl(text,
+                                   section.block.is_set() ? section.block.text :
+                                                            section.name,
+                                   *domain.box(), origin);
       return array;
     }
   } // namespace
 
-  CellData read_data(sections::Data &section, const Domain &domain, const std::filesystem::path &folder, Warnings &warnings)
+  CellData read_data(sections::Data              &section,
+                     const Domain                &domain,
+                     const std::filesystem::path &folder,
+                     Warnings                    &warnings)
   {
-    const std::filesystem::path path   = section.file.resolve_path(folder);
-    const std::string           bytes  = read_file(path, section.file.origin());
-    const std::string           origin = section.file.origin() + ": " + path.string();
+    const std::filesystem::path path  = section.file.resolve_path(folder);
+    const std::string           bytes = read_file(path, section.file.origin());
+    const std::string origin = section.file.origin() + ": " + path.string();
 
     Array array;
     if (is_npy(bytes) || is_tiff(bytes))
       {
         section.block.warn_if_set(warnings, "unless the file is GRDECL");
-        array = is_npy(bytes) ? read_npy(bytes, origin) : read_tiff(path, origin);
+        array =
+          is_npy(bytes) ? read_npy(bytes, origin) : read_tiff(path, origin);
       }
     else
       array = read_text(plain_text(bytes), section, domain, origin);
 
     CellData   data = place(std::move(array), domain, origin);
-    const auto bad  = std::find_if_not(data.values.begin(), data.values.end(), [](const double value) { return std::isfinite(value); });
+    const auto bad =
+      std::find_if_not(data.values.begin(), data.values.end(),
+                       [](const double value) { return std::isfinite(value); });
     if (bad != data.values.end())
       {
         const Index i = unflatten(bad - data.values.begin(), data.shape);
-        refuse(origin, "the value at [{}] is {}. Replace it with a finite one.", fmt::join(i.begin(), i.begin() + domain.dim(), ", "), *bad);
+        refuse(origin, "the value at [{}] is {}. Replace it with a finite one.",
+               fmt::join(i.begin(), i.begin() + domain.dim(), ", "), *bad);
       }
     return data;
   }

@@ -19,10 +19,14 @@ namespace excmg
         {
           const std::size_t equals = definition.find('=');
           if (equals == std::string::npos)
-            refuse(entry.origin(), "\"{}\" is not of the form \"name = value\". Write decimals with a point, not a comma.", definition);
+            refuse(entry.origin(),
+                   "\"{}\" is not of the form \"name = value\". Write decimals "
+                   "with a point, not a comma.",
+                   definition);
           const std::string name = tidy(definition.substr(0, equals));
           check_new_name(name, constants, entry.origin());
-          const Formula value = parse(tidy(definition.substr(equals + 1)), constants, entry.origin());
+          const Formula value = parse(tidy(definition.substr(equals + 1)),
+                                      constants, entry.origin());
           if (!std::isfinite(value.value()))
             refuse(entry.origin(), "{} is not a finite number.", name);
           constants[name] = value;
@@ -30,21 +34,34 @@ namespace excmg
       return constants;
     }
 
-    Location read_position(const Entry &entry, const Names &constants, const Domain &domain)
+    Location read_position(const Entry  &entry,
+                           const Names  &constants,
+                           const Domain &domain)
     {
       const std::vector<double> numbers = entry.numbers(constants);
       if (numbers.size() != domain.dim())
-        refuse(entry.origin(), "a {0}D problem needs {0} coordinates with commas between them, not {1}.", domain.dim(), numbers.size());
+        refuse(entry.origin(),
+               "a {0}D problem needs {0} coordinates with commas between them, "
+               "not {1}.",
+               domain.dim(), numbers.size());
       Point point{};
       std::copy(numbers.begin(), numbers.end(), point.begin());
-      if (const auto location = domain.mesh().locate(point, [&](const std::int64_t cell) { return domain.is_live(cell); }))
+      if (const auto location =
+            domain.mesh().locate(point, [&](const std::int64_t cell) {
+              return domain.is_live(cell);
+            }))
         return *location;
       const auto [lower, upper] = domain.mesh().bounds();
-      refuse(entry.origin(), "{} is outside the domain{}. The mesh reaches from {} to {}.", to_string(point, domain.dim()), domain.has_voids() ? " or in a void" : "", to_string(lower, domain.dim()), to_string(upper, domain.dim()));
+      refuse(entry.origin(),
+             "{} is outside the domain{}. The mesh reaches from {} to {}.",
+             to_string(point, domain.dim()),
+             domain.has_voids() ? " or in a void" : "",
+             to_string(lower, domain.dim()), to_string(upper, domain.dim()));
     }
   } // namespace
 
-  Problem read_problem(const std::filesystem::path &file, const std::vector<std::string> &overrides)
+  Problem read_problem(const std::filesystem::path    &file,
+                       const std::vector<std::string> &overrides)
   {
     ParameterFile prm;
     prm.read(file, overrides);
@@ -63,8 +80,10 @@ namespace excmg
     for (sections::Data &section : prm.data)
       {
         check_new_name(section.name, names, section.origin());
-        names[section.name] = Formula::variable(variable::first_data + domain.data.size());
-        domain.data.push_back(read_data(section, domain, file.parent_path(), prm.warnings));
+        names[section.name] =
+          Formula::variable(variable::first_data + domain.data.size());
+        domain.data.push_back(
+          read_data(section, domain, file.parent_path(), prm.warnings));
       }
 
     read_materials(prm, names, domain);
@@ -76,9 +95,12 @@ namespace excmg
         problem.exact_solution->may_be_indeterminate = true;
       }
     for (const sections::PointSource &source : prm.point_sources)
-      problem.equation.point_sources.push_back({read_position(source.position, constants, domain), source.strength.number(constants)});
+      problem.equation.point_sources.push_back(
+        {read_position(source.position, constants, domain),
+         source.strength.number(constants)});
     for (const sections::Probe &probe : prm.probes)
-      problem.probes.push_back({probe.name, read_position(probe.position, constants, domain)});
+      problem.probes.push_back(
+        {probe.name, read_position(probe.position, constants, domain)});
 
     problem.parameters = prm.print(false);
     problem.warnings   = prm.warnings;

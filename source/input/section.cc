@@ -5,7 +5,10 @@
 
 namespace excmg
 {
-  Entry::Entry(Section &section, std::string name, std::string default_text, std::string documentation)
+  Entry::Entry(Section    &section,
+               std::string name,
+               std::string default_text,
+               std::string documentation)
     : name(std::move(name))
     , default_text(std::move(default_text))
     , documentation(std::move(documentation))
@@ -22,7 +25,8 @@ namespace excmg
 
   std::string Entry::origin() const
   {
-    return fmt::format("{}: {}{}{}", place.empty() ? section.place : place, section.title(), section.kind.empty() ? "" : "/", name);
+    return fmt::format("{}: {}{}{}", place.empty() ? section.place : place,
+                       section.title(), section.kind.empty() ? "" : "/", name);
   }
 
   std::vector<double> Entry::numbers(const Names &constants) const
@@ -43,7 +47,10 @@ namespace excmg
     if (values.empty())
       refuse(origin(), "it is missing. Give a number.");
     if (values.size() > 1)
-      refuse(origin(), "\"{}\" must be one number. Write decimals with a point, not a comma.", text);
+      refuse(
+        origin(),
+        "\"{}\" must be one number. Write decimals with a point, not a comma.",
+        text);
     return values[0];
   }
 
@@ -55,19 +62,23 @@ namespace excmg
     return value;
   }
 
-  std::vector<double> Entry::whole_numbers(const Names &constants, const unsigned int least) const
+  std::vector<double> Entry::whole_numbers(const Names       &constants,
+                                           const unsigned int least) const
   {
     std::vector<double> values = numbers(constants);
     for (double &value : values)
       {
-        if (std::abs(value - std::round(value)) > 1e-9 || std::round(value) < least)
-          refuse(origin(), "it takes whole numbers from {} up, not {:g}.", least, value);
+        if (std::abs(value - std::round(value)) > 1e-9 ||
+            std::round(value) < least)
+          refuse(origin(), "it takes whole numbers from {} up, not {:g}.",
+                 least, value);
         value = std::round(value);
       }
     return values;
   }
 
-  std::vector<unsigned int> Entry::counts(const Names &constants, const unsigned int least) const
+  std::vector<unsigned int> Entry::counts(const Names       &constants,
+                                          const unsigned int least) const
   {
     constexpr double          most = 1e9;
     std::vector<unsigned int> result;
@@ -80,18 +91,21 @@ namespace excmg
     return result;
   }
 
-  unsigned int Entry::count(const Names &constants, const unsigned int least) const
+  unsigned int Entry::count(const Names       &constants,
+                            const unsigned int least) const
   {
     number(constants);
     return counts(constants, least)[0];
   }
 
-  std::size_t Entry::choice(const std::string &word, const std::vector<std::string> &choices) const
+  std::size_t Entry::choice(const std::string              &word,
+                            const std::vector<std::string> &choices) const
   {
     for (std::size_t i = 0; i < choices.size(); ++i)
       if (same_name(word, choices[i]))
         return i;
-    refuse(origin(), "\"{}\" is not a choice. {}", word, suggest(word, choices));
+    refuse(origin(), "\"{}\" is not a choice. {}", word,
+           suggest(word, choices));
   }
 
   std::filesystem::path Entry::resolve_path(const std::filesystem::path &folder)
@@ -102,7 +116,8 @@ namespace excmg
       refuse(origin(), "it is missing. Give the path of a file.");
     std::error_code ignored;
     text = std::filesystem::absolute(folder / text).string();
-    if (const auto plain = std::filesystem::canonical(text, ignored); !plain.empty())
+    if (const auto plain = std::filesystem::canonical(text, ignored);
+        !plain.empty())
       text = plain.string();
     return text;
   }
@@ -113,7 +128,8 @@ namespace excmg
       warnings.push_back(fmt::format("{} has no effect {}.", origin(), reason));
   }
 
-  Entry &Section::entry(const std::string &entry_name, const std::string &where) const
+  Entry &Section::entry(const std::string &entry_name,
+                        const std::string &where) const
   {
     std::vector<std::string> names;
     for (Entry *entry : entries)
@@ -123,7 +139,11 @@ namespace excmg
         names.push_back(entry->name);
       }
     if (kind.empty())
-      refuse(where, "there is no entry \"{}\" outside the sections, only {}. Put it in its section.", entry_name, fmt::join(names, ", "));
-    refuse(where, "{} has no entry \"{}\". {}", title(), entry_name, suggest(entry_name, names));
+      refuse(where,
+             "there is no entry \"{}\" outside the sections, only {}. Put it "
+             "in its section.",
+             entry_name, fmt::join(names, ", "));
+    refuse(where, "{} has no entry \"{}\". {}", title(), entry_name,
+           suggest(entry_name, names));
   }
 } // namespace excmg

@@ -33,20 +33,38 @@ namespace excmg
         : width(tag<std::uint32_t>(file, TIFFTAG_IMAGEWIDTH))
         , height(tag<std::uint32_t>(file, TIFFTAG_IMAGELENGTH))
         , tiled(TIFFIsTiled(file) != 0)
-        , tile_width(tiled ? tag<std::uint32_t>(file, TIFFTAG_TILEWIDTH) : width)
-        , tile_height(tiled ? tag<std::uint32_t>(file, TIFFTAG_TILELENGTH) : std::min<std::size_t>(tag<std::uint32_t>(file, TIFFTAG_ROWSPERSTRIP), height))
+        , tile_width(tiled ? tag<std::uint32_t>(file, TIFFTAG_TILEWIDTH) :
+                             width)
+        , tile_height(
+            tiled ? tag<std::uint32_t>(file, TIFFTAG_TILELENGTH) :
+                    std::min<std::size_t>(
+                      tag<std::uint32_t>(file, TIFFTAG_ROWSPERSTRIP), height))
         , n_bits(tag<std::uint16_t>(file, TIFFTAG_BITSPERSAMPLE))
       {
         const auto format = tag<std::uint16_t>(file, TIFFTAG_SAMPLEFORMAT);
-        type = {format == SAMPLEFORMAT_IEEEFP ? 'f' : format == SAMPLEFORMAT_INT ? 'i' : 'u', n_bits / 8, false};
-        if (const auto n = tag<std::uint16_t>(file, TIFFTAG_SAMPLESPERPIXEL); n != 1)
-          refuse(origin, "it has {} channels. Save it as a grey image, with one number a pixel.", n);
-        const bool packed = type.kind == 'u' && (n_bits == 1 || n_bits == 2 || n_bits == 4);
-        if (format > SAMPLEFORMAT_VOID || (!packed && (n_bits % 8 != 0 || n_bits > 64 || !type.is_known())))
-          refuse(origin, "its pixels have {} bits, or are complex. Save it with 1, 8, 16, 32 or 64 bits.", n_bits);
+        type              = {format == SAMPLEFORMAT_IEEEFP ? 'f' :
+                             format == SAMPLEFORMAT_INT    ? 'i' :
+                                                             'u',
+                n_bits / 8, false};
+        if (const auto n = tag<std::uint16_t>(file, TIFFTAG_SAMPLESPERPIXEL);
+            n != 1)
+          refuse(origin,
+                 "it has {} channels. Save it as a grey image, with one number "
+                 "a pixel.",
+                 n);
+        const bool packed =
+          type.kind == 'u' && (n_bits == 1 || n_bits == 2 || n_bits == 4);
+        if (format > SAMPLEFORMAT_VOID ||
+            (!packed && (n_bits % 8 != 0 || n_bits > 64 || !type.is_known())))
+          refuse(origin,
+                 "its pixels have {} bits, or are complex. Save it with 1, 8, "
+                 "16, 32 or 64 bits.",
+                 n_bits);
         if (width * height == 0 || tile_width * tile_height == 0)
           refuse(origin, "a page has no pixels. Save the image again.");
-        check_array_size(static_cast<double>(tile_width) * static_cast<double>(tile_height), origin);
+        check_array_size(static_cast<double>(tile_width) *
+                           static_cast<double>(tile_height),
+                         origin);
       }
 
       void convert(const char *row, const std::size_t n, double *values) const
@@ -54,25 +72,37 @@ namespace excmg
         if (n_bits >= 8)
           return type.convert(row, n, values);
         for (std::size_t i = 0; i < n; ++i)
-          values[i] = static_cast<unsigned char>(row[i * n_bits / 8]) >> (8 - n_bits - i * n_bits % 8) & ((1U << n_bits) - 1);
+          values[i] = static_cast<unsigned char>(row[i * n_bits / 8]) >>
+                        (8 - n_bits - i * n_bits % 8) &
+                      ((1U << n_bits) - 1);
       }
 
       /// Grows the list by rows of tiles, so a header that lies costs little.
       bool read(TIFF *file, std::vector<double> &values) const
       {
         const std::size_t row_bytes = (tile_width * n_bits + 7) / 8;
-        const auto        size      = static_cast<tmsize_t>(row_bytes * tile_height);
-        const std::size_t start     = values.size();
-        const std::unique_ptr<char, decltype(&_TIFFfree)> tile(static_cast<char *>(_TIFFmalloc(size)), _TIFFfree);
+        const auto        size = static_cast<tmsize_t>(row_bytes * tile_height);
+        const std::size_t start = values.size();
+        const std::unique_ptr<char, decltype(&_TIFFfree)> tile(
+          static_cast<char *>(_TIFFmalloc(size)), _TIFFfree);
         for (std::size_t y = 0; y < height; y += tile_height)
           for (std::size_t x = 0; x < width; x += tile_width)
             {
               const std::size_t n_rows = std::min(tile_height, height - y);
-              if (!tile || (tiled ? TIFFReadEncodedTile(file, TIFFComputeTile(file, x, y, 0, 0), tile.get(), size) : TIFFReadEncodedStrip(file, TIFFComputeStrip(file, y, 0), tile.get(), size)) < static_cast<tmsize_t>(n_rows * row_bytes))
+              if (!tile ||
+                  (tiled ?
+                     TIFFReadEncodedTile(file,
+                                         TIFFComputeTile(file, x, y, 0, 0),
+                                         tile.get(), size) :
+                     TIFFReadEncodedStrip(file, TIFFComputeStrip(file, y, 0),
+                                          tile.get(), size)) <
+                    static_cast<tmsize_t>(n_rows * row_bytes))
                 return false;
               values.resize(start + (y + n_rows) * width);
               for (std::size_t row = 0; row < n_rows; ++row)
-                convert(tile.get() + row * row_bytes, std::min(tile_width, width - x), &values[start + (y + row) * width + x]);
+                convert(tile.get() + row * row_bytes,
+                        std::min(tile_width, width - x),
+                        &values[start + (y + row) * width + x]);
             }
         return true;
       }
@@ -91,7 +121,8 @@ namespace excmg
   {
     using namespace std::string_view_literals;
     const std::string_view magic = bytes.substr(0, 4);
-    return magic == "II*\0"sv || magic == "MM\0*"sv || magic == "II+\0"sv || magic == "MM\0+"sv;
+    return magic == "II*\0"sv || magic == "MM\0*"sv || magic == "II+\0"sv ||
+           magic == "MM\0+"sv;
   }
 
   Array read_tiff(const std::filesystem::path &path, const std::string &origin)
@@ -99,29 +130,43 @@ namespace excmg
     library_failed = false;
     TIFFSetErrorHandler(note_failure);
     TIFFSetWarningHandler(nullptr);
-    const std::unique_ptr<TIFF, decltype(&TIFFClose)> file(TIFFOpen(path.c_str(), "r"), TIFFClose);
+    const std::unique_ptr<TIFF, decltype(&TIFFClose)> file(
+      TIFFOpen(path.c_str(), "r"), TIFFClose);
 
     Array array{{0, 0, 0}, {}};
-    for (bool more = file != nullptr; more && !library_failed; more = TIFFReadDirectory(file.get()) != 0)
+    for (bool more = file != nullptr; more && !library_failed;
+         more      = TIFFReadDirectory(file.get()) != 0)
       {
-        if ((tag<std::uint32_t>(file.get(), TIFFTAG_SUBFILETYPE) & FILETYPE_REDUCEDIMAGE) != 0)
+             if ((tag<std::uint32_t>(file.get(), TIFFTAG_SUBFILETYPE) &
+             FILETYPE_REDUCEDIMAGE) != 0)
           continue;
-        const Page page(file.get(), origin);
-        const std::vector<std::int64_t> shape = {static_cast<std::int64_t>(page.width), static_cast<std::int64_t>(page.height), array.shape[2]};
-        if (array.shape[2] == 0)
+        const Page                      page(file.get(), origin);
+             const std::vector<std::int64_t> shape = {
+               static_cast<std::int64_t>(page.width),
+               static_cast<std::int64_t>(page.height), array.shape[2]};
+             if (array.shape[2] == 0)
           {
-            const double n_values = static_cast<double>(page.width * page.height) * TIFFNumberOfDirectories(file.get());
-            check_array_size(n_values, origin);
-            array.values.reserve(static_cast<std::size_t>(n_values));
-            array.shape = shape;
+                 const double n_values =
+                   static_cast<double>(page.width * page.height) *
+                   TIFFNumberOfDirectories(file.get());
+                 check_array_size(n_values, origin);
+                 array.values.reserve(static_cast<std::size_t>(n_values));
+                 array.shape = shape;
           }
         if (shape != array.shape)
-          refuse(origin, "page {} has {} by {} pixels, but the first has {} by {}. Make them all one size.", shape[2] + 1, shape[0], shape[1], array.shape[0], array.shape[1]);
+          refuse(origin,
+                      "page {} has {} by {} pixels, but the first has {} by {}. "
+                           "Make them all one size.",
+                      shape[2] + 1, shape[0], shape[1], array.shape[0],
+                      array.shape[1]);
         library_failed = !page.read(file.get(), array.values) || library_failed;
-        ++array.shape[2];
+             ++array.shape[2];
       }
     if (library_failed || array.values.empty())
-      refuse(origin, "the image is damaged or cut short, near page {}. Copy or save it again.", std::max<std::int64_t>(array.shape[2], 1));
+      refuse(origin,
+             "the image is damaged or cut short, near page {}. Copy or save it "
+             "again.",
+             std::max<std::int64_t>(array.shape[2], 1));
     return array;
   }
 } // namespace excmg

@@ -12,19 +12,24 @@ namespace excmg
   namespace
   {
     /// All numbers that are left, which must be @p n.
-    std::vector<double> read_all(Words &words, const std::size_t n, const std::string &origin, const std::string &what)
+    std::vector<double> read_all(Words             &words,
+                                 const std::size_t  n,
+                                 const std::string &origin,
+                                 const std::string &what)
     {
       std::vector<double> values;
       double              count = 0;
       for (std::string_view word; !(word = words.next()).empty();)
         count += words.append(word, values, n);
       if (count != static_cast<double>(n))
-        refuse(origin, "it has {:.0f} {}, but the mesh needs {}.", count, what, n);
+        refuse(origin, "it has {:.0f} {}, but the mesh needs {}.", count, what,
+               n);
       return values;
     }
   } // namespace
 
-  std::shared_ptr<const CoarseMesh> read_ubc_mesh(const std::string &bytes, const std::string &origin)
+  std::shared_ptr<const CoarseMesh> read_ubc_mesh(const std::string &bytes,
+                                                  const std::string &origin)
   {
     const std::string     text = plain_text(bytes);
     Words                 words(text, "!", origin);
@@ -32,11 +37,16 @@ namespace excmg
     for (std::size_t i = 0; i < header.size(); ++i)
       {
         header[i] = to_number(words.next()).value_or(NAN);
-        if (!std::isfinite(header[i]) || (i < 3 && (header[i] < 1 || header[i] != std::floor(header[i]))))
-          refuse(words.place(), "it is neither a Gmsh mesh, which starts with $MeshFormat, nor a 3D UBC tensor mesh, which starts with three cell counts and a corner.");
+        if (!std::isfinite(header[i]) ||
+            (i < 3 && (header[i] < 1 || header[i] != std::floor(header[i]))))
+          refuse(words.place(), "it is neither a Gmsh mesh, which starts with "
+                                "$MeshFormat, nor a 3D UBC tensor mesh, which "
+                                "starts with three cell counts and a corner.");
       }
     check_array_size(5 * header[0] * header[1] * header[2], origin);
-    const std::vector<double> widths = read_all(words, static_cast<std::size_t>(header[0] + header[1] + header[2]), origin, "cell widths");
+    const std::vector<double> widths = read_all(
+      words, static_cast<std::size_t>(header[0] + header[1] + header[2]),
+      origin, "cell widths");
 
     // The corner is the south-western one at the top, and z goes down from it.
     std::array<Axis, 3> axes;
@@ -44,15 +54,21 @@ namespace excmg
     for (unsigned int d = 0; d < 3; ++d)
       {
         std::vector<double> planes = {header[3 + d]};
-        for (double covered = 0; static_cast<double>(planes.size()) <= header[d]; ++width)
+        for (double covered = 0;
+             static_cast<double>(planes.size()) <= header[d]; ++width)
           {
             covered += *width;
             planes.push_back(planes[0] + (d == 2 ? -covered : covered));
-            if (*width <= 0 || planes.back() == planes[planes.size() - 2] || !std::isfinite(planes.back()))
-              refuse(origin, "cell {} along {} has the width {:g}. Widths must be positive.", planes.size() - 1, "xyz"[d], *width);
+            if (*width <= 0 || planes.back() == planes[planes.size() - 2] ||
+                !std::isfinite(planes.back()))
+              refuse(
+                origin,
+                "cell {} along {} has the width {:g}. Widths must be positive.",
+                planes.size() - 1, "xyz"[d], *width);
           }
         std::sort(planes.begin(), planes.end());
-        axes[d] = Axis(planes, std::vector<std::int64_t>(planes.size() - 1, 1), Formula::variable(0), origin);
+        axes[d] = Axis(planes, std::vector<std::int64_t>(planes.size() - 1, 1),
+                       Formula::variable(0), origin);
       }
     return std::make_shared<Box>(axes);
   }
@@ -60,17 +76,24 @@ namespace excmg
   bool is_ubc_model(const std::string &text)
   {
     const std::string_view first = Words(text, "!", "").next();
-    return !first.empty() && first.substr(0, 2) != "--" && std::string_view("0123456789+-.").find(first[0]) != std::string::npos;
+    return !first.empty() && first.substr(0, 2) != "--" &&
+           std::string_view("0123456789+-.").find(first[0]) !=
+             std::string::npos;
   }
 
-  std::vector<double> read_ubc_model(const std::string &text, const Box &box, const std::string &origin)
+  std::vector<double> read_ubc_model(const std::string &text,
+                                     const Box         &box,
+                                     const std::string &origin)
   {
     if (box.dim() != 3)
-      refuse(origin, "a bare list of numbers is read as a UBC model, which needs a 3D mesh. Save it as .npy, or as GRDECL with a keyword.");
+      refuse(origin,
+             "a bare list of numbers is read as a UBC model, which needs a 3D "
+             "mesh. Save it as .npy, or as GRDECL with a keyword.");
     Words                     words(text, "!", origin);
-    const std::vector<double> listed = read_all(words, box.n_cells(), origin, "values");
-    const Index               n      = box.cells(0);
-    std::vector<double>       values(listed.size());
+    const std::vector<double> listed =
+      read_all(words, box.n_cells(), origin, "values");
+    const Index         n = box.cells(0);
+    std::vector<double> values(listed.size());
     for (std::int64_t place = 0; place < box.n_cells(); ++place)
       {
         const auto [depth, i, j] = unflatten(place, {n[2], n[0], n[1]});

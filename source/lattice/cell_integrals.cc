@@ -7,7 +7,9 @@ namespace excmg::lattice
   namespace
   {
     /// The integrals of a factor times the shape functions of a whole axis.
-    std::vector<double> integrate_axis(const Lattice &lattice, const unsigned int d, const Formula &factor)
+    std::vector<double> integrate_axis(const Lattice     &lattice,
+                                       const unsigned int d,
+                                       const Formula     &factor)
     {
       const Extent &extent = lattice.grid().axis(d);
       if (extent.is_flat())
@@ -33,7 +35,9 @@ namespace excmg::lattice
     }
 
     /// Gives up on values that are not finite, for sampling to refuse by place.
-    std::optional<Vector> integrate_products(const Lattice &lattice, const std::vector<Product> &products)
+    std::optional<Vector>
+    integrate_products(const Lattice              &lattice,
+                       const std::vector<Product> &products)
     {
       std::vector<std::array<std::vector<double>, 3>> factors(products.size());
       for (std::size_t p = 0; p < products.size(); ++p)
@@ -42,7 +46,11 @@ namespace excmg::lattice
           for (unsigned int d = 0; d < 3; ++d)
             {
               factors[p][d] = integrate_axis(lattice, d, products[p][d]);
-              largest *= vector_sum<std::size_t>(0, factors[p][d].size(), [f = factors[p][d].data()](const long i) { return std::abs(f[i]); });
+              largest *= vector_sum<std::size_t>(
+                0, factors[p][d].size(),
+                [f = factors[p][d].data()](const long i) {
+                  return std::abs(f[i]);
+                });
             }
           if (!std::isfinite(largest))
             return std::nullopt;
@@ -53,14 +61,21 @@ namespace excmg::lattice
         double *out = &load[row.offset];
         for (const auto &[x, y, z] : factors)
           {
-            vector_loop(0L, lattice.grid().nx(), [=, along = x.data(), across = y[row.j] * z[row.k]](const long i) { out[i] = sum[i] + across * along[i]; });
+            vector_loop(0L, lattice.grid().nx(),
+                        [=, along = x.data(),
+                         across = y[row.j] * z[row.k]](const long i) {
+                          out[i] = sum[i] + across * along[i];
+                        });
             sum = out;
           }
       });
       return load;
     }
 
-    void add_cell_row(const Grid &grid, CellRow &cells, double *scratch, Vector &load)
+    void add_cell_row(const Grid &grid,
+                      CellRow    &cells,
+                      double     *scratch,
+                      Vector     &load)
     {
       // The cells' terms for their left and right nodes, with zeros around.
       double *left  = scratch;
@@ -69,30 +84,45 @@ namespace excmg::lattice
         {
           cells.sample(line);
           cells.check();
-          vector_loop(0L, cells.n_cells, [=, f0 = cells.values(0, 0), f1 = cells.values(0, 1), h = grid.axis(0).widths.data()](const long i) {
-            left[i]  = h[i] * (gauss_points[1] * f0[i] + gauss_points[0] * f1[i]);
-            right[i] = h[i] * (gauss_points[0] * f0[i] + gauss_points[1] * f1[i]);
-          });
+          vector_loop(0L, cells.n_cells,
+                      [=, f0 = cells.values(0, 0), f1 = cells.values(0, 1),
+                       h = grid.axis(0).widths.data()](const long i) {
+                        left[i]  = h[i] * (gauss_points[1] * f0[i] +
+                                          gauss_points[0] * f1[i]);
+                        right[i] = h[i] * (gauss_points[0] * f0[i] +
+                                           gauss_points[1] * f1[i]);
+                      });
           for (unsigned int edge = 0; edge < cells.n_lines; ++edge)
             {
-              const double weight = cells.shape(1, edge, line) * cells.shape(2, edge, line) * cells.width(1) * cells.width(2) / (2 * cells.n_lines);
-              vector_loop(0L, grid.nx(), [=, out = &load[cells.offset(edge)]](const long i) { out[i] += weight * (left[i] + right[i - 1]); });
+              const double weight =
+                cells.shape(1, edge, line) * cells.shape(2, edge, line) *
+                cells.width(1) * cells.width(2) / (2 * cells.n_lines);
+              vector_loop(0L, grid.nx(),
+                          [=, out = &load[cells.offset(edge)]](const long i) {
+                            out[i] += weight * (left[i] + right[i - 1]);
+                          });
             }
         }
     }
   } // namespace
 
-  Vector integrate_cells(const Lattice &lattice, const Field &field, const Vector *u)
+  Vector
+  integrate_cells(const Lattice &lattice, const Field &field, const Vector *u)
   {
     const Grid &grid = lattice.grid();
     if (field.formula.is(0))
       return Vector::zeros(grid.space());
-    if (const auto products = separate(field.formula); products && !lattice.domain.has_voids())
+    if (const auto products = separate(field.formula);
+        products && !lattice.domain.has_voids())
       if (auto load = integrate_products(lattice, *products))
         return std::move(*load);
 
     Vector load = Vector::zeros(grid.space());
-    for_each_cell_row(lattice, {field.with(lattice.domain.without_voids(field.formula))}, u, gauss_points, 2, [&](CellRow &cells, double *scratch) { add_cell_row(grid, cells, scratch, load); });
+    for_each_cell_row(lattice,
+                      {field.with(lattice.domain.without_voids(field.formula))},
+                      u, gauss_points, 2, [&](CellRow &cells, double *scratch) {
+                        add_cell_row(grid, cells, scratch, load);
+                      });
     grid.sum_shared(load.data());
     return load;
   }

@@ -5,6 +5,7 @@
 #include <excmg/lattice/separable_kernel.h>
 
 #include <deque>
+#include <numeric>
 
 namespace excmg::lattice
 {
@@ -42,7 +43,10 @@ namespace excmg::lattice
 
     /// The diffusion along an axis that explains a node's coupling to the next
     /// plane. Zero if there is no such plane.
-    double apparent_diffusion(const Grid &grid, const Stencil &a, const Index &node, const unsigned int axis)
+    double apparent_diffusion(const Grid        &grid,
+                              const Stencil     &a,
+                              const Index       &node,
+                              const unsigned int axis)
     {
       double pull = 0;
       for (int n = 0; n < 27; ++n)
@@ -57,40 +61,92 @@ namespace excmg::lattice
       return pull;
     }
 
-    /// Its geometric mean for each axis, over a sample of nodes. Unlike the
-    /// arithmetic mean, that heeds the places where an axis conducts badly.
-    std::array<double, 3> typical_diffusion(const Grid &grid, const Kernel &kernel)
+    struct Anisotropy
     {
-      std::array<double, 4> sums{};
-      LargeArray            scratch(Kernel::stencil_scratch * grid.stride());
-      const std::size_t     row_step  = grid.rows().size() / 400 * 2 + 1;
-      const long            node_step = grid.nx() / 64 * 2 + 1;
-      for (std::size_t r = 0; r < grid.rows().size(); r += row_step)
+      /// Up to a common factor, the diffusion that suits most nodes.
+      std::array<double, 3> diffusion = {1, 1, 1};
+
+      /// The factor by which the proportions at a node may differ from those.
+      double spread = 1;
+    };
+
+    /// The logarithms of the diffusion's proportions are counted in bins.
+    constexpr long   n_bins    = 801;
+    constexpr double bin_width = 0.05;
+
+    double quantile(const double *bins, const double share)
+    {
+      double left = share * std::accumulate(bins, bins + n_bins, 0.);
+      long   bin  = 0;
+      while (bin + 1 < n_bins && bins[bin] <= left)
+        left -= bins[bin++];
+      return bin_width * (static_cast<double>(bin) - (n_bins - 1) / 2.);
+    }
+
+    /// From a sample of nodes. To coarsen an axis late where it is stiff harms
+    /// more than to coarsen it early where it is not, so the upper end of each
+    /// axis's range counts. On SPE10 that halves the iterations of the mean.
+    Anisotropy measure_anisotropy(const Grid &grid, const Kernel &kernel)
+    {
+      std::vector<double> bins(3 * n_bins);
+      LargeArray          scratch(Kernel::stencil_scratch * grid.stride());
+      for (std::size_t r = 0; r < grid.rows().size();
+           r += grid.rows().size() / 400 * 2 + 1)
         {
           const Row    &row = grid.rows()[r];
           const Stencil a   = kernel.stencil(row, scratch.data());
-          for (long i = 0; i < grid.nx(); i += node_step)
+          for (long i = 0; i < grid.nx(); i += grid.nx() / 64 * 2 + 1)
             {
-              std::array<double, 3> k{};
+              std::array<double, 3> logs{};
+              double                sum = 0;
+              double                n   = 0;
               for (unsigned int d = 0; d < 3; ++d)
-                k[d] = grid.axis(d).is_flat() ? 1 : apparent_diffusion(grid, a, {i, row.j, row.k}, d);
-              if (*std::min_element(k.begin(), k.end()) <= 0)
-                continue;
-              for (unsigned int d = 0; d < 3; ++d)
-                sums[d] += std::log(k[d]);
-              ++sums[3];
+                if (!grid.axis(d).is_flat())
+                  {
+                    sum += logs[d] = std::log(
+                      apparent_diffusion(grid, a, {i, row.j, row.k}, d));
+                    ++n;
+                  }
+              for (unsigned int d = 0; d < 3 && std::isfinite(sum); ++d)
+                ++bins[d * n_bins +
+                       std::clamp(n_bins / 2 + std::lround((logs[d] - sum / n) /
+                                                           bin_width),
+                                  0L, n_bins - 1)];
             }
         }
-      grid.block().communicator.sum(sums.data(), sums.size());
-      const double n = std::max(sums[3], 1.);
-      return {std::exp(sums[0] / n), std::exp(sums[1] / n), std::exp(sums[2] / n)};
+      grid.block().communicator.sum(bins);
+
+      Anisotropy result;
+      for (unsigned int d = 0; d < 3; ++d)
+        if (!grid.axis(d).is_flat())
+          {
+            const double low    = quantile(&bins[d * n_bins], 0.2);
+            const double high   = quantile(&bins[d * n_bins], 0.8);
+            result.diffusion[d] = std::exp(high);
+            result.spread = std::max(result.spread, std::exp((high - low) / 2));
+          }
+      return result;
     }
   } // namespace
 
-  std::optional<Coarsening> coarsen(const std::shared_ptr<const Grid> &grid, const Kernel &kernel)
+  std::optional<Coarsening> coarsen(const std::shared_ptr<const Grid> &grid,
+                                    const Kernel                      &kernel)
   {
-    const auto *separable = dynamic_cast<const SeparableKernel *>(&kernel);
-    const auto  plan      = plan_coarsening(grid->block(), separable != nullptr ? std::array{separable->constants[0], separable->constants[1], separable->constants[2]} : typical_diffusion(*grid, kernel));
+    const auto      *separable = dynamic_cast<const SeparableKernel *>(&kernel);
+    const Anisotropy anisotropy =
+      separable != nullptr ?
+        Anisotropy{{separable->constants[0], separable->constants[1],
+                    separable->constants[2]},
+                   1} :
+        measure_anisotropy(*grid, kernel);
+    const auto plan = plan_coarsening(grid->block(), anisotropy.diffusion);
+
+    // The separable bound is sharp. Where nodes disagree on which axis is the
+    // stiff one, the smoother must reach further down.
+
+    const double lowest_smoothed =
+      separable != nullptr ? 0.25 :
+                             0.15 / std::clamp(anisotropy.spread / 2, 1., 2.5);
     if (!plan)
       return std::nullopt;
 
@@ -106,14 +162,18 @@ namespace excmg::lattice
         AxisTransfer &step = transfers->steps.emplace_back(coarse, d, kept);
         coarse             = step.coarse_grid();
         separable          = dynamic_cast<const SeparableKernel *>(&fine);
-        if (separable != nullptr && coarse->nx() > 1 && step.respects_fixed_nodes())
-          product = std::make_unique<SeparableKernel>(*coarse, separable->constants);
+        if (separable != nullptr && coarse->nx() > 1 &&
+            step.respects_fixed_nodes())
+          product =
+            std::make_unique<SeparableKernel>(*coarse, separable->constants);
         else
           {
             step.adapt_to(fine);
             product = galerkin_product(fine, step);
           }
       }
-    return Coarsening{std::make_unique<GridOperator>(coarse, std::move(product)), std::move(transfers)};
+    return Coarsening{
+      std::make_unique<GridOperator>(coarse, std::move(product)),
+      std::move(transfers), lowest_smoothed};
   }
 } // namespace excmg::lattice

@@ -17,48 +17,97 @@ namespace excmg::lattice
     class LatticeLevel : public Level
     {
     public:
-      LatticeLevel(const Problem &problem, const unsigned int number, const Block &block, const LatticeLevel *below, const bool writes)
+      LatticeLevel(const Problem      &problem,
+                   const unsigned int  number,
+                   const Block        &block,
+                   const LatticeLevel *below,
+                   const bool          writes)
         : lattice(problem, number, block)
         , layout(lattice.grid().space())
         , below(below != nullptr ? &below->lattice : nullptr)
         , writes(writes)
-      {}
-
-      const std::shared_ptr<const Space> &space() const override { return layout; }
-      const std::vector<Run> &nodes() const override { return lattice.live().all(); }
-      const std::vector<Run> &fixed_nodes() const override { return lattice.grid().fixed.all(); }
-      Point position(const std::size_t entry) const override { return lattice.position(lattice.node_of(entry)); }
-
-      std::unique_ptr<Operator> discretize(const Equation &equation, const Vector *u) const override
       {
-        return std::make_unique<GridOperator>(lattice.shared_grid(), make_kernel(lattice, equation, u));
       }
 
-      Vector integrate(const Field &field, const Vector *u) const override { return integrate_cells(lattice, field, u); }
+      const std::shared_ptr<const Space> &space() const override
+      {
+        return layout;
+      }
+      const std::vector<Run> &nodes() const override
+      {
+        return lattice.live().all();
+      }
+      const std::vector<Run> &fixed_nodes() const override
+      {
+        return lattice.grid().fixed.all();
+      }
+      Point position(const std::size_t entry) const override
+      {
+        return lattice.position(lattice.node_of(entry));
+      }
 
-      std::vector<double> integrate_boundaries(const std::vector<Field> &fields, const Vector *u, Vector *load) const override
+      std::unique_ptr<Operator> discretize(const Equation &equation,
+                                           const Vector   *u) const override
+      {
+        return std::make_unique<GridOperator>(
+          lattice.shared_grid(), make_kernel(lattice, equation, u));
+      }
+
+      Vector integrate(const Field &field, const Vector *u) const override
+      {
+        return integrate_cells(lattice, field, u);
+      }
+
+      std::vector<double> integrate_boundaries(const std::vector<Field> &fields,
+                                               const Vector             *u,
+                                               Vector *load) const override
       {
         return integrate_faces(lattice, fields, u, load);
       }
 
-      std::vector<double> fixed_values(const Equation &equation) const override { return lattice::fixed_values(lattice, equation); }
-      std::vector<Share> shares(const Equation &equation, const Vector &u) const override { return lattice::shares(lattice, equation, u); }
+      std::vector<double> fixed_values(const Equation &equation) const override
+      {
+        return lattice::fixed_values(lattice, equation);
+      }
+      std::vector<Share> shares(const Equation &equation,
+                                const Vector   &u) const override
+      {
+        return lattice::shares(lattice, equation, u);
+      }
 
       Vector              sample(const Field &field) const override;
-      std::vector<Weight> weights(const Location &location, unsigned int depth) const override;
+      std::vector<Weight> weights(const Location &location,
+                                  unsigned int    depth) const override;
 
-      Vector interpolate(const Vector &coarse, const Interpolation kind) const override { return lattice::interpolate(lattice, *below, coarse, kind); }
-      Vector inject(const Vector &fine) const override { return lattice::inject(lattice.grid(), below->grid(), fine); }
-      Vector restrict(const Vector &fine) const override { return lattice::restrict(lattice.grid(), below->grid(), fine); }
+      Vector interpolate(const Vector       &coarse,
+                         const Interpolation kind) const override
+      {
+        return lattice::interpolate(lattice, *below, coarse, kind);
+      }
+      Vector inject(const Vector &fine) const override
+      {
+        return lattice::inject(lattice.grid(), below->grid(), fine);
+      }
+      Vector restrict(const Vector &fine) const override
+      {
+        return lattice::restrict(lattice.grid(), below->grid(), fine);
+      }
 
-      AveragedFlux averaged_flux(const Equation &equation, const Vector &u) const override { return lattice::averaged_flux(lattice, equation, u); }
+      AveragedFlux averaged_flux(const Equation &equation,
+                                 const Vector   &u) const override
+      {
+        return lattice::averaged_flux(lattice, equation, u);
+      }
 
-      GradientErrors gradient_errors(const std::array<Formula, 3> &exact, const Vector &u, const Vector *coarse) const override
+      GradientErrors gradient_errors(const std::array<Formula, 3> &exact,
+                                     const Vector                 &u,
+                                     const Vector *coarse) const override
       {
         return lattice::gradient_errors(lattice, exact, u, below, coarse);
       }
 
-      Piece piece(const std::vector<const Vector *> &vectors, const double most_nodes) const override
+      Piece piece(const std::vector<const Vector *> &vectors,
+                  const double                       most_nodes) const override
       {
         return writes ? make_piece(lattice, vectors, most_nodes) : Piece();
       }
@@ -78,17 +127,19 @@ namespace excmg::lattice
     {
       const Grid &grid   = lattice.grid();
       Vector      values = Vector::blank(layout);
-      const auto  rows   = [&](const std::size_t first, const std::size_t last) {
+      const auto  rows = [&](const std::size_t first, const std::size_t last) {
         Sampler sampler(lattice.domain, {field});
         lattice.set_node_row(sampler);
         for (std::size_t r = first; r < last; ++r)
           {
             const Row &row = grid.rows()[r];
+            grid.prefetch_next(row, values.data());
             lattice.sample_node_row(sampler, row);
             for (const Run &run : lattice.live().of(row))
               {
                 sampler.check(run.begin - row.offset, run.end - row.offset);
-                std::copy_n(sampler[0] + (run.begin - row.offset), run.end - run.begin, &values[run.begin]);
+                std::copy_n(sampler[0] + (run.begin - row.offset),
+                             run.end - run.begin, &values[run.begin]);
               }
           }
       };
@@ -96,9 +147,11 @@ namespace excmg::lattice
       return values;
     }
 
-    std::vector<Weight> LatticeLevel::weights(const Location &location, const unsigned int depth) const
+    std::vector<Weight> LatticeLevel::weights(const Location    &location,
+                                              const unsigned int depth) const
     {
-      const Index        coarse  = unflatten(location.cell, lattice.domain.box()->cells(0));
+      const Index coarse =
+        unflatten(location.cell, lattice.domain.box()->cells(0));
       const std::int64_t n_cells = std::int64_t(1) << (lattice.level - depth);
       const unsigned int degree  = 1U << depth;
       Index              first   = {0, 0, 0};
@@ -106,18 +159,24 @@ namespace excmg::lattice
       Point              point{};
       for (unsigned int d = 0; d < lattice.dim; ++d)
         {
-          const double       scaled = location.reference[d] * static_cast<double>(n_cells);
-          const std::int64_t cell   = std::min(static_cast<std::int64_t>(scaled), n_cells - 1);
-          point[d]                  = scaled - static_cast<double>(cell);
-          first[d]                  = (coarse[d] * n_cells + cell) * degree;
-          n_nodes[d]                = degree + 1;
+          const double scaled =
+            location.reference[d] * static_cast<double>(n_cells);
+          const std::int64_t cell =
+            std::min(static_cast<std::int64_t>(scaled), n_cells - 1);
+          point[d]   = scaled - static_cast<double>(cell);
+          first[d]   = (coarse[d] * n_cells + cell) * degree;
+          n_nodes[d] = degree + 1;
         }
 
       std::vector<Weight> result;
       for_each_index({0, 0, 0}, n_nodes, [&](const Index &i) {
-        const Point node = {double(i[0]) / degree, double(i[1]) / degree, double(i[2]) / degree};
-        if (const Row *row = lattice.grid().find(first[1] + i[1], first[2] + i[2]))
-          result.push_back({row->offset + first[0] + i[0], Shape{lattice.dim, false}.lagrange(degree, node, point)});
+        const Point node = {double(i[0]) / degree, double(i[1]) / degree,
+                            double(i[2]) / degree};
+        if (const Row *row =
+              lattice.grid().find(first[1] + i[1], first[2] + i[2]))
+          result.push_back(
+            {row->offset + first[0] + i[0],
+             Shape{lattice.dim, false}.lagrange(degree, node, point)});
       });
       return result;
     }
@@ -128,7 +187,8 @@ namespace excmg::lattice
       std::vector<Segment> result;
       for (const Run &run : nodes())
         if (writes && run.begin < layout->n_owned)
-          result.push_back({flatten(lattice.node_of(run.begin), n_nodes), run.end - run.begin, v.data() + run.begin});
+          result.push_back({flatten(lattice.node_of(run.begin), n_nodes),
+                            run.end - run.begin, v.data() + run.begin});
       return result;
     }
 
@@ -139,12 +199,16 @@ namespace excmg::lattice
         : problem(problem)
         , communicator(communicator)
         , macro_mesh(*problem.domain.box(), problem.refinements, communicator)
-      {}
+      {
+      }
 
       const Level &refine() override
       {
         const Block block = macro_mesh.block(levels.size());
-        return levels.emplace_back(problem, levels.size(), block, levels.empty() ? nullptr : &levels.back(), block.communicator.size() > 1 || communicator.rank() == 0);
+        return levels.emplace_back(problem, levels.size(), block,
+                                   levels.empty() ? nullptr : &levels.back(),
+                                   block.communicator.size() > 1 ||
+                                     communicator.rank() == 0);
       }
 
     private:
@@ -155,7 +219,8 @@ namespace excmg::lattice
     };
   } // namespace
 
-  std::unique_ptr<Hierarchy> make_hierarchy(const Problem &problem, const Communicator &communicator)
+  std::unique_ptr<Hierarchy> make_hierarchy(const Problem      &problem,
+                                            const Communicator &communicator)
   {
     return std::make_unique<LatticeHierarchy>(problem, communicator);
   }

@@ -2,15 +2,20 @@
 
 namespace excmg::lattice
 {
-  FaceKernel::FaceKernel(const Grid &grid, std::unique_ptr<Kernel> cells, std::vector<std::vector<Term>> given_terms)
+  FaceKernel::FaceKernel(const Grid                    &grid,
+                         std::unique_ptr<Kernel>        cells,
+                         std::vector<std::vector<Term>> given_terms)
     : Kernel(grid)
     , cells(std::move(cells))
     , terms(std::move(given_terms))
   {
-    const auto key = [](const Term &term) { return std::pair(term.node, term.neighbor); };
+    const auto key = [](const Term &term) {
+      return std::pair(term.node, term.neighbor);
+    };
     grid.for_each_row(0, [&](const Row &row, double *) {
       std::vector<Term> &list = terms[row.slot];
-      std::sort(list.begin(), list.end(), [&](const Term &a, const Term &b) { return key(a) < key(b); });
+      std::sort(list.begin(), list.end(),
+                [&](const Term &a, const Term &b) { return key(a) < key(b); });
       std::vector<Term> merged;
       for (const Term &term : list)
         if (!merged.empty() && key(merged.back()) == key(term))
@@ -21,13 +26,20 @@ namespace excmg::lattice
     });
   }
 
-  void FaceKernel::apply(const Row &row, const double *u, double *out, const long begin, const long end, double *scratch) const
+  void FaceKernel::apply(const Row    &row,
+                         const double *u,
+                         double       *out,
+                         const long    begin,
+                         const long    end,
+                         double       *scratch) const
   {
     cells->apply(row, u, out, begin, end, scratch);
     const std::array<std::size_t, 9> offsets = grid.around(row);
     for (const Term &term : terms[row.slot])
       if (term.node >= begin && term.node < end)
-        out[term.node] += term.value * u[offsets[term.neighbor / 3] + term.node + step_to(term.neighbor, 0)];
+        out[term.node] +=
+          term.value *
+          u[offsets[term.neighbor / 3] + term.node + step_to(term.neighbor, 0)];
   }
 
   Stencil FaceKernel::stencil(const Row &row, double *scratch) const

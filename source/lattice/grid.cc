@@ -2,7 +2,10 @@
 
 namespace excmg::lattice
 {
-  void RowRuns::add(const Row &row, const std::size_t begin, const std::size_t end, const unsigned int label)
+  void RowRuns::add(const Row         &row,
+                    const std::size_t  begin,
+                    const std::size_t  end,
+                    const unsigned int label)
   {
     starts.resize(row.slot + 1, runs.size());
     if (begin < end)
@@ -13,11 +16,13 @@ namespace excmg::lattice
   {
     std::vector<bool> result(n);
     for (const Run &run : of(row))
-      std::fill_n(result.begin() + static_cast<long>(run.begin - row.offset), run.end - run.begin, true);
+      std::fill_n(result.begin() + static_cast<long>(run.begin - row.offset),
+                  run.end - run.begin, true);
     return result;
   }
 
-  Grid::Grid(Block block, const std::function<bool(std::int64_t, std::int64_t)> &exists)
+  Grid::Grid(Block                                                  block,
+             const std::function<bool(std::int64_t, std::int64_t)> &exists)
     : cells(std::move(block))
     , layout(std::make_shared<Space>())
     , table_width(axis(1).last - axis(1).first + 3)
@@ -25,7 +30,7 @@ namespace excmg::lattice
   {
     // Rows start on cache lines, and come in strips along z that are narrow
     // enough for three of their planes to stay in the second-level cache.
-    constexpr std::int64_t strip = 16;
+    constexpr std::int64_t strip = 32;
     layout->communicator         = cells.communicator;
     layout->row_length           = (nx() + 8) / 8 * 8;
     const Extent &y              = axis(1);
@@ -37,18 +42,26 @@ namespace excmg::lattice
             for (std::int64_t j = start; j < start + strip && j <= y.last; ++j)
               if (owned != (y.is_cut(j, 0) || z.is_cut(k, 0)) && exists(j, k))
                 {
-                  const std::size_t slot = slots[place(j, k)] = stored_rows.size() + 1;
-                  stored_rows.push_back({j, k, slot * stride(), slot, owned, !owned || y.is_cut(j, 1) || z.is_cut(k, 1), 0, nx()});
+                  const std::size_t slot = slots[place(j, k)] =
+                    stored_rows.size() + 1;
+                  stored_rows.push_back(
+                    {j, k, slot * stride(), slot, owned,
+                     !owned || y.is_cut(j, 1) || z.is_cut(k, 1), 0,
+                     (nx() + 7) / 8 * 8});
                 }
-        (owned ? layout->n_owned : layout->size) = (stored_rows.size() + 1) * stride();
+        (owned ? layout->n_owned : layout->size) =
+          (stored_rows.size() + 1) * stride();
       }
     const std::size_t n_owned_rows = layout->n_owned / stride() - 1;
-    layout->n_nodes = cells.communicator.sum(static_cast<double>(n_owned_rows * nx()));
+    layout->n_nodes =
+      cells.communicator.sum(static_cast<double>(n_owned_rows * nx()));
 
     for (const unsigned int d : {1, 2})
       for (const unsigned int side : {0, 1})
-        for (std::int64_t i = axis(3 - d).first; i <= axis(3 - d).last && axis(d).neighbors[side] >= 0; ++i)
-          if (const Row *row = d == 1 ? find(y.cut(side), i) : find(i, z.cut(side)))
+        for (std::int64_t i = axis(3 - d).first;
+             i <= axis(3 - d).last && axis(d).neighbors[side] >= 0; ++i)
+          if (const Row *row =
+                d == 1 ? find(y.cut(side), i) : find(i, z.cut(side)))
             on_cuts[d][side].push_back(row->slot - 1);
   }
 
@@ -58,8 +71,8 @@ namespace excmg::lattice
     for (Row &row : stored_rows)
       {
         const RowRuns::Range runs = live.of(row);
-        row.begin                 = static_cast<long>(runs.first->begin - row.offset);
-        row.end                   = 0;
+        row.begin = static_cast<long>(runs.first->begin - row.offset);
+        row.end   = 0;
         for (const Run &run : runs)
           {
             dead.add(row, row.end, run.begin - row.offset);
@@ -67,6 +80,8 @@ namespace excmg::lattice
             n_nodes += row.owned ? run.end - run.begin : 0;
           }
         dead.add(row, row.end, nx());
+        row.begin = row.begin / 8 * 8;
+        row.end   = (row.end + 7) / 8 * 8;
       }
     layout->n_nodes = cells.communicator.sum(static_cast<double>(n_nodes));
   }
@@ -86,7 +101,27 @@ namespace excmg::lattice
     return offsets;
   }
 
-  void Grid::for_each_row(const std::size_t n_scratch_rows, const std::function<void(const Row &, double *)> &body) const
+  void Grid::prefetch(const double *row_values) const
+  {
+    constexpr std::size_t most_in_flight = 600;
+    for (std::size_t i = 0; i < std::min(stride(), most_in_flight); i += 8)
+      __builtin_prefetch(row_values + i, 0, 2);
+  }
+
+  void Grid::prefetch_around_next(const Row &row, const double *vector) const
+  {
+    if (row.slot == stored_rows.size())
+      return;
+    const Row         &next = stored_rows[row.slot];
+    const std::int64_t k    = axis(2).is_flat() ? next.k : next.k + 1;
+    for (std::int64_t j = next.j == row.j + 1 ? next.j + 1 : next.j - 1;
+         j <= next.j + 1; ++j)
+      prefetch(vector + offset(j, k));
+  }
+
+  void Grid::for_each_row(
+    const std::size_t                                 n_scratch_rows,
+    const std::function<void(const Row &, double *)> &body) const
   {
     chunks().for_each([&](const std::size_t begin, const std::size_t end) {
       LargeArray scratch(n_scratch_rows * stride());
@@ -95,18 +130,25 @@ namespace excmg::lattice
     });
   }
 
-  double Grid::sum_over_rows(const std::size_t n_scratch_rows, const std::function<double(const Row &, double *)> &body) const
+  double Grid::sum_over_rows(
+    const std::size_t                                   n_scratch_rows,
+    const std::function<double(const Row &, double *)> &body) const
   {
-    return cells.communicator.sum(chunks().sum([&](const std::size_t begin, const std::size_t end) {
-      LargeArray scratch(n_scratch_rows * stride());
-      double     sum = 0;
-      for (std::size_t r = begin; r < end; ++r)
-        sum += body(stored_rows[r], scratch.data());
-      return sum;
-    }));
+    return cells.communicator.sum(
+      chunks().sum([&](const std::size_t begin, const std::size_t end) {
+        LargeArray scratch(n_scratch_rows * stride());
+        double     sum = 0;
+        for (std::size_t r = begin; r < end; ++r)
+          sum += body(stored_rows[r], scratch.data());
+        return sum;
+      }));
   }
 
-  void Grid::exchange(const unsigned int d, const std::function<const double *(const Row &, unsigned int)> &source, const std::function<void(const Row &, unsigned int, const double *)> &receive) const
+  void Grid::exchange(
+    const unsigned int                                              d,
+    const std::function<const double *(const Row &, unsigned int)> &source,
+    const std::function<void(const Row &, unsigned int, const double *)>
+      &receive) const
   {
     std::array<std::vector<double>, 2> sent;
     std::array<std::vector<double>, 2> received;
@@ -122,13 +164,18 @@ namespace excmg::lattice
             }
           received[side].resize(sent[side].size());
           const auto n = static_cast<int>(sent[side].size());
-          MPI_Irecv(received[side].data(), n, MPI_DOUBLE, axis(d).neighbors[side], 0, cells.communicator.get(), &requests.emplace_back());
-          MPI_Isend(sent[side].data(), n, MPI_DOUBLE, axis(d).neighbors[side], 0, cells.communicator.get(), &requests.emplace_back());
+          MPI_Irecv(received[side].data(), n, MPI_DOUBLE,
+                    axis(d).neighbors[side], 0, cells.communicator.get(),
+                    &requests.emplace_back());
+          MPI_Isend(sent[side].data(), n, MPI_DOUBLE, axis(d).neighbors[side],
+                    0, cells.communicator.get(), &requests.emplace_back());
         }
-    MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+    MPI_Waitall(static_cast<int>(requests.size()), requests.data(),
+                MPI_STATUSES_IGNORE);
     for (const unsigned int side : {0, 1})
       for (std::size_t i = 0; i < on_cuts[d][side].size(); ++i)
-        receive(stored_rows[on_cuts[d][side][i]], side, &received[side][i * nx()]);
+        receive(stored_rows[on_cuts[d][side][i]], side,
+                &received[side][i * nx()]);
   }
 
   void Grid::sum_shared(double *vector, const unsigned int d) const
@@ -136,15 +183,19 @@ namespace excmg::lattice
     sum_shared([&](const Row &row) { return vector + row.offset; }, d);
   }
 
-  void Grid::sum_shared(const std::function<double *(const Row &)> &row_values, const unsigned int d) const
+  void Grid::sum_shared(const std::function<double *(const Row &)> &row_values,
+                        const unsigned int                          d) const
   {
     // Axis by axis, the four copies of a corner row get the same sum to the
     // last bit, with no messages across corners.
     for (const unsigned int across : {1, 2})
       if (d == across || d == both_axes)
-        exchange(across, [&](const Row &row, unsigned int) { return row_values(row); },
+        exchange(
+          across, [&](const Row &row, unsigned int) { return row_values(row); },
           [&](const Row &row, unsigned int, const double *more) {
-            vector_loop(0L, nx(), [more, own = row_values(row)](const long i) { own[i] += more[i]; });
+            vector_loop(0L, nx(), [more, own = row_values(row)](const long i) {
+              own[i] += more[i];
+            });
           });
   }
 } // namespace excmg::lattice

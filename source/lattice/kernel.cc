@@ -23,7 +23,8 @@ namespace excmg::lattice
         if (extent.holds_cell(cell))
           {
             const double h = extent.widths[cell];
-            sides[n++]     = {cell, cell < node ? -1 : 1, {h / 3, h / 6}, {1 / h, -1 / h}};
+            sides[n++]     = {
+                  cell, cell < node ? -1 : 1, {h / 3, h / 6}, {1 / h, -1 / h}};
           }
   }
 } // namespace excmg::lattice

@@ -22,7 +22,9 @@ namespace excmg::lattice
       double entries = live_rows / static_cast<double>(cells[1] * cells[2]);
       for (unsigned int d = 0; d < domain.dim(); ++d)
         {
-          const double n = std::ldexp(static_cast<double>(cells[d]), static_cast<int>(level)) + 1;
+          const double n =
+            std::ldexp(static_cast<double>(cells[d]), static_cast<int>(level)) +
+            1;
           entries *= d == 0 ? std::floor(n / 8 + 1) * 8 : n;
         }
       return entries;
@@ -43,20 +45,25 @@ namespace excmg::lattice
     {
       std::array<double, 3> diffusion = {1, 1, 1};
       const auto           &k         = problem.equation.diffusion;
-      if (k[0].formula.is_constant() && k[1].formula.is_constant() && k[2].formula.is_constant())
+      if (k[0].formula.is_constant() && k[1].formula.is_constant() &&
+          k[2].formula.is_constant())
         for (unsigned int d = 0; d < problem.domain.dim(); ++d)
           diffusion[d] = k[d].formula.value() > 0 ? k[d].formula.value() : 1;
 
       Shares shares;
-      double size  = 1;
-      Block  block = MacroMesh(*problem.domain.box(), level, Communicator()).block(level);
-      for (std::optional<Plan> plan; size > 1e-3 && (plan = plan_coarsening(block, diffusion));)
+      double size = 1;
+      Block  block =
+        MacroMesh(*problem.domain.box(), level, Communicator()).block(level);
+      for (std::optional<Plan> plan;
+           size > 1e-3 && (plan = plan_coarsening(block, diffusion));)
         {
           double passed = 0;
           for (const unsigned int d : {2, 1, 0})
-            if (const auto n = static_cast<std::int64_t>((*plan)[d].size()); n < block.axes[d].n_nodes)
+            if (const auto n = static_cast<std::int64_t>((*plan)[d].size());
+                n < block.axes[d].n_nodes)
               {
-                size *= static_cast<double>(n) / static_cast<double>(block.axes[d].n_nodes);
+                size *= static_cast<double>(n) /
+                        static_cast<double>(block.axes[d].n_nodes);
                 passed += size;
                 block.axes[d] = coarsened(block.axes[d], (*plan)[d]);
               }
@@ -70,8 +77,11 @@ namespace excmg::lattice
     bool uses_multigrid(const Problem &problem, const unsigned int level)
     {
       const SolverSettings &solver = problem.solver;
-      const std::array with = {Iteration::multigrid_cg, Iteration::v_cycle, Iteration::w_cycle};
-      return level < solver.exact_levels || std::count(with.begin(), with.end(), solver.iteration) > 0 || (solver.iteration == Iteration::automatic && solver.steps.empty());
+      const std::array      with = {Iteration::multigrid_cg, Iteration::v_cycle,
+                                    Iteration::w_cycle};
+      return level < solver.exact_levels ||
+             std::count(with.begin(), with.end(), solver.iteration) > 0 ||
+             (solver.iteration == Iteration::automatic && solver.steps.empty());
     }
   } // namespace
 
@@ -83,18 +93,27 @@ namespace excmg::lattice
     const Equation linear  = problem.equation.linearized();
 
     // All counts are in vectors of the finest level. CG has four.
-    const KernelKind kind      = kernel_kind(domain, linear, finest);
-    const auto       transfer  = linear.on_boundaries(&Boundary::transfer);
-    const bool       separable = kind == KernelKind::separable && std::all_of(transfer.begin(), transfer.end(), [](const Field &h) { return h.formula.is(0); });
-    const double     matrix    = (separable ? 0 : 2) + (kind == KernelKind::stencil ? stencil : kind == KernelKind::per_cell && finest == 0 ? 1 : 0);
-    double           kept      = 1 + matrix;
-    double           working   = 3;
+    const KernelKind kind     = kernel_kind(domain, linear, finest);
+    const auto       transfer = linear.on_boundaries(&Boundary::transfer);
+    const bool       separable =
+      kind == KernelKind::separable &&
+      std::all_of(transfer.begin(), transfer.end(),
+                  [](const Field &h) { return h.formula.is(0); });
+    const double matrix =
+      (separable ? 0 : 2) + (kind == KernelKind::stencil ? stencil :
+                             kind == KernelKind::per_cell && finest == 0 ? 1 :
+                                                                           0);
+    double kept    = 1 + matrix;
+    double working = 3;
     if (uses_multigrid(problem, finest) && entries < 1e13)
       {
         const Shares shares = multigrid_shares(problem, finest);
-        kept += separable ? 0 : shares.coarse * (stencil + 3) + shares.between * 2 + 1;
+        kept += separable ?
+                  0 :
+                  shares.coarse * (stencil + 3) + shares.between * 2 + 1;
         working += 1 + 3 * shares.coarse + shares.between;
-        working = std::max(working, separable ? 0 : 2 + shares.products * stencil);
+        working =
+          std::max(working, separable ? 0 : 2 + shares.products * stencil);
       }
     if (problem.solver.iteration == Iteration::amg_cg)
       working += 14 * stencil;
@@ -104,6 +123,7 @@ namespace excmg::lattice
       working += 2;
 
     const double below = finest > 0 ? 1 / (std::exp2(domain.dim()) - 1) : 0;
-    return sizeof(double) * entries * (kept * (1 + below) + working + 3 * below);
+    return sizeof(double) * entries *
+           (kept * (1 + below) + working + 3 * below);
   }
 } // namespace excmg::lattice

@@ -6,7 +6,8 @@ namespace excmg::lattice
 {
   namespace
   {
-    CellKernel::Coefficients uniform(const Grid &grid, const SeparableKernel::Constants &constants)
+    CellKernel::Coefficients
+    uniform(const Grid &grid, const SeparableKernel::Constants &constants)
     {
       CellKernel::Coefficients coefficients;
       for (std::size_t i = 0; i < constants.size(); ++i)
@@ -17,7 +18,14 @@ namespace excmg::lattice
     /// Applies the y and z factors to the rows [first, last) of the nine. The
     /// stiffness acts on differences, so that a constant gives exactly zero.
     template <int first, int last>
-    void apply_across(const std::array<const double *, 9> &rows, const std::array<double, 9> &mass, const std::array<double, 9> &stiffness, const double reaction, const long begin, const long end, double *with_mass, double *with_stiffness)
+    void apply_across(const std::array<const double *, 9> &rows,
+                      const std::array<double, 9>         &mass,
+                      const std::array<double, 9>         &stiffness,
+                      const double                         reaction,
+                      const long                           begin,
+                      const long                           end,
+                      double                              *with_mass,
+                      double                              *with_stiffness)
     {
       vector_loop(begin, end, [=](const long i) {
         const double own = rows[4][i];
@@ -41,22 +49,29 @@ namespace excmg::lattice
     , constants(constants)
   {
     for (const unsigned int d : {1, 2})
-      for (std::int64_t node = grid.axis(d).first; node <= grid.axis(d).last; ++node)
+      for (std::int64_t node = grid.axis(d).first; node <= grid.axis(d).last;
+           ++node)
         {
           Tridiagonal &row = matrices[d].emplace_back();
           for (const Side &side : Sides(grid.axis(d), node))
             for (const int other : {0, 1})
               {
                 row.mass[1 + other * side.step] += side.mass[other];
-                row.stiffness[1 + other * side.step] += constants[d] * side.stiffness[other];
+                row.stiffness[1 + other * side.step] +=
+                  constants[d] * side.stiffness[other];
               }
         }
   }
 
-  void SeparableKernel::apply(const Row &row, const double *u, double *out, const long begin, const long end, double *scratch) const
+  void SeparableKernel::apply(const Row    &row,
+                              const double *u,
+                              double       *out,
+                              const long    begin,
+                              const long    end,
+                              double       *scratch) const
   {
-    const Tridiagonal               &y       = matrices[1][row.j - grid.axis(1).first];
-    const Tridiagonal               &z       = matrices[2][row.k - grid.axis(2).first];
+    const Tridiagonal &y = matrices[1][row.j - grid.axis(1).first];
+    const Tridiagonal &z = matrices[2][row.k - grid.axis(2).first];
     const std::array<std::size_t, 9> offsets = grid.around(row);
     std::array<const double *, 9>    rows{};
     std::array<double, 9>            mass{};
@@ -65,22 +80,31 @@ namespace excmg::lattice
       {
         rows[n]      = u + offsets[n];
         mass[n]      = y.mass[n % 3] * z.mass[n / 3];
-        stiffness[n] = y.stiffness[n % 3] * z.mass[n / 3] + y.mass[n % 3] * z.stiffness[n / 3];
+        stiffness[n] = y.stiffness[n % 3] * z.mass[n / 3] +
+                       y.mass[n % 3] * z.stiffness[n / 3];
       }
 
     // Whole cache lines leave no scalar tail, and padding reads as zero.
     double    *m     = scratch + 8;
     double    *s     = m + grid.stride();
     const long first = std::max(begin - 1, 0L) / 8 * 8;
-    const long last  = (end + 8) / 8 * 8;
+    const long last =
+      std::min((end + 8) / 8 * 8, static_cast<long>(grid.stride()));
     if (grid.axis(2).is_flat())
-      apply_across<3, 6>(rows, mass, stiffness, constants[3], first, last, m, s);
+      apply_across<3, 6>(rows, mass, stiffness, constants[3], first, last, m,
+                         s);
     else
-      apply_across<0, 9>(rows, mass, stiffness, constants[3], first, last, m, s);
+      apply_across<0, 9>(rows, mass, stiffness, constants[3], first, last, m,
+                         s);
 
-    vector_loop(begin, end, [=, kx = constants[0], sixth = sixth_widths.data(), inverse = inverse_widths.data()](const long i) {
-      out[i] = kx * (inverse[i - 1] * (m[i] - m[i - 1]) + inverse[i] * (m[i] - m[i + 1])) + sixth[i - 1] * (2 * s[i] + s[i - 1]) + sixth[i] * (2 * s[i] + s[i + 1]);
-    });
+    vector_loop(begin, end,
+                [=, kx = constants[0], sixth = sixth_widths.data(),
+                 inverse = inverse_widths.data()](const long i) {
+                  out[i] = kx * (inverse[i - 1] * (m[i] - m[i - 1]) +
+                                 inverse[i] * (m[i] - m[i + 1])) +
+                           sixth[i - 1] * (2 * s[i] + s[i - 1]) +
+                           sixth[i] * (2 * s[i] + s[i + 1]);
+                });
   }
 
   void SeparableKernel::bound(const Row &row, double *out, double *) const
@@ -93,11 +117,19 @@ namespace excmg::lattice
         {
           const double lumped_y = y.mass[0] + y.mass[1];
           const double lumped_z = z.mass[0] + z.mass[1];
-          const double across   = 2 * std::max(constants[1] * y.stiffness[0] * lumped_z, constants[2] * z.stiffness[0] * lumped_y);
-          vector_loop(0L, grid.nx(), [=, along = 2 * constants[0] * lumped_y * lumped_z, reaction = std::abs(constants[3]) * lumped_y * lumped_z, sixth = sixth_widths.data(), inverse = inverse_widths.data()](const long i) {
-            for (const long cell : {i - 1, i})
-              out[i] += std::max(along * inverse[cell], 3 * across * sixth[cell]) + 3 * reaction * sixth[cell];
-          });
+          const double across =
+            2 * std::max(constants[1] * y.stiffness[0] * lumped_z,
+                         constants[2] * z.stiffness[0] * lumped_y);
+          vector_loop(0L, grid.nx(),
+                      [=, along = 2 * constants[0] * lumped_y * lumped_z,
+                       reaction = std::abs(constants[3]) * lumped_y * lumped_z,
+                       sixth    = sixth_widths.data(),
+                       inverse  = inverse_widths.data()](const long i) {
+                        for (const long cell : {i - 1, i})
+                          out[i] += std::max(along * inverse[cell],
+                                             3 * across * sixth[cell]) +
+                                    3 * reaction * sixth[cell];
+                      });
         }
   }
 
@@ -108,17 +140,21 @@ namespace excmg::lattice
       {
         std::map<std::array<double, 3>, std::uint32_t> known;
         for (const Tridiagonal &row : matrices[d])
-          kinds[d].push_back(known.emplace(row.mass, known.size()).first->second);
+          kinds[d].push_back(
+            known.emplace(row.mass, known.size()).first->second);
       }
     std::map<std::pair<std::uint32_t, std::uint32_t>, std::uint32_t> known;
-    std::vector<std::uint32_t>                                       classes = {0};
-    std::uint32_t                                                    n       = 1;
+    std::vector<std::uint32_t> classes = {0};
+    std::uint32_t              n       = 1;
     for (const Row &row : grid.rows())
       if (row.shared)
         classes.push_back(n++);
       else
         {
-          const auto [place, is_new] = known.try_emplace({kinds[1][row.j - grid.axis(1).first], kinds[2][row.k - grid.axis(2).first]}, n);
+          const auto [place, is_new] =
+            known.try_emplace({kinds[1][row.j - grid.axis(1).first],
+                               kinds[2][row.k - grid.axis(2).first]},
+                              n);
           n += is_new ? 1 : 0;
           classes.push_back(place->second);
         }

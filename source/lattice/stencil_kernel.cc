@@ -7,11 +7,18 @@ namespace excmg::lattice
     /// Adds the terms of one plane of nine neighbours. All 27 at once would
     /// need more pointers than there are registers.
     template <bool differences, int plane>
-    void apply_plane(const Stencil &a, const std::array<std::size_t, 9> &offsets, const double *u, double *out, const long begin, const long end)
+    void apply_plane(const Stencil                    &a,
+                     const std::array<std::size_t, 9> &offsets,
+                     const double                     *u,
+                     double                           *out,
+                     const long                        begin,
+                     const long                        end)
     {
-      const double *own = u + offsets[4];
-      const std::array<const double *, 3> rows = {u + offsets[3 * plane], u + offsets[3 * plane + 1], u + offsets[3 * plane + 2]};
-      std::array<const double *, 9> entries{};
+      const double                       *own  = u + offsets[4];
+      const std::array<const double *, 3> rows = {u + offsets[3 * plane],
+                                                  u + offsets[3 * plane + 1],
+                                                  u + offsets[3 * plane + 2]};
+      std::array<const double *, 9>       entries{};
       std::copy_n(&a[std::size_t(9) * plane], 9, entries.begin());
       vector_loop(begin, end, [=](const long i) {
         double sum = plane == 1 ? 0 : out[i];
@@ -19,14 +26,22 @@ namespace excmg::lattice
         for (int n = 0; n < 9; ++n)
           {
             const double value = rows[n / 3][i + n % 3 - 1];
-            sum += entries[n][i] * (differences && 9 * plane + n != center ? value - own[i] : value);
+            sum +=
+              entries[n][i] *
+              (differences && 9 * plane + n != center ? value - own[i] : value);
           }
         out[i] = sum;
       });
     }
 
     template <bool differences>
-    void apply_stencil(const Stencil &a, const std::array<std::size_t, 9> &offsets, const bool flat, const double *u, double *out, const long begin, const long end)
+    void apply_stencil(const Stencil                    &a,
+                       const std::array<std::size_t, 9> &offsets,
+                       const bool                        flat,
+                       const double                     *u,
+                       double                           *out,
+                       const long                        begin,
+                       const long                        end)
     {
       apply_plane<differences, 1>(a, offsets, u, out, begin, end);
       if (flat)
@@ -41,7 +56,8 @@ namespace excmg::lattice
     , stores_row_sums(stores_row_sums)
     , n_stored(grid.axis(2).is_flat() ? 5 : 14)
     , values(grid.space()->size * n_stored)
-  {}
+  {
+  }
 
   Stencil StencilKernel::stored(const std::array<std::size_t, 9> &offsets) const
   {
@@ -50,16 +66,27 @@ namespace excmg::lattice
     for (int n = center; n < end_of_stored(); ++n)
       {
         const int opposite = 26 - n;
-        a[opposite]        = values.data() + place(offsets[opposite / 3], n) + step_to(opposite, 0);
-        a[n]               = values.data() + place(offsets[4], n);
+        a[opposite]        = values.data() + place(offsets[opposite / 3], n) +
+                      step_to(opposite, 0);
+        a[n] = values.data() + place(offsets[4], n);
       }
     return a;
   }
 
-  void StencilKernel::apply(const Row &row, const double *u, double *out, const long begin, const long end, double *) const
+  void StencilKernel::apply(const Row    &row,
+                            const double *u,
+                            double       *out,
+                            const long    begin,
+                            const long    end,
+                            double *) const
   {
     const std::array<std::size_t, 9> offsets = grid.around(row);
-    (stores_row_sums ? apply_stencil<true> : apply_stencil<false>)(stored(offsets), offsets, grid.axis(2).is_flat(), u, out, begin, end);
+    (stores_row_sums ? apply_stencil<true> :
+                       apply_stencil<false>)(stored(offsets), offsets,
+                                             grid.axis(2).is_flat(), u, out,
+                                             begin, end);
+    // The last entry of the padding has read into the next rows.
+    out[grid.stride() - 1] = 0;
   }
 
   Stencil StencilKernel::stencil(const Row &row, double *scratch) const

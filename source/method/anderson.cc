@@ -2,7 +2,8 @@
 
 namespace excmg
 {
-  std::optional<Vector> Anderson::next(const Vector &u, const Vector &correction)
+  std::optional<Vector> Anderson::next(const Vector &u,
+                                       const Vector &correction)
   {
     Change now{correction.copy(), u.copy()};
     now.target.add(1, correction);
@@ -17,7 +18,8 @@ namespace excmg
           history.pop_front();
         for (const Change &earlier : history)
           {
-            const double overlap = dot(change.correction, earlier.correction) / dot(earlier.correction, earlier.correction);
+            const double overlap = dot(change.correction, earlier.correction) /
+                                   dot(earlier.correction, earlier.correction);
             change.correction.add(-overlap, earlier.correction);
             change.target.add(-overlap, earlier.target);
           }
@@ -32,7 +34,9 @@ namespace excmg
 
     Vector mixed = last->target.copy();
     for (const Change &change : history)
-      mixed.add(-dot(correction, change.correction) / dot(change.correction, change.correction), change.target);
+      mixed.add(-dot(correction, change.correction) /
+                  dot(change.correction, change.correction),
+                change.target);
     return mixed;
   }
 } // namespace excmg

@@ -9,7 +9,13 @@ namespace excmg
 
     /// x += alpha p and r -= alpha q on one row. CG is bound by memory, so the
     /// same sweep takes all the sums that the next step needs.
-    Sums advance_row(const long n, const double alpha, const double *p, const double *q, const double *d, double *x, double *r)
+    Sums advance_row(const long    n,
+                     const double  alpha,
+                     const double *p,
+                     const double *q,
+                     const double *d,
+                     double       *x,
+                     double       *r)
     {
       return vectorized([=] {
         double rr = 0;
@@ -35,16 +41,26 @@ namespace excmg
         sums[s] += more[s];
     }
 
-    Sums advance(const double alpha, const Vector &p, const Vector &q, const Diagonal &diagonal, Vector &x, Vector &r)
+    Sums advance(const double    alpha,
+                 const Vector   &p,
+                 const Vector   &q,
+                 const Diagonal &diagonal,
+                 Vector         &x,
+                 Vector         &r)
     {
       const Space &space    = *x.space();
-      const auto   in_chunk = [&](const std::size_t first, const std::size_t last) {
+      const auto   in_chunk = [&](const std::size_t first,
+                                const std::size_t last) {
         Sums sums{};
-        diagonal.for_rows(first, last, [&](const std::size_t i, const std::size_t n, const double *d) {
-          const Sums row = advance_row(static_cast<long>(n), alpha, p.data() + i, q.data() + i, d, x.data() + i, r.data() + i);
-          if (i < space.n_owned)
-            add(sums, row);
-        });
+        diagonal.for_rows(
+            first, last,
+            [&](const std::size_t i, const std::size_t n, const double *d) {
+            const Sums row =
+              advance_row(static_cast<long>(n), alpha, p.data() + i,
+                            q.data() + i, d, x.data() + i, r.data() + i);
+            if (i < space.n_owned)
+              add(sums, row);
+          });
         return sums;
       };
       Sums sums{};
@@ -55,11 +71,18 @@ namespace excmg
     }
   } // namespace
 
-  void conjugate_gradients(const Operator &a, const std::variant<const Diagonal *, Preconditioner> &preconditioner, Vector &x, Vector &r, const Stop &stop)
+  void conjugate_gradients(
+    const Operator                                       &a,
+    const std::variant<const Diagonal *, Preconditioner> &preconditioner,
+    Vector                                               &x,
+    Vector                                               &r,
+    const Stop                                           &stop)
   {
-    const Preconditioner *general  = std::get_if<Preconditioner>(&preconditioner);
-    const Diagonal        identity = Diagonal::identity(x.space());
-    const Diagonal       &diagonal = general != nullptr ? identity : *std::get<0>(preconditioner);
+    const Preconditioner *general =
+      std::get_if<Preconditioner>(&preconditioner);
+    const Diagonal  identity = Diagonal::identity(x.space());
+    const Diagonal &diagonal =
+      general != nullptr ? identity : *std::get<0>(preconditioner);
 
     Vector p = Vector::blank(x.space());
     Vector q = Vector::blank(x.space());
@@ -75,7 +98,8 @@ namespace excmg
           throw NotPositiveDefinite();
         const double alpha     = rz / pq;
         auto [rr, next_rz, pp] = advance(alpha, p, q, diagonal, x, r);
-        if (stop({std::sqrt(rr), alpha * std::sqrt(pp / x.space()->n_nodes), alpha * rz}))
+        if (stop({std::sqrt(rr), alpha * std::sqrt(pp / x.space()->n_nodes),
+                  alpha * rz}))
           return;
         if (general != nullptr)
           {
@@ -87,16 +111,28 @@ namespace excmg
       }
   }
 
-  void library_conjugate_gradients(const Operator &a, const Preconditioner &preconditioner, Vector &x, Vector &r, const Stop &stop)
+  void library_conjugate_gradients(const Operator       &a,
+                                   const Preconditioner &preconditioner,
+                                   Vector               &x,
+                                   Vector               &r,
+                                   const Stop           &stop)
   {
     Vector correction = Vector::zeros(x.space());
-    if (!a.matrix()->conjugate_gradients(correction, r, preconditioner, [&](unsigned int, const double residual) { return stop({residual, std::nullopt, 0}); }))
+    if (!a.matrix()->conjugate_gradients(
+          correction, r, preconditioner,
+          [&](unsigned int, const double residual) {
+            return stop({residual, std::nullopt, 0});
+          }))
       throw NotPositiveDefinite();
     x.add(1, correction);
     a.residual(r, r, correction);
   }
 
-  void stationary_iteration(const Operator &a, const Preconditioner &preconditioner, Vector &x, Vector &r, const Stop &stop)
+  void stationary_iteration(const Operator       &a,
+                            const Preconditioner &preconditioner,
+                            Vector               &x,
+                            Vector               &r,
+                            const Stop           &stop)
   {
     Vector       z     = Vector::blank(x.space());
     const double first = l2_norm(r);

@@ -10,12 +10,20 @@ namespace excmg
     return values;
   }
 
-  void scatter(const std::vector<double> &values, const std::vector<Run> &runs, Vector &v)
+  void scatter(const std::vector<double> &values,
+               const std::vector<Run>    &runs,
+               Vector                    &v)
   {
-    for_each_entry(runs, [&](const std::size_t entry, const std::size_t place, unsigned int) { v[entry] = values[place]; });
+    for_each_entry(runs, [&](const std::size_t entry, const std::size_t place,
+                             unsigned int) { v[entry] = values[place]; });
   }
 
-  std::vector<double> sample_fixed_nodes(const Domain &domain, const Equation &equation, const std::vector<Run> &fixed, const Communicator &communicator, const std::function<void(std::size_t, Points &)> &add_node)
+  std::vector<double>
+  sample_fixed_nodes(const Domain           &domain,
+                     const Equation         &equation,
+                     const std::vector<Run> &fixed,
+                     const Communicator     &communicator,
+                     const std::function<void(std::size_t, Points &)> &add_node)
   {
     std::vector<std::size_t> starts = {0};
     for (const Run &run : fixed)
@@ -23,9 +31,13 @@ namespace excmg
     std::vector<double> values(starts.back());
 
     const auto in_chunk = [&](const std::size_t first, const std::size_t last) {
-      std::map<unsigned int, std::pair<Points, std::vector<std::size_t>>> by_boundary;
+      std::map<unsigned int, std::pair<Points, std::vector<std::size_t>>>
+        by_boundary;
       for (std::size_t r = first; r < last; ++r)
-        for (std::size_t i = starts[r]; i < starts[r + 1] && !equation.boundaries[fixed[r].label].value->formula.is(0); ++i)
+        for (std::size_t i = starts[r];
+             i < starts[r + 1] &&
+             !equation.boundaries[fixed[r].label].value->formula.is(0);
+             ++i)
           {
             auto &[points, places] = by_boundary[fixed[r].label];
             add_node(fixed[r].begin + i - starts[r], points);
@@ -44,7 +56,7 @@ namespace excmg
     return values;
   }
 
-void fill(Vector &v, const std::vector<Run> &runs, const double value)
+  void fill(Vector &v, const std::vector<Run> &runs, const double value)
   {
     for (const Run &run : runs)
       std::fill(v.data() + run.begin, v.data() + run.end, value);

@@ -17,59 +17,90 @@ namespace excmg
     // A sample of the rows tells the order of magnitude.
     const std::size_t stride  = space.n_rows() > 4096 ? 17 : 1;
     double            squares = 0;
-    for (std::size_t row = 0; row * space.row_length < space.n_owned; row += stride)
-      inverse.for_rows(row, row + 1, [&](const std::size_t begin, const std::size_t n, const double *d) {
-        squares += vector_sum<std::size_t>(0, n, [d, u = u.data() + begin](const long i) {
-          const double term = d[i] > 0 ? u[i] / d[i] : 0;
-          return term * term;
+    for (std::size_t row = 0; row * space.row_length < space.n_owned;
+         row += stride)
+      inverse.for_rows(
+        row, row + 1,
+        [&](const std::size_t begin, const std::size_t n, const double *d) {
+          squares += vector_sum<std::size_t>(
+            0, n, [d, u = u.data() + begin](const long i) {
+              const double term = d[i] > 0 ? u[i] / d[i] : 0;
+              return term * term;
+            });
         });
-      });
-    return std::numeric_limits<double>::epsilon() * std::sqrt(space.communicator.sum(squares * static_cast<double>(stride)));
+    return std::numeric_limits<double>::epsilon() *
+           std::sqrt(
+             space.communicator.sum(squares * static_cast<double>(stride)));
   }
 
-  Work iterate(const Stages &stages, const Problem &problem, const StoppingRule &rule, Goal goal, Vector &x, Vector &r)
+  Work iterate(const Stages       &stages,
+               const Problem      &problem,
+               const StoppingRule &rule,
+               Goal                goal,
+               Vector             &x,
+               Vector             &r)
   {
     const SolverSettings &settings = problem.solver;
-    goal.steps    = rule.steps;
-    goal.error_of = [&](const Vector &residual) { return norms(algebraic_error(stages, settings, residual)).rms; };
+    goal.steps                     = rule.steps;
+    goal.error_of                  = [&](const Vector &residual) {
+      return norms(algebraic_error(stages, settings, residual)).rms;
+    };
     if (!rule.to_round_off)
       goal.most_steps = std::min(goal.most_steps, settings.maximum_iterations);
     LinearSolver solver(*stages.back().system, settings, std::move(goal));
-    return rule.outright ? solver.solve_outright(x, r) : solver.solve(settings.iteration, x, r);
+    return rule.outright ? solver.solve_outright(x, r) :
+                           solver.solve(settings.iteration, x, r);
   }
 
-  Outcome solve_linear(Stages &stages, const Problem &problem, const StoppingRule &rule, Observer &observer)
+  Outcome solve_linear(Stages             &stages,
+                       const Problem      &problem,
+                       const StoppingRule &rule,
+                       Observer           &observer)
   {
     Stage  &stage  = stages.back();
     System &system = *stage.system;
     Outcome outcome;
     for (unsigned int attempt = 0;; ++attempt)
       {
-        System::Residual start     = system.residual(stage.u);
-        const double     round_off = round_off_residual(system.matrix(), stage.u);
-        const double     wanted    = rule.tolerance.value_or(0) * start.load_norm;
-        outcome.residual           = std::move(start.vector);
-        const double first         = l2_norm(outcome.residual);
-        outcome.relative_residual  = relative(first, start.load_norm);
+        System::Residual start = system.residual(stage.u);
+        const double round_off = round_off_residual(system.matrix(), stage.u);
+        const double wanted    = rule.tolerance.value_or(0) * start.load_norm;
+        outcome.residual       = std::move(start.vector);
+        const double first     = start.norm;
+        outcome.relative_residual = relative(first, start.load_norm);
         if (first <= (rule.tolerance ? wanted : round_off))
           break;
         if (attempt == 2)
           {
-            outcome.shortfall = fmt::format("round-off keeps the relative residual at {:.1e}. Raise Solver/Tolerance above that", outcome.relative_residual);
+            outcome.shortfall =
+              fmt::format("round-off keeps the relative residual at {:.1e}. "
+                          "Raise Solver/Tolerance above that",
+                          outcome.relative_residual);
             break;
           }
 
         Goal goal;
-        goal.residual      = std::max({wanted * (attempt == 0 ? 1 : 0.1), 1e-3 * round_off, 1e-17 * first});
-        goal.allowed_error = rule.allowed_error;
-        goal.most_steps    = rule.to_round_off ? 1000 : problem.solver.maximum_iterations - outcome.steps;
-        goal.progress      = [&](const unsigned int steps, const double residual) { observer.iterated(outcome.steps + steps, relative(residual, start.load_norm)); };
-        const Work work    = iterate(stages, problem, rule, goal, stage.u, outcome.residual);
+        goal.residual = std::max(
+          {wanted * (attempt == 0 ? 1 : 0.1), 1e-3 * round_off, 1e-17 * first});
+        goal.allowed_error  = rule.allowed_error;
+        goal.first_residual = first;
+        goal.most_steps     = rule.to_round_off ?
+                                1000 :
+                                problem.solver.maximum_iterations - outcome.steps;
+        goal.progress = [&](const unsigned int steps, const double residual) {
+          observer.iterated(outcome.steps + steps,
+                            relative(residual, start.load_norm));
+        };
+        const Work work =
+          iterate(stages, problem, rule, goal, stage.u, outcome.residual);
         outcome.steps += work.steps;
         outcome.relative_residual = relative(work.residual, start.load_norm);
         if (!work.reached)
           {
-            outcome.shortfall = fmt::format("after {} iterations the relative residual is still {:.1e}. Raise Solver/Maximum iterations, or choose another Iteration", outcome.steps, outcome.relative_residual);
+            outcome.shortfall = fmt::format(
+              "after {} iterations the relative residual is still {:.1e}. "
+              "Raise Solver/Maximum iterations, or choose another Iteration",
+              outcome.steps, outcome.relative_residual);
             break;
           }
 
@@ -80,8 +111,9 @@ namespace excmg
         if (!rule.tolerance || rule.to_round_off)
           {
             outcome.residual          = Vector();
-            outcome.residual          = system.residual(stage.u).vector;
-            outcome.relative_residual = relative(l2_norm(outcome.residual), start.load_norm);
+            System::Residual end      = system.residual(stage.u);
+            outcome.residual          = std::move(end.vector);
+            outcome.relative_residual = relative(end.norm, start.load_norm);
             break;
           }
         outcome.residual = Vector();

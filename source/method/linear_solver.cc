@@ -17,19 +17,25 @@ namespace excmg
         return INFINITY;
       double rate = 0;
       for (std::size_t span = 1; span < std::min<std::size_t>(n, 5); ++span)
-        rate = std::max(rate, std::pow(terms[n - 1] / terms[n - 1 - span], 1. / static_cast<double>(span)));
+        rate = std::max(rate, std::pow(terms[n - 1] / terms[n - 1 - span],
+                                       1. / static_cast<double>(span)));
       return rate < 1 ? terms.back() * rate / (1 - rate) : INFINITY;
     }
   } // namespace
 
-  LinearSolver::LinearSolver(const System &system, const SolverSettings &settings, Goal goal)
+  LinearSolver::LinearSolver(const System         &system,
+                             const SolverSettings &settings,
+                             Goal                  goal)
     : system(system)
     , a(system.matrix())
     , settings(settings)
     , goal(std::move(goal))
-  {}
+    , work{0, this->goal.first_residual, true}
+  {
+  }
 
-  LinearSolver::Method LinearSolver::cg(const Preconditioner &preconditioner, const bool in_trilinos) const
+  LinearSolver::Method LinearSolver::cg(const Preconditioner &preconditioner,
+                                        const bool            in_trilinos) const
   {
     return [=](Vector &x, Vector &r, const Stop &stop) {
       if (in_trilinos)
@@ -45,7 +51,9 @@ namespace excmg
       const Diagonal  identity = Diagonal::identity(a.space());
       const Diagonal &diagonal = jacobi ? a.inverse_diagonal() : identity;
       if (a.matrix() != nullptr)
-        library_conjugate_gradients(a, [&](Vector &z, const Vector &v) { diagonal.apply(z, v); }, x, r, stop);
+        library_conjugate_gradients(
+          a, [&](Vector &z, const Vector &v) { diagonal.apply(z, v); }, x, r,
+          stop);
       else
         conjugate_gradients(a, &diagonal, x, r, stop);
     };
@@ -62,14 +70,19 @@ namespace excmg
           a.gauss_seidel(z, v, true);
           a.gauss_seidel(z, v, false);
         };
-      else if (iteration == Iteration::jacobi || iteration == Iteration::richardson)
+      else if (iteration == Iteration::jacobi ||
+               iteration == Iteration::richardson)
         {
           // A <= B, so no eigenvalue of D^-1 A exceeds the largest B_ii / D_ii.
-          const Diagonal &scaling = iteration == Iteration::jacobi ? a.inverse_diagonal() : identity;
-          step = [&scaling, damping = a.inverse_bound().least_ratio_to(scaling)](Vector &z, const Vector &v) { scaling.apply(z, v, damping); };
+          const Diagonal &scaling =
+            iteration == Iteration::jacobi ? a.inverse_diagonal() : identity;
+          step =
+            [&scaling, damping = a.inverse_bound().least_ratio_to(scaling)](
+              Vector &z, const Vector &v) { scaling.apply(z, v, damping); };
         }
       else
-        step = system.multigrid({settings.smoothing_steps, iteration == Iteration::w_cycle ? 2U : 1U});
+        step = system.multigrid({settings.smoothing_steps,
+                                 iteration == Iteration::w_cycle ? 2U : 1U});
       stationary_iteration(a, step, x, r, stop);
     };
   }
@@ -92,10 +105,14 @@ namespace excmg
 
   bool LinearSolver::is_done() const
   {
-    return work.residual <= goal.residual || work.steps >= goal.steps.value_or(goal.most_steps);
+    return work.residual <= goal.residual ||
+           work.steps >= goal.steps.value_or(goal.most_steps);
   }
 
-  void LinearSolver::run(const Method &method, Vector &x, Vector &r, const Stop &also_stop)
+  void LinearSolver::run(const Method &method,
+                         Vector       &x,
+                         Vector       &r,
+                         const Stop   &also_stop)
   {
     if (!is_done())
       method(x, r, [&](const Step &step) {
@@ -107,7 +124,9 @@ namespace excmg
       });
   }
 
-  void LinearSolver::run_while_watching_steps(const Method &method, Vector &x, Vector &r)
+  void LinearSolver::run_while_watching_steps(const Method &method,
+                                              Vector       &x,
+                                              Vector       &r)
   {
     std::vector<double> updates;
     std::vector<double> falls;
@@ -116,7 +135,9 @@ namespace excmg
       updates.push_back(step.update_rms.value_or(INFINITY));
       falls.push_back(step.energy_fall);
       total_fall += step.energy_fall;
-      work.reached = remainder(falls) <= least_reduction * least_reduction * total_fall && remainder(updates) <= goal.allowed_error(x);
+      work.reached =
+        remainder(falls) <= least_reduction * least_reduction * total_fall &&
+        remainder(updates) <= goal.allowed_error(x);
       return work.reached;
     });
   }
@@ -125,7 +146,8 @@ namespace excmg
   {
     for (double aim = least_reduction * work.residual; !is_done();)
       {
-        run(method, x, r, [&](const Step &step) { return step.residual <= aim; });
+        run(method, x, r,
+            [&](const Step &step) { return step.residual <= aim; });
         const double excess = goal.error_of(r) / goal.allowed_error(x);
         work.reached        = work.residual <= aim && excess <= 1;
         if (work.reached)
@@ -134,7 +156,10 @@ namespace excmg
       }
   }
 
-  void LinearSolver::run_to_goal(const Method &method, const bool tells_error, Vector &x, Vector &r)
+  void LinearSolver::run_to_goal(const Method &method,
+                                 const bool    tells_error,
+                                 Vector       &x,
+                                 Vector       &r)
   {
     work.reached = goal.steps.has_value();
     if (!goal.allowed_error)
@@ -154,9 +179,12 @@ namespace excmg
       residuals.push_back(step.residual);
       if (residuals.size() < 3)
         return false;
-      const double digits_to_go    = std::log10(step.residual / goal.residual);
-      const double digits_per_step = std::log10(residuals[residuals.size() - 3] / step.residual) / 2;
-      return digits_to_go > digits_per_step * (cost.set_up + cost.per_digit * std::max(digits_to_go, 1.));
+      const double digits_to_go = std::log10(step.residual / goal.residual);
+      const double digits_per_step =
+        std::log10(residuals[residuals.size() - 3] / step.residual) / 2;
+      return digits_to_go >
+             digits_per_step *
+               (cost.set_up + cost.per_digit * std::max(digits_to_go, 1.));
     });
   }
 
@@ -168,20 +196,21 @@ namespace excmg
     if (iteration == Iteration::automatic && goal.allowed_error)
       return solve_outright(x, r);
 
-    work.residual = l2_norm(r);
     if (iteration == Iteration::automatic)
       {
         run_while_cheaper_than_multigrid(x, r);
-        iteration = a.multigrid_cost().algebraic ? Iteration::amg_cg : Iteration::multigrid_cg;
+        iteration = a.multigrid_cost().algebraic ? Iteration::amg_cg :
+                                                   Iteration::multigrid_cg;
       }
-    run_to_goal(is_done() ? Method() : method(iteration), iteration == Iteration::multigrid_cg, x, r);
+    run_to_goal(is_done() ? Method() : method(iteration),
+                iteration == Iteration::multigrid_cg, x, r);
     return work;
   }
 
   Work LinearSolver::solve_outright(Vector &x, Vector &r)
   {
-    work.residual = l2_norm(r);
-    run_to_goal(is_done() ? Method() : cg(system.best_inverse(), false), true, x, r);
+    run_to_goal(is_done() ? Method() : cg(system.best_inverse(), false), true,
+                x, r);
     return work;
   }
 } // namespace excmg

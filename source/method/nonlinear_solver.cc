@@ -13,10 +13,12 @@ namespace excmg
     {
       Iterate(Vector values, const Stage &stage, const Problem &problem)
         : u(std::move(values))
-        , system(std::make_unique<System>(stage.level, stage.number, problem, &u))
+        , system(
+            std::make_unique<System>(stage.level, stage.number, problem, &u))
         , residual(system->residual(u))
-        , norm(l2_norm(residual.vector))
-      {}
+        , norm(residual.norm)
+      {
+      }
 
       Vector                  u;
       std::unique_ptr<System> system;
@@ -27,19 +29,23 @@ namespace excmg
     class Newton
     {
     public:
-      Newton(Stages &stages, const Problem &problem, const StoppingRule &rule, Observer &observer)
+      Newton(Stages             &stages,
+             const Problem      &problem,
+             const StoppingRule &rule,
+             Observer           &observer)
         : stages(stages)
         , stage(stages.back())
         , problem(problem)
         , rule(rule)
         , observer(observer)
-      {}
+      {
+      }
 
       Outcome run();
 
     private:
-      Iterate first_iterate();
-std::optional<Iterate> attempt(Vector u);
+      Iterate                first_iterate();
+      std::optional<Iterate> attempt(Vector u);
       std::optional<Iterate> damped(const Vector &correction);
       void                   accept(Iterate iterate);
       Vector                 correction();
@@ -67,9 +73,12 @@ std::optional<Iterate> attempt(Vector u);
         return std::move(*guess);
       else
         {
-          // Extrapolation overshoots at a front, and linear interpolation cannot.
-          const std::vector<double> values = gather(stage.u, stage.level.fixed_nodes());
-          stage.u = stage.level.interpolate(stages[stage.number - 1].u, Interpolation::linear);
+          // Extrapolation overshoots at a front, and linear interpolation
+          // cannot.
+          const std::vector<double> values =
+            gather(stage.u, stage.level.fixed_nodes());
+          stage.u = stage.level.interpolate(stages[stage.number - 1].u,
+                                            Interpolation::linear);
           scatter(values, stage.level.fixed_nodes(), stage.u);
         }
       return {stage.u.copy(), stage, problem};
@@ -131,9 +140,12 @@ std::optional<Iterate> attempt(Vector u);
     Vector Newton::correction()
     {
       Goal goal;
-      goal.residual = (rule.steps ? 1e-17 : 1e-4) * norm;
+      goal.first_residual = norm;
+      goal.residual       = (rule.steps ? 1e-17 : 1e-4) * norm;
       if (!rule.to_round_off)
-        goal.most_steps = problem.solver.maximum_iterations - std::min(outcome.steps, problem.solver.maximum_iterations);
+        goal.most_steps =
+          problem.solver.maximum_iterations -
+          std::min(outcome.steps, problem.solver.maximum_iterations);
       if (rule.allowed_error)
         {
           // The smooth error that matters hides under a rough residual.
@@ -149,7 +161,10 @@ std::optional<Iterate> attempt(Vector u);
       const Work work = iterate(stages, problem, rule, goal, x, r);
       outcome.steps += work.steps;
       if (!work.reached)
-        outcome.shortfall = fmt::format("after {} iterations the nonlinear problem is not solved. Raise Solver/Maximum iterations", outcome.steps);
+        outcome.shortfall =
+          fmt::format("after {} iterations the nonlinear problem is not "
+                      "solved. Raise Solver/Maximum iterations",
+                      outcome.steps);
       stage.system->release_inverses();
       return x;
     }
@@ -157,15 +172,25 @@ std::optional<Iterate> attempt(Vector u);
     /// Whether the correction of that rms size was the last one needed.
     bool Newton::is_small(const double size, const double previous_size) const
     {
-      const double rate = std::min(previous_size > 0 ? size / previous_size : 1, 0.5);
-      return rule.steps || (rule.allowed_error && size * std::max(2 * rate, 0.1) <= rule.allowed_error(stage.u));
+      const double rate =
+        std::min(previous_size > 0 ? size / previous_size : 1, 0.5);
+      return rule.steps ||
+             (rule.allowed_error &&
+              size * std::max(2 * rate, 0.1) <= rule.allowed_error(stage.u));
     }
 
     std::string Newton::failure(const unsigned int n_corrections) const
     {
-      return fmt::format("the nonlinear iteration does not converge: after {} corrections the relative residual is {:.1e}, and |u| reaches {:.3g}. The problem may have no solution, as when a source grows with u faster than diffusion carries it away{}",
+      return fmt::format(
+        "the nonlinear iteration does not converge: after {} corrections the "
+        "relative residual is {:.1e}, and |u| reaches {:.3g}. The problem may "
+        "have no solution, as when a source grows with u faster than diffusion "
+        "carries it away{}",
         n_corrections, outcome.relative_residual, norms(stage.u).max,
-        last_refusal.empty() ? "" : ". Longer steps ran into " + last_refusal.substr(0, last_refusal.find(". ")));
+        last_refusal.empty() ?
+          "" :
+          ". Longer steps ran into " +
+            last_refusal.substr(0, last_refusal.find(". ")));
     }
 
     Outcome Newton::run()
@@ -175,8 +200,10 @@ std::optional<Iterate> attempt(Vector u);
       double   previous_size = 0;
       for (unsigned int n = 0; outcome.shortfall.empty(); ++n)
         {
-          const double round_off = round_off_residual(stage.system->matrix(), stage.u);
-          if (norm <= std::max(rule.tolerance.value_or(0) * load_norm, 2 * round_off))
+          const double round_off =
+            round_off_residual(stage.system->matrix(), stage.u);
+          if (norm <=
+              std::max(rule.tolerance.value_or(0) * load_norm, 2 * round_off))
             break;
           const Vector step = correction();
           auto         next = std::optional<Iterate>();
@@ -208,14 +235,18 @@ std::optional<Iterate> attempt(Vector u);
     }
 
     /// The net inflow when u is a constant, or NaN if the formulas refuse it.
-    double net_inflow(const Stage &stage, const Problem &problem, const double constant)
+    double net_inflow(const Stage   &stage,
+                      const Problem &problem,
+                      const double   constant)
     {
       Vector u = Vector::zeros(stage.level.space());
       fill(u, stage.level.nodes(), constant);
       try
         {
           const Iterate iterate(std::move(u), stage, problem);
-          double        net = sum_over(*stage.level.space(), [r = iterate.residual.vector.data()](const long i) { return r[i]; });
+          double        net =
+            sum_over(*stage.level.space(), [r = iterate.residual.vector.data()](
+                                             const long i) { return r[i]; });
           for (const double floating : iterate.system->sources().floating.net)
             net += floating;
           return net;
@@ -233,7 +264,8 @@ std::optional<Iterate> attempt(Vector u);
       const double at_zero = net_inflow(stage, problem, 0);
       const double sign    = at_zero < 0 ? -1 : 1;
       for (int exponent = -12; exponent < 40 && at_zero != 0; exponent += 2)
-        if (const double constant = std::ldexp(sign, exponent); sign * net_inflow(stage, problem, constant) <= 0)
+        if (const double constant = std::ldexp(sign, exponent);
+            sign * net_inflow(stage, problem, constant) <= 0)
           return constant;
       return 0;
     }
@@ -244,14 +276,17 @@ std::optional<Iterate> attempt(Vector u);
     const Level              &level  = stage.level;
     const std::vector<double> values = gather(stage.u, level.fixed_nodes());
     std::vector<double>       sums(2);
-    for_each_entry(level.fixed_nodes(), [&](const std::size_t entry, const std::size_t place, unsigned int) {
-      sums[0] += entry < level.space()->n_owned ? 1 : 0;
-      sums[1] += entry < level.space()->n_owned ? values[place] : 0;
-    });
+    for_each_entry(
+      level.fixed_nodes(),
+      [&](const std::size_t entry, const std::size_t place, unsigned int) {
+        sums[0] += entry < level.space()->n_owned ? 1 : 0;
+        sums[1] += entry < level.space()->n_owned ? values[place] : 0;
+      });
     level.space()->communicator.sum(sums);
 
-    const double natural = sums[0] > 0 ? sums[1] / sums[0] : balancing_constant(stage, problem);
-    double       start   = natural;
+    const double natural =
+      sums[0] > 0 ? sums[1] / sums[0] : balancing_constant(stage, problem);
+    double start = natural;
     for (const double candidate : {natural, natural + 1, natural - 1})
       if (!std::isnan(net_inflow(stage, problem, candidate)))
         {
@@ -262,7 +297,10 @@ std::optional<Iterate> attempt(Vector u);
     scatter(values, level.fixed_nodes(), stage.u);
   }
 
-  Outcome solve_nonlinear(Stages &stages, const Problem &problem, const StoppingRule &rule, Observer &observer)
+  Outcome solve_nonlinear(Stages             &stages,
+                          const Problem      &problem,
+                          const StoppingRule &rule,
+                          Observer           &observer)
   {
     return Newton(stages, problem, rule, observer).run();
   }

@@ -13,7 +13,10 @@ namespace excmg
     /// Sums and solves lose a few digits of the largest number in them.
     constexpr double round_off = 1e-13;
 
-    double interpolate(const Level &level, const Vector &u, const Location &location, const unsigned int depth)
+    double interpolate(const Level       &level,
+                       const Vector      &u,
+                       const Location    &location,
+                       const unsigned int depth)
     {
       double sum = 0;
       for (const Weight &weight : level.weights(location, depth))
@@ -36,47 +39,59 @@ namespace excmg
      */
     Inflows through_fixed_nodes(const Stage &stage, const Vector &u)
     {
-      const System &system = *stage.system;
+      const System                             &system = *stage.system;
       std::map<std::size_t, std::vector<Share>> shared;
       for (const Share &share : stage.level.shares(system.equation(), u))
         shared[share.entry].push_back(share);
 
       const std::size_t         n    = system.equation().boundaries.size();
       const std::vector<double> rows = system.matrix().fixed_rows(u);
-      Inflows                   inflows{std::vector<double>(n), std::vector<double>(n)};
-      auto                      next = shared.begin();
-      for_each_entry(stage.level.fixed_nodes(), [&](const std::size_t entry, const std::size_t place, const unsigned int boundary) {
-        double residual = rows[place] - (entry < u.space()->n_owned ? system.sources().at_fixed_nodes[place] : 0);
-        if (next == shared.end() || next->first != entry)
-          {
-            inflows.net[boundary] += residual;
-            inflows.gross[boundary] += std::abs(residual);
-            return;
-          }
-        for (const Share &share : next->second)
-          residual -= share.flux;
-        for (const Share &share : next->second)
-          inflows.net[share.boundary] += share.flux + share.fraction * residual;
-        ++next;
-      });
+      Inflows inflows{std::vector<double>(n), std::vector<double>(n)};
+      auto    next = shared.begin();
+      for_each_entry(stage.level.fixed_nodes(),
+                     [&](const std::size_t entry, const std::size_t place,
+                         const unsigned int boundary) {
+                       double residual =
+                         rows[place] -
+                         (entry < u.space()->n_owned ?
+                            system.sources().at_fixed_nodes[place] :
+                            0);
+                       if (next == shared.end() || next->first != entry)
+                         {
+                           inflows.net[boundary] += residual;
+                           inflows.gross[boundary] += std::abs(residual);
+                           return;
+                         }
+                       for (const Share &share : next->second)
+                         residual -= share.flux;
+                       for (const Share &share : next->second)
+                         inflows.net[share.boundary] +=
+                           share.flux + share.fraction * residual;
+                       ++next;
+                     });
       u.space()->communicator.sum(inflows.net);
       u.space()->communicator.sum(inflows.gross);
       return inflows;
     }
 
-    Inflows all_inflows(const Stage &stage, const Problem &problem, const Vector &u)
+    Inflows
+    all_inflows(const Stage &stage, const Problem &problem, const Vector &u)
     {
       std::vector<Field> densities;
       std::vector<Field> sizes;
       for (const Boundary &boundary : problem.equation.boundaries)
         {
-          const Formula density = boundary.flux.formula - boundary.transfer.formula * Formula::variable(variable::u);
+          const Formula density =
+            boundary.flux.formula -
+            boundary.transfer.formula * Formula::variable(variable::u);
           densities.push_back(boundary.flux.with(density));
           sizes.push_back(boundary.flux.with({Operation::abs, {density}}));
         }
       Inflows                   inflows = through_fixed_nodes(stage, u);
-      const std::vector<double> net     = stage.level.integrate_boundaries(densities, &u, nullptr);
-      const std::vector<double> gross   = stage.level.integrate_boundaries(sizes, &u, nullptr);
+      const std::vector<double> net =
+        stage.level.integrate_boundaries(densities, &u, nullptr);
+      const std::vector<double> gross =
+        stage.level.integrate_boundaries(sizes, &u, nullptr);
       for (std::size_t b = 0; b < net.size(); ++b)
         {
           inflows.net[b] += net[b];
@@ -87,28 +102,36 @@ namespace excmg
 
     /// The sum of all flows, and the largest. One that cancels within itself
     /// counts with the size of its halves.
-    std::pair<double, double> total_flow(const Stage &stage, const Inflows &inflows)
+    std::pair<double, double> total_flow(const Stage   &stage,
+                                         const Inflows &inflows)
     {
       const System::Sources &sources = stage.system->sources();
       double                 total   = 0;
       double                 largest = 0;
-      const auto             add     = [&](const double net, const double gross) {
+      const auto             add = [&](const double net, const double gross) {
         total += net;
         largest = std::max({largest, std::abs(net), gross / 2});
       };
       for (std::size_t b = 0; b < inflows.net.size(); ++b)
         add(inflows.net[b], inflows.gross[b]);
       add(sources.net, sources.gross);
-      if (const Field &reaction = stage.system->equation().reaction; !reaction.formula.is(0))
+      if (const Field &reaction = stage.system->equation().reaction;
+          !reaction.formula.is(0))
         {
           const Vector absorption = stage.level.integrate(reaction, &stage.u);
-          add(-dot(absorption, stage.u), sum_over(*stage.u.space(), [c = absorption.data(), u = stage.u.data()](const long i) { return std::abs(c[i] * u[i]); }));
+          add(-dot(absorption, stage.u),
+              sum_over(*stage.u.space(),
+                       [c = absorption.data(), u = stage.u.data()](
+                         const long i) { return std::abs(c[i] * u[i]); }));
         }
       return {total, largest};
     }
   } // namespace
 
-  Readings take_readings(const Stage &stage, const Problem &problem, Vector error, const double largest)
+  Readings take_readings(const Stage   &stage,
+                         const Problem &problem,
+                         Vector         error,
+                         const double   largest)
   {
     const Level &level = stage.level;
     Readings     readings;
@@ -118,15 +141,20 @@ namespace excmg
     const unsigned int depth = std::min(stage.number, 2U);
     for (const Probe &probe : problem.probes)
       {
-        const Location on_level = problem.domain.mesh().on_level(probe.location, stage.number);
-        const double   noise    = error.empty() ? 0 : std::abs(interpolate(level, error, on_level, 0));
-        readings.probes.push_back({interpolate(level, stage.u, on_level, 0), interpolate(level, stage.u, probe.location, depth), algebraic_safety * noise + round_off * largest});
+        const Location on_level =
+          problem.domain.mesh().on_level(probe.location, stage.number);
+        const double noise =
+          error.empty() ? 0 : std::abs(interpolate(level, error, on_level, 0));
+        readings.probes.push_back(
+          {interpolate(level, stage.u, on_level, 0),
+           interpolate(level, stage.u, probe.location, depth),
+           algebraic_safety * noise + round_off * largest});
       }
 
     const Inflows inflows     = all_inflows(stage, problem, stage.u);
     const auto [total, scale] = total_flow(stage, inflows);
-    readings.largest_flow = scale;
-readings.imbalance        = scale > 0 ? std::abs(total) / scale : 0;
+    readings.largest_flow     = scale;
+    readings.imbalance        = scale > 0 ? std::abs(total) / scale : 0;
 
     std::vector<double> improved = inflows.net;
     if (!error.empty() && !improved.empty())
@@ -135,14 +163,17 @@ readings.imbalance        = scale > 0 ? std::abs(total) / scale : 0;
         improved = all_inflows(stage, problem, error).net;
       }
     for (std::size_t b = 0; b < improved.size(); ++b)
-      readings.inflows.push_back({inflows.net[b], inflows.net[b], algebraic_safety * std::abs(improved[b] - inflows.net[b]) + 10 * round_off * scale});
+      readings.inflows.push_back(
+        {inflows.net[b], inflows.net[b],
+         algebraic_safety * std::abs(improved[b] - inflows.net[b]) +
+           10 * round_off * scale});
     return readings;
   }
 
   std::pair<double, double> value_range(const Level &level, const Vector &u)
   {
-    const std::vector<Run> &runs     = level.nodes();
-    const auto              in_chunk = [&](const std::size_t first, const std::size_t last) {
+    const std::vector<Run> &runs = level.nodes();
+    const auto in_chunk = [&](const std::size_t first, const std::size_t last) {
       return vectorized([&, values = u.data()] {
         double least    = std::numeric_limits<double>::max();
         double greatest = -least;
@@ -162,11 +193,13 @@ readings.imbalance        = scale > 0 ? std::abs(total) / scale : 0;
     };
     double least    = std::numeric_limits<double>::max();
     double greatest = -least;
-    for (const auto &[low, high] : Chunks(runs.size(), u.size() / (runs.size() + 1) + 1).map(in_chunk))
+    for (const auto &[low, high] :
+         Chunks(runs.size(), u.size() / (runs.size() + 1) + 1).map(in_chunk))
       {
         least    = std::min(least, low);
         greatest = std::max(greatest, high);
       }
-    return {u.space()->communicator.min(least), u.space()->communicator.max(greatest)};
+    return {u.space()->communicator.min(least),
+            u.space()->communicator.max(greatest)};
   }
 } // namespace excmg

@@ -10,9 +10,16 @@ namespace excmg
 
     /// The algebraic error that is allowed, as a share of the fourth-order one.
     constexpr double allowed_share = 0.05;
+
+    /// And as a share of the move before, so that it blurs no observed order
+    /// where a singularity makes the fourth-order error large.
+    constexpr double allowed_share_of_move = 1e-5;
   } // namespace
 
-  unsigned int scheduled_steps(const SolverSettings &settings, const unsigned int j, const unsigned int finest, const double coarse_h)
+  unsigned int scheduled_steps(const SolverSettings &settings,
+                               const unsigned int    j,
+                               const unsigned int    finest,
+                               const double          coarse_h)
   {
     const std::vector<unsigned int> &steps = settings.steps;
     if (settings.schedule == Schedule::listed)
@@ -22,12 +29,18 @@ namespace excmg
     double       count = steps[0] * std::pow(beta, finest - j);
     if (settings.schedule == Schedule::economical)
       {
-        // Shi, Xu and Huang's rule as Pan, He and Hu state it, with epsilon = 1/2.
-        const double threshold = std::min((finest * std::log(beta) + std::log(steps[0]) + 4 * std::log(coarse_h)) / std::log(16 * beta), finest / 2.);
+        // Shi, Xu and Huang's rule as Pan, He and Hu state it, with epsilon =
+        // 1/2.
+        const double threshold =
+          std::min((finest * std::log(beta) + std::log(steps[0]) +
+                    4 * std::log(coarse_h)) /
+                     std::log(16 * beta),
+                   finest / 2.);
         if (j <= threshold)
           count = (finest - 1.5 * j) * std::pow(std::exp2(j) / coarse_h, 2);
       }
-    return static_cast<unsigned int>(std::min(std::ceil(count * (1 - 1e-12)), 1e9));
+    return static_cast<unsigned int>(
+      std::min(std::ceil(count * (1 - 1e-12)), 1e9));
   }
 
   StoppingRule stopping_rule(const Stages &stages, const Problem &problem)
@@ -39,20 +52,33 @@ namespace excmg
 
     if (rule.outright)
       {
-        rule.to_round_off = stage.level.space()->n_nodes <= most_nodes_to_round_off;
-        rule.tolerance    = rule.to_round_off ? 1e-14 : settings.tolerance.value_or(1e-8);
+        rule.to_round_off =
+          stage.level.space()->n_nodes <= most_nodes_to_round_off;
+        rule.tolerance =
+          rule.to_round_off ? 1e-14 : settings.tolerance.value_or(1e-8);
       }
     else if (!settings.steps.empty())
       {
-        const auto n_cells = static_cast<double>(problem.domain.mesh().n_cells());
-        rule.steps = scheduled_steps(settings, stage.number, problem.refinements, std::pow(n_cells, -1. / problem.domain.dim()));
+        const auto n_cells =
+          static_cast<double>(problem.domain.mesh().n_cells());
+        rule.steps =
+          scheduled_steps(settings, stage.number, problem.refinements,
+                          std::pow(n_cells, -1. / problem.domain.dim()));
       }
     else if (settings.tolerance || stage.number < 2)
       rule.tolerance = settings.tolerance.value_or(1e-8);
     else
-      rule.allowed_error = [&stages, round_off = 1e-15 * norms(stages[stage.number - 1].u).rms](const Vector &u) {
-        return std::max(allowed_share * predicted_fourth_order_error(stages, u), round_off);
-      };
+      {
+        const double most = allowed_share_of_move *
+                            norms(last_move(stages, stage.number - 1)).rms;
+        const double round_off = 1e-15 * norms(stages[stage.number - 1].u).rms;
+        rule.allowed_error     = [&stages, most, round_off](const Vector &u) {
+          return std::max(
+                std::min(allowed_share * predicted_fourth_order_error(stages, u),
+                         most),
+                round_off);
+        };
+      }
     return rule;
   }
 } // namespace excmg

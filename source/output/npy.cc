@@ -8,32 +8,43 @@ namespace excmg
   {
     std::string header(const Index &shape, const unsigned int dim)
     {
-      const bool  little = boost::endian::order::native == boost::endian::order::little;
-      std::string text = fmt::format("{{'descr': '{}f8', 'fortran_order': True, 'shape': ({},), }}", little ? '<' : '>', fmt::join(shape.begin(), shape.begin() + dim, ", "));
+      const bool little =
+        boost::endian::order::native == boost::endian::order::little;
+      std::string text = fmt::format(
+        "{{'descr': '{}f8', 'fortran_order': True, 'shape': ({},), }}",
+        little ? '<' : '>',
+        fmt::join(shape.begin(), shape.begin() + dim, ", "));
       // With the ten bytes before it and the line's end, a multiple of 64.
       text.resize(117, ' ');
       return std::string("\x93NUMPY\x01\x00\x76\x00", 10) + text + '\n';
     }
 
-    void write_values(std::ostream &out, const double *values, const std::size_t n)
+    void
+    write_values(std::ostream &out, const double *values, const std::size_t n)
     {
-      out.write(reinterpret_cast<const char *>(values), static_cast<std::streamsize>(n * sizeof(double)));
+      out.write(reinterpret_cast<const char *>(values),
+                static_cast<std::streamsize>(n * sizeof(double)));
     }
   } // namespace
 
-  std::string write_npy(const Fields &fields, const Domain &domain, OutputFolder &folder)
+  std::string
+  write_npy(const Fields &fields, const Domain &domain, OutputFolder &folder)
   {
     const Index          shape    = domain.box()->nodes(fields.level());
     const std::string    start    = header(shape, domain.dim());
     std::vector<Segment> segments = fields.segments();
-    std::sort(segments.begin(), segments.end(), [](const Segment &a, const Segment &b) { return a.first_node < b.first_node; });
+    std::sort(segments.begin(), segments.end(),
+              [](const Segment &a, const Segment &b) {
+                return a.first_node < b.first_node;
+              });
 
     const Communicator &ranks = folder.communicator;
     if (ranks.rank() == 0)
       folder.write("u.npy", [&](std::ostream &out) {
         out << start;
         const std::vector<double> void_row(shape[0], NAN);
-        for (std::int64_t row = 0; row < shape[1] * shape[2] && domain.has_voids(); ++row)
+        for (std::int64_t row = 0;
+             row < shape[1] * shape[2] && domain.has_voids(); ++row)
           write_values(out, void_row.data(), void_row.size());
       });
 
@@ -46,9 +57,11 @@ namespace excmg
             for (const Segment &segment : segments)
               {
                 if (segment.first_node != at)
-                  out.seekp(static_cast<std::streamoff>(start.size() + segment.first_node * sizeof(double)));
+                  out.seekp(static_cast<std::streamoff>(
+                    start.size() + segment.first_node * sizeof(double)));
                 write_values(out, segment.values, segment.n_nodes);
-                at = segment.first_node + static_cast<std::int64_t>(segment.n_nodes);
+                at = segment.first_node +
+                     static_cast<std::int64_t>(segment.n_nodes);
               }
           });
         MPI_Barrier(ranks.get());

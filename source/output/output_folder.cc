@@ -9,7 +9,8 @@
 
 namespace excmg
 {
-  OutputFolder::OutputFolder(std::filesystem::path folder, const Communicator &communicator)
+  OutputFolder::OutputFolder(std::filesystem::path folder,
+                             const Communicator   &communicator)
     : path(std::move(folder))
     , communicator(communicator)
   {
@@ -19,7 +20,8 @@ namespace excmg
       std::error_code error;
       std::filesystem::create_directories(path, error);
       if (error || !std::ofstream(draft("results.json")))
-        refuse("--output", "cannot write to {}: {}. Choose another folder.", path.string(), error ? error.message() : std::strerror(errno));
+        refuse("--output", "cannot write to {}: {}. Choose another folder.",
+               path.string(), error ? error.message() : std::strerror(errno));
       std::filesystem::remove(draft("results.json"));
     });
   }
@@ -31,22 +33,29 @@ namespace excmg
       std::filesystem::remove(draft(name), ignored);
   }
 
-  void OutputFolder::stream(const std::string &name, const std::ios::openmode mode, const std::function<void(std::ostream &)> &content) const
+  void
+  OutputFolder::stream(const std::string                         &name,
+                       const std::ios::openmode                   mode,
+                       const std::function<void(std::ostream &)> &content) const
   {
     std::ofstream file(draft(name), mode | std::ios::binary);
     content(file);
     file.close();
     if (!file)
-      throw std::runtime_error(fmt::format("Cannot write {}: {}.", (path / name).string(), std::strerror(errno)));
+      throw std::runtime_error(fmt::format(
+        "Cannot write {}: {}.", (path / name).string(), std::strerror(errno)));
   }
 
-  void OutputFolder::write(const std::string &name, const std::function<void(std::ostream &)> &content)
+  void OutputFolder::write(const std::string                         &name,
+                           const std::function<void(std::ostream &)> &content)
   {
     drafts.insert(name);
     stream(name, std::ios::trunc, content);
   }
 
-  void OutputFolder::amend(const std::string &name, const std::function<void(std::ostream &)> &content) const
+  void
+  OutputFolder::amend(const std::string                         &name,
+                      const std::function<void(std::ostream &)> &content) const
   {
     stream(name, std::ios::in, content);
   }
@@ -56,7 +65,8 @@ namespace excmg
     MPI_Barrier(communicator.get());
     if (communicator.rank() == 0)
       {
-        const std::regex ours(R"(solution(\.\d+)?\.vtu|solution\.pvtu|u\.npy|results\.json)");
+        const std::regex ours(
+          R"(solution(\.\d+)?\.vtu|solution\.pvtu|u\.npy|results\.json)");
         for (const auto &entry : std::filesystem::directory_iterator(path))
           if (std::regex_match(entry.path().filename().string(), ours))
             std::filesystem::remove(entry.path());

@@ -15,14 +15,28 @@ namespace excmg
 
     Json level_json(const LevelResult &level)
     {
-      Json json = {{"unknowns", static_cast<std::int64_t>(level.unknowns)}, {"iterations", level.iterations}, {"relative_residual", level.relative_residual}, {"seconds", level.seconds}};
-      for (const auto &[name, norms] : {std::pair<std::string, std::optional<Norms>>{"guess_distance", level.guess_distance}, {"error", level.error}, {"extrapolated_error", level.extrapolated_error}})
+      Json json = {{"unknowns", static_cast<std::int64_t>(level.unknowns)},
+                   {"iterations", level.iterations},
+                   {"relative_residual", level.relative_residual},
+                   {"seconds", level.seconds}};
+      for (const auto &[name, norms] :
+           {std::pair<std::string, std::optional<Norms>>{"guess_distance",
+                                                         level.guess_distance},
+            {"error", level.error},
+            {"extrapolated_error", level.extrapolated_error}})
         if (norms)
           {
             json[name + "_rms"] = norms->rms;
             json[name + "_max"] = norms->max;
           }
-      for (const auto &[name, value] : {std::pair{"error_energy", level.error_energy}, {"gradient_error_rms", level.gradient_error_rms}, {"extrapolated_gradient_error_rms", level.extrapolated_gradient_error_rms}, {"estimated_error_rms", level.estimated_error_rms}, {"estimated_extrapolated_error_rms", level.estimated_extrapolated_error_rms}})
+      for (const auto &[name, value] :
+           {std::pair{"error_energy", level.error_energy},
+            {"gradient_error_rms", level.gradient_error_rms},
+            {"extrapolated_gradient_error_rms",
+             level.extrapolated_gradient_error_rms},
+            {"estimated_error_rms", level.estimated_error_rms},
+            {"estimated_extrapolated_error_rms",
+             level.estimated_extrapolated_error_rms}})
         if (value)
           json[name] = *value;
       return json;
@@ -33,7 +47,10 @@ namespace excmg
       Json json = Json::object();
       for (const auto &[name, quantity] : quantities)
         {
-          json[name] = {{"value", quantity.value}, {"best", quantity.best}, {"uncertainty", or_null(quantity.uncertainty)}, {"order", or_null(quantity.order)}};
+          json[name] = {{"value", quantity.value},
+                        {"best", quantity.best},
+                        {"uncertainty", or_null(quantity.uncertainty)},
+                        {"order", or_null(quantity.order)}};
           if (!quantity.uncertainty)
             json[name]["no_basis"] = quantity.no_basis;
         }
@@ -53,7 +70,8 @@ namespace excmg
                        {"converged", results.converged},
                        {"volume", results.volume},
                        {"seconds", results.seconds},
-                       {"peak_memory_bytes", static_cast<std::int64_t>(results.peak_memory_bytes)},
+                       {"peak_memory_bytes",
+                        static_cast<std::int64_t>(results.peak_memory_bytes)},
                        {"warnings", results.warnings},
                        {"levels", levels},
                        {"minimum", results.minimum},

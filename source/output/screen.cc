@@ -13,16 +13,20 @@ namespace excmg
       return digits;
     }
 
-    std::string level_and_unknowns(const unsigned int number, const double unknowns)
+    std::string level_and_unknowns(const unsigned int number,
+                                   const double       unknowns)
     {
       return fmt::format("{:>5} {:>13}", number, with_commas(unknowns));
     }
 
     /// An error, and the order at which it fell from the level before.
-    std::string error_columns(const std::optional<double> error, const std::optional<double> before)
+    std::string error_columns(const std::optional<double> error,
+                              const std::optional<double> before)
     {
       const bool has_order = error > 0. && before > 0.;
-      return fmt::format(" {:>9} {:>5}", error ? fmt::format("{:.2e}", *error) : "", has_order ? fmt::format("{:.2f}", std::log2(*before / *error)) : "");
+      return fmt::format(
+        " {:>9} {:>5}", error ? fmt::format("{:.2e}", *error) : "",
+        has_order ? fmt::format("{:.2f}", std::log2(*before / *error)) : "");
     }
 
     std::optional<double> rms(const std::optional<Norms> &norms)
@@ -33,8 +37,12 @@ namespace excmg
     std::string describe(const Quantity &quantity)
     {
       if (!quantity.uncertainty)
-        return fmt::format("{:.7g}  (no error bar: {})", quantity.value, quantity.no_basis);
-      return with_error_bar(quantity.best, *quantity.uncertainty) + (quantity.order ? fmt::format("  (order {:.1f})", *quantity.order) : "");
+        return fmt::format("{:.7g}  (no error bar: {})", quantity.value,
+                           quantity.no_basis);
+      return with_error_bar(quantity.best, *quantity.uncertainty) +
+             (quantity.order ?
+                fmt::format("  (order {:.1f})", *quantity.order) :
+                "");
     }
   } // namespace
 
@@ -49,20 +57,28 @@ namespace excmg
       {
         const double unit = std::pow(10., ++digit);
         rounded           = std::round(value / unit);
-        units             = std::ceil((uncertainty + std::abs(rounded * unit - value)) / unit - 1e-9);
+        units             = std::ceil(
+                      (uncertainty + std::abs(rounded * unit - value)) / unit - 1e-9);
       }
-    const int  leading  = digit + static_cast<int>(std::log10(std::max(std::abs(rounded), 1.)));
+    const int leading =
+      digit + static_cast<int>(std::log10(std::max(std::abs(rounded), 1.)));
     const int  exponent = leading < -3 || leading > 6 ? leading : 0;
-    const auto written  = [&](const double n) { return fmt::format("{:.{}f}", n * std::pow(10., digit - exponent) + 0., std::max(exponent - digit, 0)); };
+    const auto written  = [&](const double n) {
+      return fmt::format("{:.{}f}", n * std::pow(10., digit - exponent) + 0.,
+                          std::max(exponent - digit, 0));
+    };
     const std::string pair = written(rounded) + " ± " + written(units);
     return exponent == 0 ? pair : fmt::format("({})e{:+03}", pair, exponent);
   }
 
-  Screen::Screen(std::ostream &out, std::ostream &warnings, const bool is_terminal)
+  Screen::Screen(std::ostream &out,
+                 std::ostream &warnings,
+                 const bool    is_terminal)
     : out(out)
     , warnings(warnings)
     , is_terminal(is_terminal)
-  {}
+  {
+  }
 
   void Screen::show_progress(const std::string &state)
   {
@@ -86,23 +102,32 @@ namespace excmg
     show_progress("  setting up");
   }
 
-  void Screen::iterated(const unsigned int steps, const double relative_residual)
+  void Screen::iterated(const unsigned int steps,
+                        const double       relative_residual)
   {
     if (const double now = level_watch.seconds(); now > last_shown + 0.1)
-      show_progress(fmt::format(" {:>10} {:>9.1e} {:>8.1f}  iterating", steps, relative_residual, now));
+      show_progress(fmt::format(" {:>10} {:>9.1e} {:>8.1f}  iterating", steps,
+                                relative_residual, now));
   }
 
   void Screen::level_solved(const LevelResult &result)
   {
     clear_progress();
     if (!previous)
-      out << fmt::format("level {:>13} iterations  residual  seconds {}\n", "unknowns", result.error ? "    error order 4th-order order" : "estimated order");
+      out << fmt::format(
+        "level {:>13} iterations  residual  seconds {}\n", "unknowns",
+        result.error ? "    error order 4th-order order" : "estimated order");
     const LevelResult before = previous.value_or(LevelResult());
-    std::string       row    = row_start + fmt::format(" {:>10} {:>9.1e} {:>8.2f}", result.iterations, result.relative_residual, result.seconds);
+    std::string       row =
+      row_start + fmt::format(" {:>10} {:>9.1e} {:>8.2f}", result.iterations,
+                              result.relative_residual, result.seconds);
     if (result.error)
-      row += error_columns(rms(result.error), rms(before.error)) + error_columns(rms(result.extrapolated_error), rms(before.extrapolated_error));
+      row += error_columns(rms(result.error), rms(before.error)) +
+             error_columns(rms(result.extrapolated_error),
+                           rms(before.extrapolated_error));
     else
-      row += error_columns(result.estimated_error_rms, before.estimated_error_rms);
+      row +=
+        error_columns(result.estimated_error_rms, before.estimated_error_rms);
     out << row.substr(0, row.find_last_not_of(' ') + 1) << std::endl;
     previous = result;
   }
@@ -113,14 +138,17 @@ namespace excmg
     warnings << "Warning: " << text << std::endl;
   }
 
-  void Screen::show_summary(const Results &results, const std::vector<std::string> &files)
+  void Screen::show_summary(const Results                  &results,
+                            const std::vector<std::string> &files)
   {
     std::vector<std::pair<std::string, std::string>> lines;
     for (const auto &[name, quantity] : results.probes)
       lines.emplace_back("probe " + name, describe(quantity));
     for (const auto &[name, quantity] : results.inflows)
       lines.emplace_back("inflow " + name, describe(quantity));
-    lines.emplace_back("range of u", fmt::format("{:.6g} to {:.6g}", results.minimum, results.maximum));
+    lines.emplace_back(
+      "range of u",
+      fmt::format("{:.6g} to {:.6g}", results.minimum, results.maximum));
     lines.emplace_back("imbalance", fmt::format("{:.1e}", results.imbalance));
 
     std::size_t width = 0;
@@ -130,17 +158,26 @@ namespace excmg
     for (const auto &[label, text] : lines)
       out << fmt::format("{:<{}}  {}\n", label, width, text);
 
-    const auto plural = [](const unsigned int n, const char *noun) { return fmt::format("{} {}{}", n, noun, n == 1 ? "" : "s"); };
-    out << fmt::format("\n{} in {:.2f} s and {} ({} engine, {}, {}).\n", results.converged ? "Solved" : "Stopped short", results.seconds, bytes_to_string(results.peak_memory_bytes), results.engine, plural(results.ranks, "rank"), plural(results.threads, "thread"));
+    const auto plural = [](const unsigned int n, const char *noun) {
+      return fmt::format("{} {}{}", n, noun, n == 1 ? "" : "s");
+    };
+    out << fmt::format(
+      "\n{} in {:.2f} s and {} ({} engine, {}, {}).\n",
+      results.converged ? "Solved" : "Stopped short", results.seconds,
+      bytes_to_string(results.peak_memory_bytes), results.engine,
+      plural(results.ranks, "rank"), plural(results.threads, "thread"));
     for (const std::string &file : files)
       out << "Wrote " << file << '\n';
     out << std::flush;
   }
 
-  void Screen::show_planned_level(const unsigned int number, const double unknowns, const double bytes)
+  void Screen::show_planned_level(const unsigned int number,
+                                  const double       unknowns,
+                                  const double       bytes)
   {
     if (number == 0)
       out << fmt::format("level {:>13} {:>9}\n", "unknowns", "memory");
-    out << level_and_unknowns(number, unknowns) << fmt::format(" {:>9}", bytes_to_string(bytes)) << std::endl;
+    out << level_and_unknowns(number, unknowns)
+        << fmt::format(" {:>9}", bytes_to_string(bytes)) << std::endl;
   }
 } // namespace excmg

@@ -10,13 +10,23 @@ namespace excmg
 
     std::string opening(const std::string &type)
     {
-      const bool little = boost::endian::order::native == boost::endian::order::little;
-      return fmt::format("<?xml version=\"1.0\"?>\n<VTKFile type=\"{0}\" version=\"1.0\" byte_order=\"{1}Endian\" header_type=\"UInt64\">\n<{0}>\n", type, little ? "Little" : "Big");
+      const bool little =
+        boost::endian::order::native == boost::endian::order::little;
+      return fmt::format(
+        "<?xml version=\"1.0\"?>\n<VTKFile type=\"{0}\" version=\"1.0\" "
+        "byte_order=\"{1}Endian\" header_type=\"UInt64\">\n<{0}>\n",
+        type, little ? "Little" : "Big");
     }
 
-    std::string attributes(const char *type, const std::string &name, const unsigned int n_components)
+    std::string attributes(const char        *type,
+                           const std::string &name,
+                           const unsigned int n_components)
     {
-      return fmt::format(R"(type="{}" Name="{}"{})", type, name, n_components > 1 ? fmt::format(R"( NumberOfComponents="{}")", n_components) : "");
+      return fmt::format(
+        R"(type="{}" Name="{}"{})", type, name,
+        n_components > 1 ?
+          fmt::format(R"( NumberOfComponents="{}")", n_components) :
+          "");
     }
 
     /// The arrays of a file, which follow its XML as raw bytes.
@@ -25,18 +35,24 @@ namespace excmg
     public:
       /// Returns the tag that points to the array, which must outlive write().
       template <typename Value>
-      std::string add(const std::vector<Value> &values, const std::string &attributes)
+      std::string add(const std::vector<Value> &values,
+                      const std::string        &attributes)
       {
-        arrays.emplace_back(reinterpret_cast<const char *>(values.data()), values.size() * sizeof(Value));
-        const std::size_t offset = std::exchange(size, size + sizeof(std::uint64_t) + arrays.back().second);
-        return fmt::format("<DataArray {} format=\"appended\" offset=\"{}\"/>\n", attributes, offset);
+        arrays.emplace_back(reinterpret_cast<const char *>(values.data()),
+                            values.size() * sizeof(Value));
+        const std::size_t offset = std::exchange(
+          size, size + sizeof(std::uint64_t) + arrays.back().second);
+        return fmt::format(
+          "<DataArray {} format=\"appended\" offset=\"{}\"/>\n", attributes,
+          offset);
       }
 
       void write(std::ostream &out) const
       {
         out << "<AppendedData encoding=\"raw\">\n_";
         for (const auto &[bytes, length] : arrays)
-          out.write(reinterpret_cast<const char *>(&length), sizeof(length)).write(bytes, static_cast<std::streamsize>(length));
+          out.write(reinterpret_cast<const char *>(&length), sizeof(length))
+            .write(bytes, static_cast<std::streamsize>(length));
         out << "\n</AppendedData>\n";
       }
 
@@ -46,32 +62,44 @@ namespace excmg
     };
 
     /// Puts the cells' points in VTK's order. Returns their ends and types.
-    std::pair<std::vector<std::int64_t>, std::vector<std::uint8_t>> convert_cells(Piece &piece)
+    std::pair<std::vector<std::int64_t>, std::vector<std::uint8_t>>
+    convert_cells(Piece &piece)
     {
-      constexpr std::array<std::array<std::uint8_t, 3>, 2> vtk_types = {{{3, 9, 12}, {3, 5, 10}}};
+      constexpr std::array<std::array<std::uint8_t, 3>, 2> vtk_types = {
+        {{3, 9, 12}, {3, 5, 10}}};
       std::vector<std::int64_t> ends(piece.shapes.size());
       std::vector<std::uint8_t> types(piece.shapes.size());
       std::int64_t              end = 0;
       for (std::size_t c = 0; c < piece.shapes.size(); ++c)
         {
           const Shape shape = piece.shapes[c];
-          for (unsigned int v = 2; v < shape.n_vertices() && !shape.simplex; v += 4)
-            std::swap(piece.connectivity[end + v], piece.connectivity[end + v + 1]);
-          ends[c] = end += shape.n_vertices();
-          types[c]      = vtk_types[shape.simplex ? 1 : 0][shape.dim - 1];
+          for (unsigned int v = 2; v < shape.n_vertices() && !shape.simplex;
+               v += 4)
+            std::swap(piece.connectivity[end + v],
+                      piece.connectivity[end + v + 1]);
+          ends[c]  = end += shape.n_vertices();
+          types[c] = vtk_types[shape.simplex ? 1 : 0][shape.dim - 1];
         }
       return {std::move(ends), std::move(types)};
     }
 
-    void write_piece(Piece &piece, const Descriptions &fields, std::ostream &out)
+    void
+    write_piece(Piece &piece, const Descriptions &fields, std::ostream &out)
     {
       const auto [ends, types] = convert_cells(piece);
       Appendix appendix;
-      out << opening("UnstructuredGrid") << fmt::format("<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n", piece.points.size(), types.size());
-      out << "<Points>\n" << appendix.add(piece.points, attributes("Float64", "Points", 3)) << "</Points>\n";
-      out << "<Cells>\n" << appendix.add(piece.connectivity, attributes("Int32", "connectivity", 1));
+      out << opening("UnstructuredGrid")
+          << fmt::format("<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n",
+                         piece.points.size(), types.size());
+      out << "<Points>\n"
+          << appendix.add(piece.points, attributes("Float64", "Points", 3))
+          << "</Points>\n";
+      out << "<Cells>\n"
+          << appendix.add(piece.connectivity,
+                          attributes("Int32", "connectivity", 1));
       out << appendix.add(ends, attributes("Int64", "offsets", 1));
-      out << appendix.add(types, attributes("UInt8", "types", 1)) << "</Cells>\n";
+      out << appendix.add(types, attributes("UInt8", "types", 1))
+          << "</Cells>\n";
 
       out << "<PointData Scalars=\"u\" Vectors=\"flux\">\n";
       auto components = piece.values.begin();
@@ -88,7 +116,8 @@ namespace excmg
           out << appendix.add(*components, attributes("Float64", name, n));
           components += n;
         }
-      out << "</PointData>\n<CellData>\n" << appendix.add(piece.materials, attributes("Int32", "material", 1));
+      out << "</PointData>\n<CellData>\n"
+          << appendix.add(piece.materials, attributes("Int32", "material", 1));
       out << "</CellData>\n</Piece>\n</UnstructuredGrid>\n";
       appendix.write(out);
       out << "</VTKFile>\n";
@@ -99,13 +128,20 @@ namespace excmg
       return fmt::format("solution.{}.vtu", rank);
     }
 
-    void write_index(const std::vector<double> &n_cells, const Descriptions &fields, std::ostream &out)
+    void write_index(const std::vector<double> &n_cells,
+                     const Descriptions        &fields,
+                     std::ostream              &out)
     {
-      const auto array = [](const std::string &attributes) { return "<PDataArray " + attributes + "/>\n"; };
-      out << opening("PUnstructuredGrid") << "<PPoints>\n" << array(attributes("Float64", "Points", 3)) << "</PPoints>\n<PPointData Scalars=\"u\" Vectors=\"flux\">\n";
+      const auto array = [](const std::string &attributes) {
+        return "<PDataArray " + attributes + "/>\n";
+      };
+      out << opening("PUnstructuredGrid") << "<PPoints>\n"
+          << array(attributes("Float64", "Points", 3))
+          << "</PPoints>\n<PPointData Scalars=\"u\" Vectors=\"flux\">\n";
       for (const auto &[name, n] : fields)
         out << array(attributes("Float64", name, n));
-      out << "</PPointData>\n<PCellData>\n" << array(attributes("Int32", "material", 1)) << "</PCellData>\n";
+      out << "</PPointData>\n<PCellData>\n"
+          << array(attributes("Int32", "material", 1)) << "</PCellData>\n";
       for (std::size_t rank = 0; rank < n_cells.size(); ++rank)
         if (n_cells[rank] > 0)
           out << "<Piece Source=\"" << piece_name(rank) << "\"/>\n";
@@ -117,8 +153,11 @@ namespace excmg
   {
     std::pair<Piece, Descriptions> own   = fields.piece();
     const Communicator            &ranks = folder.communicator;
-    const std::vector<double> n_cells = ranks.gather(static_cast<double>(own.first.shapes.size()));
-    const auto content = [&](std::ostream &out) { write_piece(own.first, own.second, out); };
+    const std::vector<double>      n_cells =
+      ranks.gather(static_cast<double>(own.first.shapes.size()));
+    const auto content = [&](std::ostream &out) {
+      write_piece(own.first, own.second, out);
+    };
     if (ranks.size() == 1)
       {
         folder.write("solution.vtu", content);
@@ -127,7 +166,9 @@ namespace excmg
     if (n_cells[ranks.rank()] > 0)
       folder.write(piece_name(ranks.rank()), content);
     if (ranks.rank() == 0)
-      folder.write("solution.pvtu", [&](std::ostream &out) { write_index(n_cells, own.second, out); });
+      folder.write("solution.pvtu", [&](std::ostream &out) {
+        write_index(n_cells, own.second, out);
+      });
     return "solution.pvtu";
   }
 } // namespace excmg

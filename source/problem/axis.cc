@@ -7,7 +7,10 @@
 
 namespace excmg
 {
-  Axis::Axis(const std::vector<double> &planes, const std::vector<std::int64_t> &cells_between, const Formula &stretch, std::string origin)
+  Axis::Axis(const std::vector<double>       &planes,
+             const std::vector<std::int64_t> &cells_between,
+             const Formula                   &stretch,
+             std::string                      origin)
     : unmoved({planes.front()})
     , coarse_widths(0)
     , stretch(stretch)
@@ -15,8 +18,9 @@ namespace excmg
   {
     for (std::size_t p = 0; p + 1 < planes.size(); ++p)
       {
-        const std::int64_t n     = cells_between[p];
-        const double       width = (planes[p + 1] - planes[p]) / static_cast<double>(n);
+        const std::int64_t n = cells_between[p];
+        const double       width =
+          (planes[p + 1] - planes[p]) / static_cast<double>(n);
         coarse_widths.insert(coarse_widths.end(), n, width);
         for (std::int64_t i = 1; i < n; ++i)
           unmoved.push_back(planes[p] + static_cast<double>(i) * width);
@@ -30,7 +34,9 @@ namespace excmg
     const std::size_t   n_parts = std::size_t(1) << level;
     std::vector<double> x(n_nodes(level), unmoved.back());
     for (std::size_t i = 0; i + 1 < x.size(); ++i)
-      x[i] = unmoved[i / n_parts] + coarse_widths[i / n_parts] * static_cast<double>(i % n_parts) / static_cast<double>(n_parts);
+      x[i] = unmoved[i / n_parts] + coarse_widths[i / n_parts] *
+                                      static_cast<double>(i % n_parts) /
+                                      static_cast<double>(n_parts);
 
     if (is_stretched())
       {
@@ -42,7 +48,10 @@ namespace excmg
         const double *y = evaluator.result(0);
         for (std::size_t i = 0; i + 1 < x.size(); ++i)
           if (!(y[i] < y[i + 1]) || !std::isfinite(y[i + 1] - y[i]))
-            refuse(origin, "the formula must be finite and increasing, but it moves {:g} to {:g} and {:g} to {:g}.", x[i], y[i], x[i + 1], y[i + 1]);
+            refuse(origin,
+                   "the formula must be finite and increasing, but it moves "
+                   "{:g} to {:g} and {:g} to {:g}.",
+                   x[i], y[i], x[i + 1], y[i + 1]);
         x.assign(y, y + x.size());
       }
     return x;
@@ -52,10 +61,13 @@ namespace excmg
   {
     if (is_absent())
       return coarse_widths;
-    const std::vector<double> x = is_stretched() ? nodes(level) : std::vector<double>();
-    std::vector<double>       h(n_cells(level));
+    const std::vector<double> x =
+      is_stretched() ? nodes(level) : std::vector<double>();
+    std::vector<double> h(n_cells(level));
     for (std::size_t i = 0; i < h.size(); ++i)
-      h[i] = is_stretched() ? x[i + 1] - x[i] : std::ldexp(coarse_widths[i >> level], -static_cast<int>(level));
+      h[i] = is_stretched() ?
+               x[i + 1] - x[i] :
+               std::ldexp(coarse_widths[i >> level], -static_cast<int>(level));
     return h;
   }
 
@@ -70,7 +82,8 @@ namespace excmg
       return (x - moved[cell]) / (moved[cell + 1] - moved[cell]);
     double low = 0;
     for (int bit = 1; bit <= 53; ++bit)
-      if (const double trial = low + std::ldexp(1., -bit); position(cell, trial) <= x)
+      if (const double trial = low + std::ldexp(1., -bit);
+          position(cell, trial) <= x)
         low = trial;
     return low;
   }

@@ -20,12 +20,14 @@ namespace excmg
 
   Index Box::cells(const unsigned int level) const
   {
-    return {axes[0].n_cells(level), axes[1].n_cells(level), axes[2].n_cells(level)};
+    return {axes[0].n_cells(level), axes[1].n_cells(level),
+            axes[2].n_cells(level)};
   }
 
   Index Box::nodes(const unsigned int level) const
   {
-    return {axes[0].n_nodes(level), axes[1].n_nodes(level), axes[2].n_nodes(level)};
+    return {axes[0].n_nodes(level), axes[1].n_nodes(level),
+            axes[2].n_nodes(level)};
   }
 
   Cell Box::cell(const std::int64_t number) const
@@ -40,13 +42,15 @@ namespace excmg
   Point Box::vertex(const std::int64_t number) const
   {
     const Index i = unflatten(number, coarse_nodes);
-    return {axes[0].coarse_nodes()[i[0]], axes[1].coarse_nodes()[i[1]], axes[2].coarse_nodes()[i[2]]};
+    return {axes[0].coarse_nodes()[i[0]], axes[1].coarse_nodes()[i[1]],
+            axes[2].coarse_nodes()[i[2]]};
   }
 
   double Box::volume(const std::int64_t cell) const
   {
     const Index i = unflatten(cell, coarse_cells);
-    return coarse_widths[0][i[0]] * coarse_widths[1][i[1]] * coarse_widths[2][i[2]];
+    return coarse_widths[0][i[0]] * coarse_widths[1][i[1]] *
+           coarse_widths[2][i[2]];
   }
 
   Point Box::center(const std::int64_t cell) const
@@ -78,7 +82,8 @@ namespace excmg
     std::vector<Group<Face>> groups(std::size_t(2) * n_axes);
     for (unsigned int f = 0; f < groups.size(); ++f)
       {
-        groups[f].names = {"xyz"[f / 2] + std::string(f % 2 == 0 ? "min" : "max")};
+        groups[f].names = {"xyz"[f / 2] +
+                           std::string(f % 2 == 0 ? "min" : "max")};
         Index layer     = coarse_cells;
         layer[f / 2]    = 1;
         for (std::int64_t c = 0; c < product(layer); ++c)
@@ -124,17 +129,20 @@ namespace excmg
     Census result{};
     for (unsigned int bits = 0; bits < histogram.size(); ++bits)
       for (unsigned int s = 0; s < n_corners; ++s)
-        result[0][std::bitset<3>(s).count()] += static_cast<double>((bits >> s & 1U) * histogram[bits]);
+        result[0][std::bitset<3>(s).count()] +=
+          static_cast<double>((bits >> s & 1U) * histogram[bits]);
     return result;
   }
 
-  std::optional<Location> Box::locate(const Point &point, const CellFilter &eligible) const
+  std::optional<Location> Box::locate(const Point      &point,
+                                      const CellFilter &eligible) const
   {
     Index below{};
     for (unsigned int d = 0; d < n_axes; ++d)
       {
         const std::vector<double> &x = axes[d].coarse_nodes();
-        below[d] = std::upper_bound(x.begin(), x.end(), point[d]) - x.begin() - 2;
+        below[d] =
+          std::upper_bound(x.begin(), x.end(), point[d]) - x.begin() - 2;
       }
     // A point on a plane belongs to the cells on both sides.
     for (std::int64_t candidate = 0; candidate < 27; ++candidate)
@@ -150,7 +158,7 @@ namespace excmg
               {
                 const double fraction = axes[d].fraction(i[d], point[d]);
                 reference[d]          = std::clamp(fraction, 0., 1.);
-                inside                = std::abs(fraction - reference[d]) <= slack;
+                inside = std::abs(fraction - reference[d]) <= slack;
               }
           }
         if (inside && eligible(flatten(i, coarse_cells)))
@@ -159,7 +167,8 @@ namespace excmg
     return std::nullopt;
   }
 
-  Location Box::on_level(const Location &location, const unsigned int level) const
+  Location Box::on_level(const Location    &location,
+                         const unsigned int level) const
   {
     const Index  i       = unflatten(location.cell, coarse_cells);
     const double n_parts = std::ldexp(1., static_cast<int>(level));
@@ -167,10 +176,11 @@ namespace excmg
     for (unsigned int d = 0; d < n_axes; ++d)
       if (axes[d].is_stretched())
         {
-          const double part  = std::min(std::floor(location.reference[d] * n_parts), n_parts - 1);
-          const double left  = axes[d].position(i[d], part / n_parts);
-          const double right = axes[d].position(i[d], (part + 1) / n_parts);
-          const double x     = axes[d].position(i[d], location.reference[d]);
+          const double part =
+            std::min(std::floor(location.reference[d] * n_parts), n_parts - 1);
+          const double left   = axes[d].position(i[d], part / n_parts);
+          const double right  = axes[d].position(i[d], (part + 1) / n_parts);
+          const double x      = axes[d].position(i[d], location.reference[d]);
           result.reference[d] = (part + (x - left) / (right - left)) / n_parts;
         }
     return result;

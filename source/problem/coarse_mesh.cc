@@ -4,7 +4,8 @@ namespace excmg
 {
   namespace
   {
-    Point mean(const std::array<Point, 8> &corners, const std::vector<unsigned int> &chosen)
+    Point mean(const std::array<Point, 8>      &corners,
+               const std::vector<unsigned int> &chosen)
     {
       Point sum{};
       for (unsigned int d = 0; d < 3; ++d)

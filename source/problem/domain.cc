@@ -9,17 +9,21 @@ namespace excmg
   namespace
   {
     /// The first level whose planes include those of evenly divided data.
-    std::optional<unsigned int> aligned_level(const Axis &axis, const CellData &data, const unsigned int d)
+    std::optional<unsigned int>
+    aligned_level(const Axis &axis, const CellData &data, const unsigned int d)
     {
       // An array is never so much finer than the level that resolves it.
-      for (unsigned int level = 0; axis.n_cells(level) <= 64 * std::max(data.shape[d], axis.n_cells(0)); ++level)
+      for (unsigned int level = 0;
+           axis.n_cells(level) <= 64 * std::max(data.shape[d], axis.n_cells(0));
+           ++level)
         {
           const std::vector<double> x       = axis.nodes(level);
           bool                      aligned = true;
           for (std::size_t i = 0; i + 1 < x.size() && aligned; ++i)
             {
               const double margin = 1e-6 * (x[i + 1] - x[i]);
-              aligned = data.slab(d, x[i] + margin) == data.slab(d, x[i + 1] - margin);
+              aligned =
+                data.slab(d, x[i] + margin) == data.slab(d, x[i + 1] - margin);
             }
           if (aligned)
             return level;
@@ -31,9 +35,11 @@ namespace excmg
   Domain::Domain(std::shared_ptr<const CoarseMesh> mesh)
     : coarse_mesh(std::move(mesh))
     , n_live(coarse_mesh->n_cells())
-  {}
+  {
+  }
 
-  void Domain::set_materials(std::vector<std::uint16_t> by_cell, std::vector<bool> is_void)
+  void Domain::set_materials(std::vector<std::uint16_t> by_cell,
+                             std::vector<bool>          is_void)
   {
     materials      = std::move(by_cell);
     void_materials = std::move(is_void);
@@ -42,7 +48,8 @@ namespace excmg
       n_live -= void_materials[material] ? 1 : 0;
     if (has_voids() || box() == nullptr)
       {
-        census = coarse_mesh->census([&](const std::int64_t cell) { return is_live(cell); });
+        census = coarse_mesh->census(
+          [&](const std::int64_t cell) { return is_live(cell); });
         find_parts();
       }
   }
@@ -64,7 +71,8 @@ namespace excmg
     for (std::int64_t c = 0; c < coarse_mesh->n_cells(); ++c)
       if (is_live(c))
         {
-          std::uint32_t &number = numbers[joined.find_set(coarse_mesh->cell(c).vertices[0])];
+          std::uint32_t &number =
+            numbers[joined.find_set(coarse_mesh->cell(c).vertices[0])];
           if (number == 0)
             number = ++part_count;
           parts[c] = number - 1;
@@ -107,11 +115,15 @@ namespace excmg
     Formula result = formula;
     for (unsigned int m = 1; m < void_materials.size(); ++m)
       if (is_void(m))
-        result = select({Operation::equal, {Formula::variable(variable::material), static_cast<double>(m)}}, 0, result);
+        result = select(
+          {Operation::equal,
+           {Formula::variable(variable::material), static_cast<double>(m)}},
+          0, result);
     return result;
   }
 
-std::optional<unsigned int> Domain::level_of_constancy(const Formula &formula) const
+  std::optional<unsigned int>
+  Domain::level_of_constancy(const Formula &formula) const
   {
     unsigned int level = 0;
     for (const unsigned int v : formula.variables())
@@ -123,7 +135,9 @@ std::optional<unsigned int> Domain::level_of_constancy(const Formula &formula) c
         const CellData &array = data[v - variable::first_data];
         for (unsigned int d = 0; d < dim() && !array.per_coarse_cell; ++d)
           {
-            const auto aligned = box() != nullptr ? aligned_level(box()->axis(d), array, d) : std::nullopt;
+            const auto aligned = box() != nullptr ?
+                                   aligned_level(box()->axis(d), array, d) :
+                                   std::nullopt;
             if (!aligned)
               return std::nullopt;
             level = std::max(level, *aligned);

@@ -13,10 +13,12 @@ namespace excmg
         return;
       // An infinite slope, as of sqrt(u) at 0, falls back on Picard.
       const Formula fall   = -derivative(right.formula, variable::u);
-      const Formula usable = {Operation::both, {{Operation::less, {0, fall}}, {Operation::less, {fall, 1e300}}}};
-      const Formula slope  = select(usable, fall, 0);
-      factor_of_u.formula  = factor_of_u.formula + slope;
-      right.formula        = right.formula + slope * Formula::variable(variable::u);
+      const Formula usable = {
+        Operation::both,
+        {{Operation::less, {0, fall}}, {Operation::less, {fall, 1e300}}}};
+      const Formula slope = select(usable, fall, 0);
+      factor_of_u.formula = factor_of_u.formula + slope;
+      right.formula = right.formula + slope * Formula::variable(variable::u);
     }
   } // namespace
 
@@ -30,7 +32,8 @@ namespace excmg
   std::vector<Field> Equation::on_boundaries(Field Boundary::*field) const
   {
     std::vector<Field> fields(boundaries.size());
-    std::transform(boundaries.begin(), boundaries.end(), fields.begin(), [&](const Boundary &boundary) { return boundary.*field; });
+    std::transform(boundaries.begin(), boundaries.end(), fields.begin(),
+                   [&](const Boundary &boundary) { return boundary.*field; });
     return fields;
   }
 
@@ -39,7 +42,9 @@ namespace excmg
     std::vector<Field> fields = on_boundaries(&Boundary::flux);
     fields.insert(fields.end(), diffusion.begin(), diffusion.end());
     fields.push_back(source);
-    return std::any_of(fields.begin(), fields.end(), [](const Field &field) { return field.formula.depends_on(variable::u); });
+    return std::any_of(fields.begin(), fields.end(), [](const Field &field) {
+      return field.formula.depends_on(variable::u);
+    });
   }
 
   Equation Equation::linearized() const

@@ -26,16 +26,19 @@ namespace excmg
     : domain(domain)
     , fields(std::move(given_fields))
     , evaluator(formulas_of(fields))
-  {}
+  {
+  }
 
   Point Sampler::position(const std::size_t i) const
   {
-    return scattered != nullptr ? scattered->positions[i] : Point{row_x[i], row_start[1], row_start[2]};
+    return scattered != nullptr ? scattered->positions[i] :
+                                  Point{row_x[i], row_start[1], row_start[2]};
   }
 
   std::int64_t Sampler::cell(const std::size_t i) const
   {
-    return scattered != nullptr ? scattered->cells[i] : row_first_cell + row_columns[i];
+    return scattered != nullptr ? scattered->cells[i] :
+                                  row_first_cell + row_columns[i];
   }
 
   void Sampler::look_up(const bool cells_changed)
@@ -47,7 +50,9 @@ namespace excmg
           row[i] = domain.material(cell(i));
       }
     for (unsigned int d = 0; d < domain.data.size(); ++d)
-      if (const CellData &data = domain.data[d]; evaluator.needs(variable::first_data + d) && (cells_changed || !data.per_coarse_cell))
+      if (const CellData &data = domain.data[d];
+          evaluator.needs(variable::first_data + d) &&
+          (cells_changed || !data.per_coarse_cell))
         {
           double *row = evaluator.set_row(variable::first_data + d);
           for (std::size_t i = 0; i < n_points; ++i)
@@ -68,14 +73,18 @@ namespace excmg
     evaluator.resize(n_points);
     for (unsigned int d = 0; d < 3; ++d)
       if (evaluator.needs(d))
-        std::transform(points.positions.begin(), points.positions.end(), evaluator.set_row(d), [d](const Point &p) { return p[d]; });
+        std::transform(points.positions.begin(), points.positions.end(),
+                       evaluator.set_row(d),
+                       [d](const Point &p) { return p[d]; });
     if (needs_u())
-      std::copy(points.u.begin(), points.u.end(), evaluator.set_row(variable::u));
+      std::copy(points.u.begin(), points.u.end(),
+                evaluator.set_row(variable::u));
     look_up(true);
     evaluator.evaluate();
   }
 
-  void Sampler::set_row(std::vector<double> x, std::vector<std::int64_t> columns)
+  void Sampler::set_row(std::vector<double>       x,
+                        std::vector<std::int64_t> columns)
   {
     scattered      = nullptr;
     row_x          = std::move(x);
@@ -87,7 +96,10 @@ namespace excmg
       std::copy(row_x.begin(), row_x.end(), evaluator.set_row(0));
   }
 
-  void Sampler::sample_row(const double y, const double z, const std::int64_t first_cell, const double *u)
+  void Sampler::sample_row(const double       y,
+                           const double       z,
+                           const std::int64_t first_cell,
+                           const double      *u)
   {
     const bool cells_changed = first_cell != row_first_cell;
     row_start                = {0, y, z};
@@ -104,12 +116,16 @@ namespace excmg
   {
     for (unsigned int f = 0; f < fields.size(); ++f)
       {
-        if (fields[f].formula.is_constant() && std::isfinite(fields[f].formula.value()) && fields[f].admissible.is(1))
+        if (fields[f].formula.is_constant() &&
+            std::isfinite(fields[f].formula.value()) &&
+            fields[f].admissible.is(1))
           continue;
         // 0 * value is NaN unless the value is finite, and so is the sum.
         const double *values     = evaluator.result(f);
         const double *admissible = evaluator.result(fields.size() + f);
-        if (vector_sum(begin, end, [=](const long i) { return 0 * values[i] + (1 - admissible[i]); }) != 0)
+        if (vector_sum(begin, end, [=](const long i) {
+              return 0 * values[i] + (1 - admissible[i]);
+            }) != 0)
           for (std::size_t i = begin; i < end; ++i)
             check_point(f, i);
       }
@@ -119,25 +135,33 @@ namespace excmg
   {
     const Field &field  = fields[f];
     const double value  = evaluator.result(f)[i];
-    const bool   finite = std::isfinite(value) || (std::isnan(value) && field.may_be_indeterminate && is_finite_next_to(f, i));
+    const bool   finite = std::isfinite(value) ||
+                        (std::isnan(value) && field.may_be_indeterminate &&
+                         is_finite_next_to(f, i));
     if (finite && evaluator.result(fields.size() + f)[i] != 0)
       return;
     const std::string &origin = field.origin(domain.material(cell(i)));
     const std::string  place  = to_string(position(i), domain.dim());
     if (finite)
       refuse(origin, "at {} it is not {}.", place, field.requirement);
-    refuse(origin, "the value at {} is {}. Make it finite there, for instance with if(condition, a, b).", place, std::isnan(value) ? "not a number" : "infinite");
+    refuse(origin,
+           "the value at {} is {}. Make it finite there, for instance with "
+           "if(condition, a, b).",
+           place, std::isnan(value) ? "not a number" : "infinite");
   }
 
-  bool Sampler::is_finite_next_to(const unsigned int f, const std::size_t i) const
+  bool Sampler::is_finite_next_to(const unsigned int f,
+                                  const std::size_t  i) const
   {
     Evaluator   nearby({fields[f].formula});
     const Point here    = position(i);
     const Point inwards = domain.mesh().center(cell(i));
-    const Point corner  = domain.mesh().vertex(domain.mesh().cell(cell(i)).vertices[0]);
+    const Point corner =
+      domain.mesh().vertex(domain.mesh().cell(cell(i)).vertices[0]);
     // The centre alone would not move a point that is the centre.
     for (unsigned int d = 0; d < 3; ++d)
-      nearby.set(d, here[d] + 1e-5 * (inwards[d] - here[d]) + 1e-6 * (corner[d] - here[d]));
+      nearby.set(d, here[d] + 1e-5 * (inwards[d] - here[d]) +
+                      1e-6 * (corner[d] - here[d]));
     nearby.set(variable::material, domain.material(cell(i)));
     for (unsigned int d = 0; d < domain.data.size(); ++d)
       nearby.set(variable::first_data + d, domain.data[d].at(cell(i), here));

@@ -37,14 +37,17 @@ namespace excmg
     return vertices;
   }
 
-  double Shape::lagrange(const unsigned int degree, const Point &node, const Point &point) const
+  double Shape::lagrange(const unsigned int degree,
+                         const Point       &node,
+                         const Point       &point) const
   {
     // It vanishes on each plane of nodes between its own node and a face.
     double value = 1;
     for (unsigned int face = 0; face < n_faces(); ++face)
       {
-        const auto   n_planes = static_cast<int>(std::lround(degree * height_above(face, node)));
-        const double height   = degree * height_above(face, point);
+        const auto n_planes =
+          static_cast<int>(std::lround(degree * height_above(face, node)));
+        const double height = degree * height_above(face, point);
         for (int plane = 0; plane < n_planes; ++plane)
           value *= (height - plane) / (n_planes - plane);
       }
@@ -75,7 +78,8 @@ namespace excmg
     return n_middles == 1 ? value : 0;
   }
 
-  Point Shape::map(const std::array<Point, 8> &corners, const Point &point) const
+  Point Shape::map(const std::array<Point, 8> &corners,
+                   const Point                &point) const
   {
     Point shift{};
     for (unsigned int v = 1; v < n_vertices(); ++v)
@@ -86,7 +90,8 @@ namespace excmg
         for (unsigned int d = 0; d < dim; ++d)
           shift[d] += weight * (corners[v][d] - corners[0][d]);
       }
-    return {corners[0][0] + shift[0], corners[0][1] + shift[1], corners[0][2] + shift[2]};
+    return {corners[0][0] + shift[0], corners[0][1] + shift[1],
+            corners[0][2] + shift[2]};
   }
 
   namespace
@@ -102,7 +107,8 @@ namespace excmg
     }
   } // namespace
 
-  std::array<Point, 3> Shape::jacobian(const std::array<Point, 8> &corners, const Point &point) const
+  std::array<Point, 3> Shape::jacobian(const std::array<Point, 8> &corners,
+                                       const Point                &point) const
   {
     const std::array<Point, 8> near    = from_first(corners);
     std::array<Point, 3>       columns = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
@@ -119,7 +125,8 @@ namespace excmg
     return columns;
   }
 
-  Point Shape::unmap(const std::array<Point, 8> &corners, const Point &image) const
+  Point Shape::unmap(const std::array<Point, 8> &corners,
+                     const Point                &image) const
   {
     const std::array<Point, 8> near = from_first(corners);
     Point                      point{};
@@ -143,6 +150,8 @@ namespace excmg
   double determinant(const std::array<Point, 3> &columns)
   {
     const auto &[a, b, c] = columns;
-    return a[0] * (b[1] * c[2] - b[2] * c[1]) - a[1] * (b[0] * c[2] - b[2] * c[0]) + a[2] * (b[0] * c[1] - b[1] * c[0]);
+    return a[0] * (b[1] * c[2] - b[2] * c[1]) -
+           a[1] * (b[0] * c[2] - b[2] * c[0]) +
+           a[2] * (b[0] * c[1] - b[1] * c[0]);
   }
 } // namespace excmg

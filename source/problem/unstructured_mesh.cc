@@ -11,7 +11,8 @@ namespace excmg
   namespace
   {
     template <typename Points>
-    std::pair<Point, Point> bounding_box(const Points &points, const std::size_t n)
+    std::pair<Point, Point> bounding_box(const Points     &points,
+                                         const std::size_t n)
     {
       std::pair<Point, Point> box = {points[0], points[0]};
       for (std::size_t i = 1; i < n; ++i)
@@ -24,7 +25,9 @@ namespace excmg
     }
   } // namespace
 
-  UnstructuredMesh::UnstructuredMesh(std::vector<Point> given_vertices, std::vector<Cell> given_cells, const std::string &origin)
+  UnstructuredMesh::UnstructuredMesh(std::vector<Point> given_vertices,
+                                     std::vector<Cell>  given_cells,
+                                     const std::string &origin)
     : vertices(std::move(given_vertices))
     , cells(std::move(given_cells))
   {
@@ -40,10 +43,14 @@ namespace excmg
     std::sort(faces.begin(), faces.end());
     for (std::size_t f = 2; f < faces.size(); ++f)
       if (faces[f].first == faces[f - 2].first)
-        refuse(origin, "three cells share the face at {}, so some overlap. Mesh each region once.", to_string(center(faces[f].second), cells[0].shape.dim));
+        refuse(origin,
+               "three cells share the face at {}, so some overlap. Mesh each "
+               "region once.",
+               to_string(center(faces[f].second), cells[0].shape.dim));
   }
 
-  void UnstructuredMesh::orient(const std::int64_t number, const std::string &origin)
+  void UnstructuredMesh::orient(const std::int64_t number,
+                                const std::string &origin)
   {
     Cell                &cell = cells[number];
     std::array<Point, 8> points{};
@@ -51,10 +58,12 @@ namespace excmg
       points[v] = vertices[cell.vertices[v]];
     double least    = INFINITY;
     double greatest = -INFINITY;
-    for (unsigned int v = 0; v < (cell.shape.simplex ? 1 : cell.shape.n_vertices()); ++v)
+    for (unsigned int v = 0;
+         v < (cell.shape.simplex ? 1 : cell.shape.n_vertices()); ++v)
       {
-        const std::array<Point, 3> columns = cell.shape.jacobian(points, cell.shape.vertex(v));
-        double                     sine    = determinant(columns);
+        const std::array<Point, 3> columns =
+          cell.shape.jacobian(points, cell.shape.vertex(v));
+        double sine = determinant(columns);
         for (const Point &column : columns)
           sine /= std::hypot(column[0], column[1], column[2]);
         least    = std::min(least, std::isnan(sine) ? 0 : sine);
@@ -63,10 +72,14 @@ namespace excmg
 
     constexpr double flat = 1e-12;
     if (greatest < -flat)
-      for (unsigned int v = 0; v < (cell.shape.simplex ? 2 : cell.shape.n_vertices()); v += 2)
+      for (unsigned int v = 0;
+           v < (cell.shape.simplex ? 2 : cell.shape.n_vertices()); v += 2)
         std::swap(cell.vertices[v], cell.vertices[v + 1]);
     else if (least <= flat)
-      refuse(origin, "the cell with a corner at {} is flat, twisted or not convex. Mesh it again, or optimize the mesh.", to_string(points[0], cell.shape.dim));
+      refuse(origin,
+             "the cell with a corner at {} is flat, twisted or not convex. "
+             "Mesh it again, or optimize the mesh.",
+             to_string(points[0], cell.shape.dim));
   }
 
   UnstructuredMesh::Key UnstructuredMesh::key(FaceVertices face)
@@ -79,14 +92,18 @@ namespace excmg
   UnstructuredMesh::Key UnstructuredMesh::key(const Face &face) const
   {
     FaceVertices numbers;
-    for (const unsigned int v : cells[face.cell].shape.face_vertices(face.number))
+    for (const unsigned int v :
+         cells[face.cell].shape.face_vertices(face.number))
       numbers.push_back(cells[face.cell].vertices[v]);
     return key(numbers);
   }
 
-  std::vector<UnstructuredMesh::Entry>::const_iterator UnstructuredMesh::first_with(const Key &key) const
+  std::vector<UnstructuredMesh::Entry>::const_iterator
+  UnstructuredMesh::first_with(const Key &key) const
   {
-    const auto found = std::lower_bound(faces.begin(), faces.end(), key, [](const Entry &entry, const Key &k) { return entry.first < k; });
+    const auto found = std::lower_bound(
+      faces.begin(), faces.end(), key,
+      [](const Entry &entry, const Key &k) { return entry.first < k; });
     return found != faces.end() && found->first == key ? found : faces.end();
   }
 
@@ -99,7 +116,8 @@ namespace excmg
   std::optional<Face> UnstructuredMesh::neighbor(const Face &face) const
   {
     const Key own = key(face);
-    for (auto entry = first_with(own); entry != faces.end() && entry->first == own; ++entry)
+    for (auto entry = first_with(own);
+         entry != faces.end() && entry->first == own; ++entry)
       if (entry->second.cell != face.cell)
         return entry->second;
     return std::nullopt;
@@ -124,7 +142,9 @@ namespace excmg
       return determinant(shape.jacobian(points, {})) / (shape.dim == 3 ? 6 : 2);
     double sum = 0;
     for (unsigned int q = 0; q < shape.n_vertices(); ++q)
-      sum += determinant(shape.jacobian(points, {gauss_points[q & 1U], gauss_points[q >> 1U & 1U], gauss_points[q >> 2U]}));
+      sum += determinant(shape.jacobian(points, {gauss_points[q & 1U],
+                                                 gauss_points[q >> 1U & 1U],
+                                                 gauss_points[q >> 2U]}));
     return sum / shape.n_vertices();
   }
 
@@ -147,22 +167,26 @@ namespace excmg
               entities.push_back({-1, -1, -1, numbers[a]});
               for (unsigned int b = 0; b < a && shape.dim > 1; ++b)
                 if (shape.simplex || std::bitset<3>(a ^ b).count() == 1)
-                  entities.push_back({-1, -1, std::min(numbers[a], numbers[b]), std::max(numbers[a], numbers[b])});
+                  entities.push_back({-1, -1, std::min(numbers[a], numbers[b]),
+                                      std::max(numbers[a], numbers[b])});
             }
           for (unsigned int f = 0; f < shape.n_faces() && shape.dim == 3; ++f)
             entities.push_back(key(Face{c, f}));
         }
     std::sort(entities.begin(), entities.end());
-    entities.erase(std::unique(entities.begin(), entities.end()), entities.end());
+    entities.erase(std::unique(entities.begin(), entities.end()),
+                   entities.end());
     for (const Key &entity : entities)
       {
         const auto n_corners = 4 - std::count(entity.begin(), entity.end(), -1);
-        ++result[n_corners == 3 ? 1 : 0][std::min<std::size_t>(n_corners - 1, 2)];
+        ++result[n_corners == 3 ? 1 : 0]
+                [std::min<std::size_t>(n_corners - 1, 2)];
       }
     return result;
   }
 
-  std::optional<Location> UnstructuredMesh::locate(const Point &point, const CellFilter &eligible) const
+  std::optional<Location>
+  UnstructuredMesh::locate(const Point &point, const CellFilter &eligible) const
   {
     std::optional<Location> best;
     double                  best_depth = -slack;
@@ -170,17 +194,19 @@ namespace excmg
       {
         const Shape                shape  = cells[c].shape;
         const std::array<Point, 8> points = corners(cells[c]);
-        const auto [lower, upper]         = bounding_box(points, shape.n_vertices());
-        bool near                         = eligible(c);
+        const auto [lower, upper] = bounding_box(points, shape.n_vertices());
+        bool near                 = eligible(c);
         for (unsigned int d = 0; d < shape.dim; ++d)
-          near = near && std::abs(point[d] - (lower[d] + upper[d]) / 2) <= 0.51 * (upper[d] - lower[d]);
+          near = near && std::abs(point[d] - (lower[d] + upper[d]) / 2) <=
+                           0.51 * (upper[d] - lower[d]);
         if (!near)
           continue;
         const Point reference = shape.unmap(points, point);
         const Point back      = shape.map(points, reference);
         bool        found     = shape.depth(reference) > best_depth;
         for (unsigned int d = 0; d < shape.dim; ++d)
-          found = found && std::abs(back[d] - point[d]) <= 1e-6 * (upper[d] - lower[d]);
+          found = found &&
+                  std::abs(back[d] - point[d]) <= 1e-6 * (upper[d] - lower[d]);
         if (found)
           {
             best       = Location{c, reference};

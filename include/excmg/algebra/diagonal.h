@@ -11,18 +11,29 @@ namespace excmg
   public:
     /// Zeros. Rows of the same class are equal. Classes count up from 0, and
     /// without any, every row is its own.
-    explicit Diagonal(std::shared_ptr<const Space> space, std::vector<std::uint32_t> classes = {});
+    explicit Diagonal(std::shared_ptr<const Space> space,
+                      std::vector<std::uint32_t>   classes = {});
 
     static Diagonal identity(const std::shared_ptr<const Space> &space);
 
-    double       *row(const std::size_t r) { return values.data() + classes[r] * space->row_length; }
-    const double *row(const std::size_t r) const { return values.data() + classes[r] * space->row_length; }
+    double *row(const std::size_t r)
+    {
+      return values.data() + classes[r] * space->row_length;
+    }
+    const double *row(const std::size_t r) const
+    {
+      return values.data() + classes[r] * space->row_length;
+    }
 
-    /// Takes the reciprocal of each entry that is positive, and zeroes the rest.
+    /// Takes the reciprocal of each entry that is positive, and zeroes the
+    /// rest.
     void invert();
 
     /// dst = factor D src + keep dst. With keep = 0, dst is not read.
-    void apply(Vector &dst, const Vector &src, double factor = 1, double keep = 0) const;
+    void apply(Vector       &dst,
+               const Vector &src,
+               double        factor = 1,
+               double        keep   = 0) const;
 
     /// The least ratio of a positive entry to that of @p other.
     double least_ratio_to(const Diagonal &other) const;
@@ -30,7 +41,9 @@ namespace excmg
     /// Calls body(begin, n, entries) for each row in [first, last), where
     /// begin is the row's first index in a vector.
     template <typename Body>
-    void for_rows(const std::size_t first, const std::size_t last, const Body &body) const
+    void for_rows(const std::size_t first,
+                  const std::size_t last,
+                  const Body       &body) const
     {
       const std::size_t length = space->row_length;
       for (std::size_t r = first; r < last; ++r)

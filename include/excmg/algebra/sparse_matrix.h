@@ -26,10 +26,14 @@ namespace excmg
     using Stop = std::function<bool(unsigned int steps, double residual)>;
 
     SparseMatrix() = default;
-    explicit SparseMatrix(std::unique_ptr<dealii::TrilinosWrappers::SparseMatrix> matrix);
+    explicit SparseMatrix(
+      std::unique_ptr<dealii::TrilinosWrappers::SparseMatrix> matrix);
 
     /// Each rank owns the next so many rows and columns.
-    SparseMatrix(const Communicator &communicator, std::size_t n_own_rows, std::size_t n_own_columns, std::vector<Term> terms);
+    SparseMatrix(const Communicator &communicator,
+                 std::size_t         n_own_rows,
+                 std::size_t         n_own_columns,
+                 std::vector<Term>   terms);
 
     void vmult(Vector &dst, const Vector &src) const;
     void transpose_vmult(Vector &dst, const Vector &src) const;
@@ -39,7 +43,8 @@ namespace excmg
     SparseMatrix galerkin(const SparseMatrix &p, const Vector &kept) const;
 
     /// The diagonal, or the sum of each row's absolute values.
-    Diagonal diagonal(const std::shared_ptr<const Space> &space, bool absolute_sums) const;
+    Diagonal diagonal(const std::shared_ptr<const Space> &space,
+                      bool                                absolute_sums) const;
 
     /// One sweep on A x = b. Values from other ranks are those from before it.
     void gauss_seidel(Vector &x, const Vector &b, bool forward) const;
@@ -50,7 +55,10 @@ namespace excmg
     Preconditioner algebraic_multigrid(bool singular) const;
 
     /// AztecOO's CG on A x = b, from x = 0. Returns false on a breakdown.
-    bool conjugate_gradients(Vector &x, const Vector &b, const Preconditioner &preconditioner, const Stop &stop) const;
+    bool conjugate_gradients(Vector               &x,
+                             const Vector         &b,
+                             const Preconditioner &preconditioner,
+                             const Stop           &stop) const;
 
   private:
     struct Data;

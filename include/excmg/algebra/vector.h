@@ -37,7 +37,7 @@ namespace excmg
   class Vector
   {
   public:
-    Vector() = default;
+    Vector()                   = default;
     Vector(Vector &&) noexcept = default;
     Vector &operator=(Vector &&other) noexcept;
     ~Vector();
@@ -49,7 +49,7 @@ namespace excmg
 
     Vector copy() const;
 
-    bool                                empty() const { return layout == nullptr; }
+    bool empty() const { return layout == nullptr; }
     const std::shared_ptr<const Space> &space() const { return layout; }
     std::size_t                         size() const { return values.size(); }
     double                             *data() { return values.data(); }
@@ -62,9 +62,10 @@ namespace excmg
     void assign(const Function &value)
     {
       double *entries = data();
-      Chunks(size()).for_each([&](const std::size_t begin, const std::size_t end) {
-        vector_loop(begin, end, [=](const long i) { entries[i] = value(i); });
-      });
+      Chunks(size()).for_each(
+        [&](const std::size_t begin, const std::size_t end) {
+          vector_loop(begin, end, [=](const long i) { entries[i] = value(i); });
+        });
     }
 
     /// this += factor * other.
@@ -79,7 +80,11 @@ namespace excmg
   template <typename Term>
   double sum_over(const Space &space, const Term &term)
   {
-    return space.communicator.sum(Chunks(space.n_owned).sum([&](const std::size_t begin, const std::size_t end) { return vector_sum(begin, end, term); }));
+    return space.communicator.sum(
+      Chunks(space.n_owned)
+        .sum([&](const std::size_t begin, const std::size_t end) {
+          return vector_sum(begin, end, term);
+        }));
   }
 
   struct Norms
@@ -113,7 +118,8 @@ namespace excmg
         squares += sum;
         largest = std::max(largest, max);
       }
-    return {std::sqrt(space.communicator.sum(squares) / space.n_nodes), space.communicator.max(largest)};
+    return {std::sqrt(space.communicator.sum(squares) / space.n_nodes),
+            space.communicator.max(largest)};
   }
 
   double dot(const Vector &a, const Vector &b);

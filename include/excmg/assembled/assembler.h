@@ -13,9 +13,12 @@ namespace excmg::assembled
   public:
     explicit Assembler(const Mesh<dim> &mesh);
 
-    std::unique_ptr<Operator> matrix(const Equation &equation, const Vector *u) const;
-    Vector                    integrate(const Field &field, const Vector *u) const;
-    std::vector<double> integrate_boundaries(const std::vector<Field> &fields, const Vector *u, Vector *load) const;
+    std::unique_ptr<Operator> matrix(const Equation &equation,
+                                     const Vector   *u) const;
+    Vector              integrate(const Field &field, const Vector *u) const;
+    std::vector<double> integrate_boundaries(const std::vector<Field> &fields,
+                                             const Vector             *u,
+                                             Vector *load) const;
 
   private:
     const Mesh<dim>                          &mesh;

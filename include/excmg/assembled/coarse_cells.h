@@ -15,19 +15,21 @@ namespace excmg::assembled
   public:
     explicit CoarseCells(const Problem &problem);
 
-    /// A triangulation with @p level global refinements. It is on p4est unless
-    /// it has lines, triangles or tetrahedra, which p4est cannot hold.
-    std::unique_ptr<dealii::parallel::TriangulationBase<dim>> triangulate(unsigned int level, const Communicator &communicator) const;
+    /// A triangulation with @p level global refinements. It is on p4est if
+    /// that can hold it, and otherwise every rank has all its cells.
+    std::unique_ptr<dealii::parallel::TriangulationBase<dim>>
+    triangulate(unsigned int level, const Communicator &communicator) const;
 
     const Domain &domain;
 
-    /// Triangulations are moved by minus this, so far-off meshes lose no digits.
+    /// Triangulations are moved by minus this, so far-off meshes lose no
+    /// digits.
     const Point origin;
 
     bool has_cubes     = false;
     bool has_simplices = false;
 
-    /// The domain's number of each of deal.II's coarse cells, ascending.
+    /// The domain's number of each of deal.II's coarse cells.
     std::vector<std::int64_t> numbers;
 
     /// Where the vertices of one of deal.II's coarse cells lie in the domain's
@@ -36,14 +38,18 @@ namespace excmg::assembled
 
     unsigned int index_of(const std::int64_t number) const
     {
-      return std::lower_bound(numbers.begin(), numbers.end(), number) - numbers.begin();
+      return cell_indices[number];
     }
 
   private:
-    void stretch(dealii::Triangulation<dim> &triangulation, unsigned int level) const;
+    void add(std::int64_t number, std::vector<int> &vertex_indices);
+    void stretch(dealii::Triangulation<dim> &triangulation,
+                 unsigned int                level) const;
 
     std::vector<dealii::Point<dim>>    vertices;
     std::vector<std::int64_t>          vertex_numbers;
+    std::vector<unsigned int>          cell_indices;
+    bool                               on_p4est;
     std::vector<dealii::CellData<dim>> cells;
   };
 } // namespace excmg::assembled

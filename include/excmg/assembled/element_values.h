@@ -24,20 +24,30 @@ namespace excmg::assembled
     };
 
     /// @p u holds values by local number, or nothing.
-    ElementValues(const Mesh<dim> &mesh, const std::vector<double> &u, const dealii::UpdateFlags flags, const Rule rule = Rule::gauss)
+    ElementValues(const Mesh<dim>           &mesh,
+                  const std::vector<double> &u,
+                  const dealii::UpdateFlags  flags,
+                  const Rule                 rule = Rule::gauss)
       : mesh(mesh)
       , u(u)
-      , flags(flags | dealii::update_values | dealii::update_quadrature_points | dealii::update_JxW_values)
+      , flags(flags | dealii::update_values | dealii::update_quadrature_points |
+              dealii::update_JxW_values)
       , rule(rule)
-    {}
+    {
+    }
 
     template <typename... FaceNumber>
-    const Values<dim, dim> &reinit(const Element &next, const FaceNumber... face)
+    const Values<dim, dim> &reinit(const Element &next,
+                                   const FaceNumber... face)
     {
-      element = &next;
+      element    = &next;
       auto &slot = by_shape[next.shape.simplex ? 1 : 0];
       if (!slot)
-        slot = std::make_unique<Values<dim, dim>>(next.cell->reference_cell().template get_default_linear_mapping<dim, dim>(), mesh.finite_element(next.shape), quadrature<dim - sizeof...(face)>(next.shape), flags);
+        slot = std::make_unique<Values<dim, dim>>(
+          next.cell->reference_cell()
+            .template get_default_linear_mapping<dim, dim>(),
+          mesh.finite_element(next.shape),
+          quadrature<dim - sizeof...(face)>(next.shape), flags);
       slot->reinit(next.cell, face...);
       values = slot.get();
       return *slot;
@@ -50,9 +60,11 @@ namespace excmg::assembled
       for (const unsigned int q : values->quadrature_point_indices())
         {
           double value = 0;
-          for (unsigned int v = 0; v < element->shape.n_vertices() && !u.empty(); ++v)
+          for (unsigned int v = 0;
+               v < element->shape.n_vertices() && !u.empty(); ++v)
             value += values->shape_value(v, q) * u[element->nodes[v]];
-          list.add(mesh.position(values->quadrature_point(q)), element->coarse_cell, value);
+          list.add(mesh.position(values->quadrature_point(q)),
+                   element->coarse_cell, value);
         }
       return list;
     }
@@ -61,7 +73,8 @@ namespace excmg::assembled
     {
       dealii::Tensor<1, dim> sum;
       for (unsigned int v = 1; v < element->shape.n_vertices(); ++v)
-        sum += values->shape_grad(v, q) * (u[element->nodes[v]] - u[element->nodes[0]]);
+        sum += values->shape_grad(v, q) *
+               (u[element->nodes[v]] - u[element->nodes[0]]);
       return sum;
     }
 
@@ -71,7 +84,9 @@ namespace excmg::assembled
     {
       if constexpr (rule_dim == dim)
         if (rule == Rule::vertices)
-          return dealii::Quadrature<dim>(mesh.finite_element(shape).get_unit_support_points(), std::vector<double>(shape.n_vertices(), 1.));
+          return dealii::Quadrature<dim>(
+            mesh.finite_element(shape).get_unit_support_points(),
+            std::vector<double>(shape.n_vertices(), 1.));
       if constexpr (rule_dim > 1)
         if (shape.simplex)
           return dealii::QGaussSimplex<rule_dim>(2);
@@ -95,7 +110,8 @@ namespace excmg::assembled
   template <int dim>
   using FaceValues = ElementValues<dim, dealii::FEFaceValues>;
 
-  /// The diffusion at point @p q of a sampler whose first fields are its entries.
+  /// The diffusion at point @p q of a sampler whose first fields are its
+  /// entries.
   template <int dim>
   dealii::Tensor<2, dim> diffusion_at(Sampler &sampler, const unsigned int q)
   {

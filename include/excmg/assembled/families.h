@@ -26,7 +26,8 @@ namespace excmg::assembled
   template <typename CellIterator>
   Shape shape_of(const CellIterator &cell)
   {
-    return {CellIterator::AccessorType::dimension, !cell->reference_cell().is_hyper_cube()};
+    return {CellIterator::AccessorType::dimension,
+            !cell->reference_cell().is_hyper_cube()};
   }
 
   inline Corners unit_corners(const Shape &shape)
@@ -48,7 +49,9 @@ namespace excmg::assembled
 
   /// The corners of child @p c, given those of the cell itself.
   template <typename CellIterator>
-  Corners child_corners(const CellIterator &cell, const unsigned int c, const Corners &own)
+  Corners child_corners(const CellIterator &cell,
+                        const unsigned int  c,
+                        const Corners      &own)
   {
     const Shape shape = shape_of(cell);
     Corners     corners{};
@@ -63,7 +66,10 @@ namespace excmg::assembled
             double nearest = INFINITY;
             for (unsigned int i = 0; i < shape.n_vertices(); ++i)
               for (unsigned int j = 0; j <= i; ++j)
-                if (const double miss = cell->child(c)->vertex(v).distance_square((cell->vertex(i) + cell->vertex(j)) / 2); miss < nearest)
+                if (const double miss =
+                      cell->child(c)->vertex(v).distance_square(
+                        (cell->vertex(i) + cell->vertex(j)) / 2);
+                    miss < nearest)
                   {
                     nearest = miss;
                     a       = i;
@@ -79,7 +85,8 @@ namespace excmg::assembled
   /// Calls visit(cell, corners) for a cell, and while that returns true, for
   /// its children in turn.
   template <typename CellIterator, typename Visit>
-  void descend(const CellIterator &cell, const Corners &corners, const Visit &visit)
+  void
+  descend(const CellIterator &cell, const Corners &corners, const Visit &visit)
   {
     if (visit(cell, corners))
       for (unsigned int c = 0; c < cell->n_children(); ++c)

@@ -20,7 +20,9 @@ namespace excmg::assembled
   class LevelTransfer
   {
   public:
-    LevelTransfer(const dealii::DoFHandler<dim> &coarse, const dealii::DoFHandler<dim> &fine, const Communicator &communicator);
+    LevelTransfer(const dealii::DoFHandler<dim> &coarse,
+                  const dealii::DoFHandler<dim> &fine,
+                  const Communicator            &communicator);
 
     /// Built on first use.
     const SparseMatrix &interpolation(Interpolation kind) const;
@@ -39,7 +41,7 @@ namespace excmg::assembled
     int  coarse_node(std::size_t key) const;
 
     std::vector<SparseMatrix::Term> terms(Interpolation kind) const;
-    SparseMatrix                    matrix(std::vector<SparseMatrix::Term> terms) const;
+    SparseMatrix matrix(std::vector<SparseMatrix::Term> terms) const;
 
     const dealii::DoFHandler<dim> &coarse;
     const dealii::DoFHandler<dim> &fine;

@@ -8,26 +8,49 @@ namespace excmg::assembled
   class MatrixOperator : public Operator
   {
   public:
-    /// @p free has only the diagonal in the rows and columns of fixed nodes, and
-    /// @p with_fixed has the rest of them. Multigrid's coarse grids need no rest.
-    MatrixOperator(const Nodes &nodes, SparseMatrix free, std::optional<SparseMatrix> with_fixed);
+    /// @p free has only the diagonal in the rows and columns of fixed nodes,
+    /// and
+    /// @p with_fixed has the rest of them. Multigrid's coarse grids need no
+    /// rest.
+    MatrixOperator(const Nodes                &nodes,
+                   SparseMatrix                free,
+                   std::optional<SparseMatrix> with_fixed);
 
-    const std::shared_ptr<const Space> &space() const override { return nodes.space; }
+    const std::shared_ptr<const Space> &space() const override
+    {
+      return nodes.space;
+    }
 
     double apply(Vector &dst, const Vector &src) const override;
     void   residual(Vector &r, const Vector &b, const Vector &x) const override;
-    void   relax(Vector &dst, const Vector &b, const Vector &x, double weight) const override;
-    void   gauss_seidel(Vector &x, const Vector &b, const bool forward) const override { free.gauss_seidel(x, b, forward); }
-    std::vector<double> fixed_rows(const Vector &u) const override { return gather(whole_product(u), nodes.fixed); }
+    void   relax(Vector       &dst,
+                 const Vector &b,
+                 const Vector &x,
+                 double        weight) const override;
+    void
+    gauss_seidel(Vector &x, const Vector &b, const bool forward) const override
+    {
+      free.gauss_seidel(x, b, forward);
+    }
+    std::vector<double> fixed_rows(const Vector &u) const override
+    {
+      return gather(whole_product(u), nodes.fixed);
+    }
 
     const Diagonal &inverse_diagonal() const override { return diagonal; }
     const Diagonal &inverse_bound() const override { return bound; }
 
     std::optional<Coarsening> coarsen() const override;
-    Preconditioner factorization(const bool singular) const override { return free.factorization(singular); }
+    Preconditioner            factorization(const bool singular) const override
+    {
+      return free.factorization(singular);
+    }
     Preconditioner algebraic_multigrid(bool singular) const override;
-    bool is_small() const override { return space()->n_nodes <= most_factorized_nodes(nodes.dim); }
-    MultigridCost       multigrid_cost() const override { return {true, 40, 15}; }
+    bool           is_small() const override
+    {
+      return space()->n_nodes <= most_factorized_nodes(nodes.dim);
+    }
+    MultigridCost multigrid_cost() const override { return {true, 40, 15}; }
     const SparseMatrix *matrix() const override { return &free; }
 
   private:

@@ -26,7 +26,8 @@ namespace excmg::assembled
       std::vector<unsigned int> nodes_on(const unsigned int face) const
       {
         const dealii::ReferenceCell reference = cell->reference_cell();
-        std::vector<unsigned int>   on_face(reference.face_reference_cell(face).n_vertices());
+        std::vector<unsigned int>   on_face(
+            reference.face_reference_cell(face).n_vertices());
         for (unsigned int v = 0; v < on_face.size(); ++v)
           on_face[v] = nodes[reference.face_to_cell_vertices(face, v, 1)];
         return on_face;
@@ -40,7 +41,10 @@ namespace excmg::assembled
       unsigned int boundary;
     };
 
-    Mesh(const Problem &problem, const CoarseCells<dim> &coarse, unsigned int level, const Communicator &communicator);
+    Mesh(const Problem          &problem,
+         const CoarseCells<dim> &coarse,
+         unsigned int            level,
+         const Communicator     &communicator);
 
     const CoarseCells<dim> &coarse;
     const Domain           &domain;
@@ -49,7 +53,10 @@ namespace excmg::assembled
     const dealii::DoFHandler<dim> &dof_handler() const { return dofs; }
 
     /// Q1 or P1.
-    const dealii::FiniteElement<dim> &finite_element(const Shape &shape) const { return elements_by_shape[fe_index(shape)]; }
+    const dealii::FiniteElement<dim> &finite_element(const Shape &shape) const
+    {
+      return elements_by_shape[fe_index(shape)];
+    }
 
     Nodes                nodes;
     std::vector<Element> elements;
@@ -65,18 +72,22 @@ namespace excmg::assembled
     }
 
     /// See Level::weights().
-    std::vector<Weight> weights(const Location &location, unsigned int depth) const;
+    std::vector<Weight> weights(const Location &location,
+                                unsigned int    depth) const;
 
   private:
     using CellIterator = typename dealii::DoFHandler<dim>::cell_iterator;
 
-    unsigned int fe_index(const Shape &shape) const { return shape.simplex && coarse.has_cubes ? 1 : 0; }
+    unsigned int fe_index(const Shape &shape) const
+    {
+      return shape.simplex && coarse.has_cubes ? 1 : 0;
+    }
     CellIterator root(std::int64_t coarse_cell) const;
-    Element      element(const CellIterator &cell, std::int64_t coarse_cell) const;
-    void         distribute_dofs(const Communicator &communicator);
-    void         list_elements();
-    void         list_facets();
-    void         find_fixed_nodes(const Equation &equation);
+    Element element(const CellIterator &cell, std::int64_t coarse_cell) const;
+    void    distribute_dofs(const Communicator &communicator);
+    void    list_elements();
+    void    list_facets();
+    void    find_fixed_nodes(const Equation &equation);
 
     std::unique_ptr<dealii::parallel::TriangulationBase<dim>> triangulation;
     dealii::hp::FECollection<dim>                             elements_by_shape;

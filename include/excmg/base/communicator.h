@@ -13,7 +13,8 @@ namespace excmg
   public:
     explicit Communicator(MPI_Comm communicator = MPI_COMM_SELF)
       : communicator(communicator)
-    {}
+    {
+    }
 
     MPI_Comm     get() const { return communicator; }
     unsigned int rank() const;
@@ -23,7 +24,10 @@ namespace excmg
     double max(double value) const;
     double min(const double value) const { return -max(-value); }
     void   sum(double *values, std::size_t n) const;
-    void   sum(std::vector<double> &values) const { sum(values.data(), values.size()); }
+    void   sum(std::vector<double> &values) const
+    {
+      sum(values.data(), values.size());
+    }
 
     /// Sums over the ranks that share this rank's memory.
     void sum_on_node(std::vector<double> &values) const;

@@ -17,9 +17,13 @@ namespace excmg
 
   /// Throws an InputError that reads "origin: message".
   template <typename... Arguments>
-  [[noreturn]] void refuse(const std::string &origin, fmt::format_string<Arguments...> message, Arguments &&...arguments)
+  [[noreturn]] void refuse(const std::string               &origin,
+                           fmt::format_string<Arguments...> message,
+                           Arguments &&...arguments)
   {
-    throw InputError(origin + ": " + fmt::format(message, std::forward<Arguments>(arguments)...));
+    throw InputError(
+      origin + ": " +
+      fmt::format(message, std::forward<Arguments>(arguments)...));
   }
 
   using Warnings = std::vector<std::string>;

@@ -20,24 +20,29 @@ namespace excmg
 
   namespace compiled_for
   {
-    // flatten inlines the loop, and so compiles it again for each target.
+    // flatten inlines the loop, and so compiles it again for each target. Its
+    // captures are copied, since only those of a local can live in registers.
     template <typename Loop>
     [[gnu::flatten, gnu::noinline]] auto baseline(const Loop &loop)
     {
-      return loop();
+      const Loop local = loop;
+      return local();
     }
 
 #ifdef __x86_64__
     template <typename Loop>
     [[gnu::flatten, gnu::target("avx2,fma")]] auto avx2(const Loop &loop)
     {
-      return loop();
+      const Loop local = loop;
+      return local();
     }
 
     template <typename Loop>
-    [[gnu::flatten, gnu::target("avx512f,avx512vl,avx512dq,avx2,fma")]] auto avx512(const Loop &loop)
+    [[gnu::flatten, gnu::target("avx512f,avx512vl,avx512dq,avx2,fma")]] auto
+    avx512(const Loop &loop)
     {
-      return loop();
+      const Loop local = loop;
+      return local();
     }
 #endif
   } // namespace compiled_for
@@ -60,13 +65,10 @@ namespace excmg
   template <typename Integer, typename Body>
   void vector_loop(const Integer begin, const Integer end, const Body &body)
   {
-    vectorized([&] {
-      // A copy of the captures can live in registers.
-      const Body local = body;
-      const long last  = end;
+    vectorized([=, last = static_cast<long>(end)] {
 #pragma GCC ivdep
       for (long i = begin; i < last; ++i)
-        local(i);
+        body(i);
     });
   }
 
@@ -74,13 +76,12 @@ namespace excmg
   template <typename Integer, typename Term>
   double vector_sum(const Integer begin, const Integer end, const Term &term)
   {
-    return vectorized([&] {
-      const Term local = term;
-      const long last  = end;
-      double     sum   = 0;
+    return vectorized([=] {
+      const long last = end;
+      double     sum  = 0;
 #pragma omp simd reduction(+ : sum)
       for (long i = begin; i < last; ++i)
-        sum += local(i);
+        sum += term(i);
       return sum;
     });
   }

@@ -17,11 +17,11 @@ namespace excmg
     LargeArray() = default;
     explicit LargeArray(std::size_t size);
 
-    std::size_t size() const { return storage ? length : 0; }
-    double *data() { return first; }
+    std::size_t   size() const { return storage ? length : 0; }
+    double       *data() { return first; }
     const double *data() const { return first; }
-    double &operator[](const std::size_t i) { return first[i]; }
-    double operator[](const std::size_t i) const { return first[i]; }
+    double       &operator[](const std::size_t i) { return first[i]; }
+    double        operator[](const std::size_t i) const { return first[i]; }
 
   private:
     struct Release

@@ -34,5 +34,6 @@ namespace excmg
   }
 
   /// The 2-point Gauss rule on [0, 1]. Both weights are 1/2.
-  constexpr std::array<double, 2> gauss_points = {0.21132486540518711775, 0.78867513459481288225};
+  constexpr std::array<double, 2> gauss_points = {0.21132486540518711775,
+                                                  0.78867513459481288225};
 } // namespace excmg

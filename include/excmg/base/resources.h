@@ -15,7 +15,10 @@ namespace excmg
   class Stopwatch
   {
   public:
-    double seconds() const { return std::chrono::duration<double>(Clock::now() - start).count(); }
+    double seconds() const
+    {
+      return std::chrono::duration<double>(Clock::now() - start).count();
+    }
 
   private:
     using Clock             = std::chrono::steady_clock;

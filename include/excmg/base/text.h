@@ -11,7 +11,8 @@
 namespace excmg
 {
   /// The bytes of a file. @p origin names the entry that asked for it.
-  std::string read_file(const std::filesystem::path &path, const std::string &origin);
+  std::string read_file(const std::filesystem::path &path,
+                        const std::string           &origin);
 
   /**
    * Text as users save it, turned into UTF-8 with \n line ends. It may come as
@@ -35,7 +36,8 @@ namespace excmg
   std::optional<double> to_number(std::string_view word);
 
   /// A sentence that offers the nearest of the valid names, or lists them.
-  std::string suggest(std::string_view name, const std::vector<std::string> &valid);
+  std::string suggest(std::string_view                name,
+                      const std::vector<std::string> &valid);
 
   /// "(x, y)", for messages.
   std::string to_string(const Point &point, unsigned int dim);

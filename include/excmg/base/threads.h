@@ -37,15 +37,23 @@ namespace excmg
     auto map(const Function &body) const
     {
       std::vector<decltype(body(0, 0))> results(n_chunks);
-      run(0, 1, [&](const std::size_t c) { results[c] = body(start(c), start(c + 1)); });
+      run(0, 1, [&](const std::size_t c) {
+        results[c] = body(start(c), start(c + 1));
+      });
       return results;
     }
 
-    double sum(const std::function<double(std::size_t, std::size_t)> &body) const;
+    double
+    sum(const std::function<double(std::size_t, std::size_t)> &body) const;
 
   private:
-    std::size_t start(const std::size_t chunk) const { return size * chunk / n_chunks; }
-    void run(std::size_t first, std::size_t step, const std::function<void(std::size_t)> &chunk) const;
+    std::size_t start(const std::size_t chunk) const
+    {
+      return size * chunk / n_chunks;
+    }
+    void run(std::size_t                             first,
+             std::size_t                             step,
+             const std::function<void(std::size_t)> &chunk) const;
 
     std::size_t size;
     std::size_t n_chunks;

@@ -8,7 +8,9 @@ namespace excmg
   Formula derivative(const Formula &formula, unsigned int variable);
 
   /// The formula with @p replacement in the place of a variable.
-  Formula substitute(const Formula &formula, unsigned int variable, const Formula &replacement);
+  Formula substitute(const Formula &formula,
+                     unsigned int   variable,
+                     const Formula &replacement);
 
   /// One factor in x, one in y and one in z.
   using Product = std::array<Formula, 3>;

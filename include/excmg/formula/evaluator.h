@@ -24,7 +24,10 @@ namespace excmg
     /// set again.
     void resize(std::size_t n_points);
 
-    bool needs(const unsigned int variable) const { return variable_steps.count(variable) > 0; }
+    bool needs(const unsigned int variable) const
+    {
+      return variable_steps.count(variable) > 0;
+    }
 
     void set(unsigned int variable, double value);
 
@@ -34,7 +37,10 @@ namespace excmg
     void evaluate();
 
     /// The values of one of the formulas, after evaluate().
-    const double *result(const unsigned int formula) { return row(steps[results[formula]]); }
+    const double *result(const unsigned int formula)
+    {
+      return row(steps[results[formula]]);
+    }
 
   private:
     struct Step
@@ -50,7 +56,9 @@ namespace excmg
 
     using Key = std::tuple<Operation, std::uint64_t, std::vector<std::size_t>>;
 
-    std::size_t compile(const Formula &formula, std::map<const void *, std::size_t> &by_identity, std::map<Key, std::size_t> &by_content);
+    std::size_t compile(const Formula                       &formula,
+                        std::map<const void *, std::size_t> &by_identity,
+                        std::map<Key, std::size_t>          &by_content);
     double     *row(Step &step) const;
 
     std::size_t                         n_points = 1;

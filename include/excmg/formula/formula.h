@@ -34,10 +34,16 @@ namespace excmg
     double value() const { return node->value; }
 
     bool is_constant() const { return operation() == Operation::constant; }
-    bool is(const double constant) const { return is_constant() && value() == constant; }
+    bool is(const double constant) const
+    {
+      return is_constant() && value() == constant;
+    }
 
     const std::set<unsigned int> &variables() const { return node->variables; }
-    bool depends_on(const unsigned int v) const { return variables().count(v) > 0; }
+    bool                          depends_on(const unsigned int v) const
+    {
+      return variables().count(v) > 0;
+    }
 
     /// Whether both are built alike.
     bool operator==(const Formula &other) const;
@@ -64,7 +70,8 @@ namespace excmg
   Formula operator-(const Formula &a, const Formula &b);
   Formula operator*(const Formula &a, const Formula &b);
   Formula operator/(const Formula &a, const Formula &b);
-  Formula select(const Formula &condition, const Formula &yes, const Formula &no);
+  Formula
+  select(const Formula &condition, const Formula &yes, const Formula &no);
 
   /// Turns whole powers and their halves and quarters into products and roots.
   Formula power(const Formula &base, const Formula &exponent);

@@ -51,5 +51,10 @@ namespace excmg
 
   /// out[i] = operation(a[i], b[i], c[i]) for i < n, with vector instructions.
   /// Operands that the operation lacks are not read.
-  void apply(Operation operation, std::size_t n, const double *a, const double *b, const double *c, double *out);
+  void apply(Operation     operation,
+             std::size_t   n,
+             const double *a,
+             const double *b,
+             const double *c,
+             double       *out);
 } // namespace excmg

@@ -24,7 +24,10 @@ namespace excmg
     bool is_known() const;
 
     /// Converts @p n numbers, and puts them @p stride apart.
-    void convert(const char *bytes, std::size_t n, double *values, std::size_t stride = 1) const;
+    void convert(const char *bytes,
+                 std::size_t n,
+                 double     *values,
+                 std::size_t stride = 1) const;
   };
 
   /// Refuses an array that would not fit in memory.

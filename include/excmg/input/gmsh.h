@@ -11,5 +11,7 @@ namespace excmg
 
   /// The elements of the highest dimension in a Gmsh file, with its physical
   /// groups of cells and of faces, by name and by number.
-  std::shared_ptr<const CoarseMesh> read_gmsh(const std::string &bytes, const std::string &origin, Warnings &warnings);
+  std::shared_ptr<const CoarseMesh> read_gmsh(const std::string &bytes,
+                                              const std::string &origin,
+                                              Warnings          &warnings);
 } // namespace excmg

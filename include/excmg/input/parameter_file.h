@@ -14,7 +14,8 @@ namespace excmg
   {
   public:
     /// @p overrides have the form "Section/Key=value".
-    void read(const std::filesystem::path &path, const std::vector<std::string> &overrides);
+    void read(const std::filesystem::path    &path,
+              const std::vector<std::string> &overrides);
 
     /// Every entry with its present text, in .prm syntax.
     std::string print(bool with_documentation);
@@ -37,10 +38,16 @@ namespace excmg
 
   private:
     std::vector<Section *> all_sections();
-    Section               &open(const std::string &title, const std::string &place);
-    void scan(const std::filesystem::path &path, const std::string &origin, unsigned int depth);
-    void scan_override(const std::string &assignment, const std::string &file_name);
-    void assign(Section &section, const std::string &assignment, const std::string &place, bool overrides);
+    Section &open(const std::string &title, const std::string &place);
+    void     scan(const std::filesystem::path &path,
+                  const std::string           &origin,
+                  unsigned int                 depth);
+    void     scan_override(const std::string &assignment,
+                           const std::string &file_name);
+    void     assign(Section           &section,
+                    const std::string &assignment,
+                    const std::string &place,
+                    bool               overrides);
 
     Section    *current = &top;
     std::string respelled;

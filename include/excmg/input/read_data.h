@@ -6,5 +6,8 @@
 namespace excmg
 {
   /// The array of a `Data` section, in whichever format its content has.
-  CellData read_data(sections::Data &section, const Domain &domain, const std::filesystem::path &folder, Warnings &warnings);
+  CellData read_data(sections::Data              &section,
+                     const Domain                &domain,
+                     const std::filesystem::path &folder,
+                     Warnings                    &warnings);
 } // namespace excmg

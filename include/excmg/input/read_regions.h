@@ -9,5 +9,6 @@ namespace excmg
   void read_materials(ParameterFile &prm, const Names &names, Domain &domain);
 
   /// Gives each coarse face the last `Boundary` that selects it.
-  void read_boundary_faces(ParameterFile &prm, const Names &names, Domain &domain);
+  void
+  read_boundary_faces(ParameterFile &prm, const Names &names, Domain &domain);
 } // namespace excmg

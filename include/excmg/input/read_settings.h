@@ -6,5 +6,6 @@
 namespace excmg
 {
   /// Reads `Solver` and `Output` into a problem that already has its mesh.
-  void read_settings(ParameterFile &prm, const Names &constants, Problem &problem);
+  void
+  read_settings(ParameterFile &prm, const Names &constants, Problem &problem);
 } // namespace excmg

@@ -15,7 +15,10 @@ namespace excmg
   {
   public:
     /// Joins @p section, which must outlive it.
-    Entry(Section &section, std::string name, std::string default_text, std::string documentation);
+    Entry(Section    &section,
+          std::string name,
+          std::string default_text,
+          std::string documentation);
     Entry(const Entry &)            = delete;
     Entry &operator=(const Entry &) = delete;
 
@@ -33,19 +36,28 @@ namespace excmg
     /// "wall.prm:14: Equation/Diffusion".
     std::string origin() const;
 
-    Formula formula(const Names &names) const { return parse(text, names, origin()); }
+    Formula formula(const Names &names) const
+    {
+      return parse(text, names, origin());
+    }
 
     // Every number may be a formula in the constants.
     std::vector<double>       numbers(const Names &constants) const;
     double                    number(const Names &constants) const;
     double                    positive_number(const Names &constants) const;
-    std::vector<double>       whole_numbers(const Names &constants, unsigned int least) const;
-    std::vector<unsigned int> counts(const Names &constants, unsigned int least) const;
-    unsigned int              count(const Names &constants, unsigned int least) const;
+    std::vector<double>       whole_numbers(const Names &constants,
+                                            unsigned int least) const;
+    std::vector<unsigned int> counts(const Names &constants,
+                                     unsigned int least) const;
+    unsigned int count(const Names &constants, unsigned int least) const;
 
     /// The position of the text among the choices, in any letter case.
-    std::size_t choice(const std::vector<std::string> &choices) const { return choice(text, choices); }
-    std::size_t choice(const std::string &word, const std::vector<std::string> &choices) const;
+    std::size_t choice(const std::vector<std::string> &choices) const
+    {
+      return choice(text, choices);
+    }
+    std::size_t choice(const std::string              &word,
+                       const std::vector<std::string> &choices) const;
 
     /// The file that it names. Makes the text absolute, so that the parameters
     /// as used repeat the run from any folder.
@@ -65,7 +77,8 @@ namespace excmg
     explicit Section(std::string kind, std::string name = "")
       : kind(std::move(kind))
       , name(std::move(name))
-    {}
+    {
+    }
     Section(const Section &)            = delete;
     Section &operator=(const Section &) = delete;
 
@@ -78,7 +91,10 @@ namespace excmg
 
     std::vector<Entry *> entries;
 
-    std::string title() const { return name.empty() ? kind : kind + " " + name; }
+    std::string title() const
+    {
+      return name.empty() ? kind : kind + " " + name;
+    }
     std::string origin() const { return place + ": " + title(); }
 
     /// The entry of that name, in any letter case. Refuses any other name.

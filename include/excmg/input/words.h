@@ -20,9 +20,12 @@ namespace excmg
     /// The origin, with the line of the last word.
     std::string place() const;
 
-    /// Adds the numbers that a word stands for, which may be "3*0.25", to a list.
-    /// Past @p most entries it only counts them. Returns how many they are.
-    double append(std::string_view word, std::vector<double> &values, std::size_t most) const;
+    /// Adds the numbers that a word stands for, which may be "3*0.25", to a
+    /// list. Past @p most entries it only counts them. Returns how many they
+    /// are.
+    double append(std::string_view     word,
+                  std::vector<double> &values,
+                  std::size_t          most) const;
 
   private:
     std::string_view text;

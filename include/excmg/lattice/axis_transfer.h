@@ -10,7 +10,9 @@ namespace excmg::lattice
   {
   public:
     /// Linear interpolation.
-    AxisTransfer(std::shared_ptr<const Grid> fine, unsigned int axis, std::vector<std::int64_t> kept);
+    AxisTransfer(std::shared_ptr<const Grid> fine,
+                 unsigned int                axis,
+                 std::vector<std::int64_t>   kept);
 
     /// Whether no fixed node takes from a free one. Only then is the coarse
     /// grid's own matrix the Galerkin product of linear interpolation.
@@ -24,31 +26,46 @@ namespace excmg::lattice
     void restrict(Vector &coarse, const Vector &fine) const;
     void prolong(Vector &fine, const Vector &coarse, bool keep) const;
 
-    const unsigned int                 axis;
-    const std::shared_ptr<const Grid>  fine_grid;
-    const std::vector<std::int64_t>    kept;
+    const unsigned int                axis;
+    const std::shared_ptr<const Grid> fine_grid;
+    const std::vector<std::int64_t>   kept;
 
     const std::shared_ptr<const Grid> &coarse_grid() const { return coarse; }
 
     /// The coarse plane at or below a fine one, and whether it is at it.
-    std::int64_t below(const std::int64_t node) const { return coarse_below[node]; }
-    bool is_kept(const std::int64_t node) const { return node >= 0 && node < fine_grid->axis(axis).n_nodes && kept[below(node)] == node; }
+    std::int64_t below(const std::int64_t node) const
+    {
+      return coarse_below[node];
+    }
+    bool is_kept(const std::int64_t node) const
+    {
+      return node >= 0 && node < fine_grid->axis(axis).n_nodes &&
+             kept[below(node)] == node;
+    }
 
     /// The weights of the neighbour below (side 0) or above, for the row in a
     /// slot. They are zero at nodes that are kept.
-    const double *weights(const unsigned int side, const std::size_t slot) const { return sides[side]->row(slot); }
+    const double *weights(const unsigned int side, const std::size_t slot) const
+    {
+      return sides[side]->row(slot);
+    }
 
   private:
     /// The fine row in a given plane, across from a row of either grid.
     const Row *fine_row(const Row &row, std::int64_t plane) const;
-    bool       changes(const Row &row) const { return axis == 0 || !is_kept(row.index(axis)); }
-    double     linear_weight(std::int64_t node) const;
-    void       build_coarse_grid();
-    void       set_linear_weights();
-    void       restrict_row(const Row &row, double *out, const double *fine) const;
+    bool       changes(const Row &row) const
+    {
+      return axis == 0 || !is_kept(row.index(axis));
+    }
+    double linear_weight(std::int64_t node) const;
+    void   build_coarse_grid();
+    void   set_linear_weights();
+    void   restrict_row(const Row &row, double *out, const double *fine) const;
 
     /// Calls visit(i, side) where fixed node i has a free neighbour on a side.
-    void for_fixed_beside_free(const Row &row, const std::function<void(long, unsigned int)> &visit) const;
+    void for_fixed_beside_free(
+      const Row                                     &row,
+      const std::function<void(long, unsigned int)> &visit) const;
 
     std::vector<std::int64_t>              coarse_below;
     bool                                   halves;

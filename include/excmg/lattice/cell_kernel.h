@@ -15,13 +15,20 @@ namespace excmg::lattice
     /// Zeros, for a coefficient that varies @p depth levels below the grid's.
     CellCoefficient(const Grid &grid, unsigned int depth, std::nullptr_t);
 
-    double       *row(const std::int64_t j, const std::int64_t k) { return values.data() + place(j, k); }
-    const double *row(const std::int64_t j, const std::int64_t k) const { return values.data() + place(j, k); }
+    double *row(const std::int64_t j, const std::int64_t k)
+    {
+      return values.data() + place(j, k);
+    }
+    const double *row(const std::int64_t j, const std::int64_t k) const
+    {
+      return values.data() + place(j, k);
+    }
 
   private:
     std::size_t place(const std::int64_t j, const std::int64_t k) const
     {
-      return stride * ((j >> depth) - first[0] + n_rows_y * ((k >> depth) - first[1]));
+      return stride *
+             ((j >> depth) - first[0] + n_rows_y * ((k >> depth) - first[1]));
     }
 
     unsigned int                depth    = 0;
@@ -40,7 +47,12 @@ namespace excmg::lattice
 
     CellKernel(const Grid &grid, Coefficients coefficients);
 
-    void    apply(const Row &row, const double *u, double *out, long begin, long end, double *scratch) const override;
+    void    apply(const Row    &row,
+                  const double *u,
+                  double       *out,
+                  long          begin,
+                  long          end,
+                  double       *scratch) const override;
     Stencil stencil(const Row &row, double *scratch) const override;
 
   protected:

@@ -16,7 +16,8 @@ namespace excmg::lattice
    * semi-coarsened, and graded grids grow more even from level to level.
    * Planes between blocks stay. Returns nothing if no plane can go.
    */
-  std::optional<Plan> plan_coarsening(const Block &block, const std::array<double, 3> &diffusion);
+  std::optional<Plan> plan_coarsening(const Block                 &block,
+                                      const std::array<double, 3> &diffusion);
 
   /// What is left of an axis.
   Extent coarsened(const Extent &fine, const std::vector<std::int64_t> &kept);

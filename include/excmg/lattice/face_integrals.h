@@ -7,11 +7,19 @@
 namespace excmg::lattice
 {
   /// See Level::integrate_boundaries().
-  std::vector<double> integrate_faces(const Lattice &lattice, const std::vector<Field> &fields, const Vector *u, Vector *load);
+  std::vector<double> integrate_faces(const Lattice            &lattice,
+                                      const std::vector<Field> &fields,
+                                      const Vector             *u,
+                                      Vector                   *load);
 
-  std::unique_ptr<Kernel> add_transfer_terms(const Lattice &lattice, std::unique_ptr<Kernel> cells, const std::vector<Field> &transfer, const Vector *u);
+  std::unique_ptr<Kernel> add_transfer_terms(const Lattice            &lattice,
+                                             std::unique_ptr<Kernel>   cells,
+                                             const std::vector<Field> &transfer,
+                                             const Vector             *u);
 
-  std::vector<double> fixed_values(const Lattice &lattice, const Equation &equation);
+  std::vector<double> fixed_values(const Lattice  &lattice,
+                                   const Equation &equation);
 
-  std::vector<Share> shares(const Lattice &lattice, const Equation &equation, const Vector &u);
+  std::vector<Share>
+  shares(const Lattice &lattice, const Equation &equation, const Vector &u);
 } // namespace excmg::lattice

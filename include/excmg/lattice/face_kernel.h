@@ -16,9 +16,16 @@ namespace excmg::lattice
     };
 
     /// @p terms has a list for each slot, in any order and with repeats.
-    FaceKernel(const Grid &grid, std::unique_ptr<Kernel> cells, std::vector<std::vector<Term>> terms);
+    FaceKernel(const Grid                    &grid,
+               std::unique_ptr<Kernel>        cells,
+               std::vector<std::vector<Term>> terms);
 
-    void    apply(const Row &row, const double *u, double *out, long begin, long end, double *scratch) const override;
+    void    apply(const Row    &row,
+                  const double *u,
+                  double       *out,
+                  long          begin,
+                  long          end,
+                  double       *scratch) const override;
     Stencil stencil(const Row &row, double *scratch) const override;
 
   private:

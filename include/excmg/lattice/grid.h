@@ -18,11 +18,15 @@ namespace excmg::lattice
     bool owned;
     bool shared;
 
-    /// The nodes before begin and from end on lie in voids.
+    /// Whole cache lines that hold its live nodes. Sweeps may take in the dead
+    /// nodes and the padding among them, whose results are zero.
     long begin;
     long end;
 
-    std::int64_t index(const unsigned int axis) const { return axis == 1 ? j : k; }
+    std::int64_t index(const unsigned int axis) const
+    {
+      return axis == 1 ? j : k;
+    }
   };
 
   /// Runs of nodes, found by their row.
@@ -38,13 +42,19 @@ namespace excmg::lattice
     };
 
     /// Adds the nodes [begin, end) of a row. They must come in ascending order.
-    void add(const Row &row, std::size_t begin, std::size_t end, unsigned int label = 0);
+    void add(const Row   &row,
+             std::size_t  begin,
+             std::size_t  end,
+             unsigned int label = 0);
 
     const std::vector<Run> &all() const { return runs; }
 
     Range of(const Row &row) const
     {
-      const auto start = [&](const std::size_t slot) { return runs.data() + (slot < starts.size() ? starts[slot] : runs.size()); };
+      const auto start = [&](const std::size_t slot) {
+        return runs.data() +
+               (slot < starts.size() ? starts[slot] : runs.size());
+      };
       return {start(row.slot), start(row.slot + 1)};
     }
 
@@ -72,7 +82,8 @@ namespace excmg::lattice
   {
   public:
     /// @p exists tells whether the row at (j, k) has a node of the domain.
-    Grid(Block block, const std::function<bool(std::int64_t, std::int64_t)> &exists);
+    Grid(Block                                                  block,
+         const std::function<bool(std::int64_t, std::int64_t)> &exists);
 
     const Block  &block() const { return cells; }
     const Extent &axis(const unsigned int d) const { return cells.axes[d]; }
@@ -83,33 +94,63 @@ namespace excmg::lattice
     const std::vector<Row>      &rows() const { return stored_rows; }
 
     /// Where the row at (j, k) starts. It may lie one step outside the block.
-    std::size_t offset(const std::int64_t j, const std::int64_t k) const { return slots[place(j, k)] * stride(); }
+    std::size_t offset(const std::int64_t j, const std::int64_t k) const
+    {
+      return slots[place(j, k)] * stride();
+    }
 
     /// The row at (j, k), if it is stored.
     const Row *find(std::int64_t j, std::int64_t k) const;
-    const Row &row_of(const std::size_t entry) const { return stored_rows[entry / stride() - 1]; }
+    const Row &row_of(const std::size_t entry) const
+    {
+      return stored_rows[entry / stride() - 1];
+    }
 
     /// Where the nine rows around one start, with j fastest.
     std::array<std::size_t, 9> around(const Row &row) const;
 
+    /**
+     * A sweep works on a row in several short loops, too short for the
+     * processor to see their streams coming. These ask for what the next row
+     * will read of a vector: the row itself, or its neighbours not yet seen.
+     */
+    void prefetch_next(const Row &row, const double *vector) const
+    {
+      prefetch(vector + row.offset + stride());
+    }
+    void prefetch_around_next(const Row &row, const double *vector) const;
+    void prefetch(const double *row_values) const;
+
     /// Chunks of the indices into rows().
-    Chunks chunks(const std::size_t cost = 1) const { return Chunks(stored_rows.size(), cost * stride()); }
+    Chunks chunks(const std::size_t cost = 1) const
+    {
+      return Chunks(stored_rows.size(), cost * stride());
+    }
 
     /// Calls body(row, scratch) for each row, on threads. The scratch has so
     /// many rows, which start as zeros, and is kept from call to call.
-    void for_each_row(std::size_t n_scratch_rows, const std::function<void(const Row &, double *)> &body) const;
+    void
+    for_each_row(std::size_t n_scratch_rows,
+                 const std::function<void(const Row &, double *)> &body) const;
 
     /// The sum of such a body's results over all rows of all ranks.
-    double sum_over_rows(std::size_t n_scratch_rows, const std::function<double(const Row &, double *)> &body) const;
+    double sum_over_rows(
+      std::size_t                                         n_scratch_rows,
+      const std::function<double(const Row &, double *)> &body) const;
 
     /// For each row on a cut across @p d, sends the row that @p source names to
     /// the neighbour, and gives what the neighbour sent to @p receive. Both
     /// are told the side of the block.
-    void exchange(unsigned int d, const std::function<const double *(const Row &, unsigned int)> &source, const std::function<void(const Row &, unsigned int, const double *)> &receive) const;
+    void exchange(
+      unsigned int                                                    d,
+      const std::function<const double *(const Row &, unsigned int)> &source,
+      const std::function<void(const Row &, unsigned int, const double *)>
+        &receive) const;
 
     /// Adds up the copies of each shared row: across one axis, or both.
     void sum_shared(double *vector, unsigned int d = both_axes) const;
-    void sum_shared(const std::function<double *(const Row &)> &row_values, unsigned int d = both_axes) const;
+    void sum_shared(const std::function<double *(const Row &)> &row_values,
+                    unsigned int d = both_axes) const;
     static constexpr unsigned int both_axes = 3;
 
     /// Sets the nodes of the domain. The others become the dead ones.
@@ -134,12 +175,4 @@ namespace excmg::lattice
     std::array<std::array<std::vector<std::size_t>, 2>, 3> on_cuts;
   };
 
-  /// for (i = begin; i < end; ++i) body(i), inside a call of vectorized().
-  template <typename Body>
-  void along_row(const long begin, const long end, const Body &body)
-  {
-#pragma GCC ivdep
-    for (long i = begin; i < end; ++i)
-      body(i);
-  }
 } // namespace excmg::lattice

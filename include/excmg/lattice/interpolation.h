@@ -6,7 +6,10 @@
 /// may be whole on every rank while the fine one is cut.
 namespace excmg::lattice
 {
-  Vector interpolate(const Lattice &fine, const Lattice &coarse, const Vector &v, Interpolation kind);
+  Vector interpolate(const Lattice &fine,
+                     const Lattice &coarse,
+                     const Vector  &v,
+                     Interpolation  kind);
   Vector inject(const Grid &fine, const Grid &coarse, const Vector &v);
   Vector restrict(const Grid &fine, const Grid &coarse, const Vector &v);
 } // namespace excmg::lattice

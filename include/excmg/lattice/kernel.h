@@ -31,11 +31,17 @@ namespace excmg::lattice
 
     explicit Kernel(const Grid &grid)
       : grid(grid)
-    {}
+    {
+    }
     virtual ~Kernel() = default;
 
     /// out[i] = (A u) at node i of the row, for i in [begin, end).
-    virtual void apply(const Row &row, const double *u, double *out, long begin, long end, double *scratch) const = 0;
+    virtual void apply(const Row    &row,
+                       const double *u,
+                       double       *out,
+                       long          begin,
+                       long          end,
+                       double       *scratch) const = 0;
 
     /// The result may point into the scratch. Its rows are padded with zeros.
     virtual Stencil stencil(const Row &row, double *scratch) const = 0;

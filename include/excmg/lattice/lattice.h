@@ -26,21 +26,31 @@ namespace excmg::lattice
     const RowRuns &contested() const { return contested_nodes; }
 
     /// The position of the point at a fraction of a cell, along one axis.
-    double coordinate(const unsigned int d, const std::int64_t cell, const double fraction = 0) const
+    double coordinate(const unsigned int d,
+                      const std::int64_t cell,
+                      const double       fraction = 0) const
     {
-      return planes[d][cell] + (fraction == 0 || d >= dim ? 0 : fraction * grid().axis(d).widths[cell]);
+      return planes[d][cell] + (fraction == 0 || d >= dim ?
+                                  0 :
+                                  fraction * grid().axis(d).widths[cell]);
     }
     Point position(const Index &cell, const Point &fraction = {}) const
     {
-      return {coordinate(0, cell[0], fraction[0]), coordinate(1, cell[1], fraction[1]), coordinate(2, cell[2], fraction[2])};
+      return {coordinate(0, cell[0], fraction[0]),
+              coordinate(1, cell[1], fraction[1]),
+              coordinate(2, cell[2], fraction[2])};
     }
 
     Index       node_of(std::size_t entry) const;
-    std::size_t entry_of(const Index &node) const { return grid().offset(node[1], node[2]) + node[0]; }
+    std::size_t entry_of(const Index &node) const
+    {
+      return grid().offset(node[1], node[2]) + node[0];
+    }
 
     std::int64_t coarse_cell(const Index &cell) const
     {
-      return flatten({cell[0] >> level, cell[1] >> level, cell[2] >> level}, coarse_cells);
+      return flatten({cell[0] >> level, cell[1] >> level, cell[2] >> level},
+                     coarse_cells);
     }
 
     /// Whether a cell lies in the box and in no void.
@@ -53,11 +63,13 @@ namespace excmg::lattice
     /// The cell that has a node as its corner @p c.
     static Index cell_at(const Index &node, const unsigned int c)
     {
-      return {node[0] - (c & 1U), node[1] - (c >> 1U & 1U), node[2] - (c >> 2U & 1U)};
+      return {node[0] - (c & 1U), node[1] - (c >> 1U & 1U),
+              node[2] - (c >> 2U & 1U)};
     }
 
     /// The first coarse cell of each coarse row that touches a row of nodes.
-    std::vector<std::int64_t> coarse_rows_at(std::int64_t j, std::int64_t k) const;
+    std::vector<std::int64_t> coarse_rows_at(std::int64_t j,
+                                             std::int64_t k) const;
 
     /// The block's cells, or its nodes, that lie on a coarse face: the first
     /// and one past the last.
@@ -91,7 +103,8 @@ namespace excmg::lattice
   }
 
   /// The shape function of corner @p c of the unit cell.
-  inline double shape_value(const unsigned int dim, const unsigned int c, const Point &point)
+  inline double
+  shape_value(const unsigned int dim, const unsigned int c, const Point &point)
   {
     double value = 1;
     for (unsigned int d = 0; d < dim; ++d)

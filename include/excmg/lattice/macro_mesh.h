@@ -16,7 +16,9 @@ namespace excmg::lattice
   class MacroMesh
   {
   public:
-    MacroMesh(const Box &box, unsigned int finest, const Communicator &communicator);
+    MacroMesh(const Box          &box,
+              unsigned int        finest,
+              const Communicator &communicator);
 
     Block block(unsigned int level) const;
 
@@ -32,6 +34,7 @@ namespace excmg::lattice
     Index        n_blocks  = {1, 1, 1};
 
     std::optional<Index>              own_block;
-    std::array<std::array<int, 2>, 3> neighbors = {{{-1, -1}, {-1, -1}, {-1, -1}}};
+    std::array<std::array<int, 2>, 3> neighbors = {
+      {{-1, -1}, {-1, -1}, {-1, -1}}};
   };
 } // namespace excmg::lattice

@@ -13,8 +13,12 @@ namespace excmg::lattice
   };
 
   /// The cheapest kernel that can hold an equation's cells on a level.
-  KernelKind kernel_kind(const Domain &domain, const Equation &equation, unsigned int level);
+  KernelKind kernel_kind(const Domain   &domain,
+                         const Equation &equation,
+                         unsigned int    level);
 
   /// That kernel, with the terms of the faces.
-  std::unique_ptr<Kernel> make_kernel(const Lattice &lattice, const Equation &equation, const Vector *u);
+  std::unique_ptr<Kernel> make_kernel(const Lattice  &lattice,
+                                      const Equation &equation,
+                                      const Vector   *u);
 } // namespace excmg::lattice

@@ -14,7 +14,12 @@ namespace excmg::lattice
 
     SeparableKernel(const Grid &grid, const Constants &constants);
 
-    void apply(const Row &row, const double *u, double *out, long begin, long end, double *scratch) const override;
+    void apply(const Row    &row,
+               const double *u,
+               double       *out,
+               long          begin,
+               long          end,
+               double       *scratch) const override;
     void bound(const Row &row, double *out, double *scratch) const override;
     std::vector<std::uint32_t> row_classes() const override;
 

@@ -6,5 +6,9 @@ namespace excmg::lattice
 {
   /// Writes out the matrix of a kernel's free nodes, and returns the inverse
   /// that @p invert makes of it, for the grid's vectors.
-  Preconditioner trilinos_inverse(const Grid &grid, const Kernel &kernel, const Diagonal &inverse_diagonal, const std::function<Preconditioner(const SparseMatrix &)> &invert);
+  Preconditioner trilinos_inverse(
+    const Grid                                                &grid,
+    const Kernel                                              &kernel,
+    const Diagonal                                            &inverse_diagonal,
+    const std::function<Preconditioner(const SparseMatrix &)> &invert);
 } // namespace excmg::lattice

@@ -10,5 +10,7 @@ namespace excmg
    * scaled by the diagonal, and the smooth part is solved for up to two levels
    * below, where that costs a sixty-fourth.
    */
-  Vector algebraic_error(const Stages &stages, const SolverSettings &settings, const Vector &r);
+  Vector algebraic_error(const Stages         &stages,
+                         const SolverSettings &settings,
+                         const Vector         &r);
 } // namespace excmg

@@ -28,6 +28,9 @@ namespace excmg
 
     /// 1 at nodes that such cells surround, 0 on boundaries and jumps.
     Vector surrounded;
+
+    /// How many cells count at each node.
+    Vector n_cells;
   };
 
   /// Richardson's extrapolation of a value of second order.
@@ -42,7 +45,7 @@ namespace excmg
     return std::abs(error) < 1e150 ? error * error : 0;
   }
 
-/// The sum of squared errors and the number of nodes, for each of the two
+  /// The sum of squared errors and the number of nodes, for each of the two
   /// errors below.
   using GradientSums = std::array<double, 4>;
 
@@ -53,6 +56,7 @@ namespace excmg
     std::optional<double> averaged;
     std::optional<double> extrapolated;
 
-    static GradientErrors from(GradientSums own_sums, const Communicator &communicator);
+    static GradientErrors from(GradientSums        own_sums,
+                               const Communicator &communicator);
   };
 } // namespace excmg

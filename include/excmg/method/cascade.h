@@ -25,7 +25,9 @@ namespace excmg
     Vector      guess() const;
     Outcome     solve();
     LevelResult assess(Outcome outcome);
-    void        estimate_errors(const Vector &correction, double algebraic, LevelResult &result);
+    void        estimate_errors(const Vector &correction,
+                                double        algebraic,
+                                LevelResult  &result);
     void        release_memory() const;
     void        check_sources();
     bool        meets_targets() const;

@@ -10,5 +10,8 @@ namespace excmg
 
   /// Fills in the errors of the last stage. @p correction is the fourth-order
   /// one, and is empty on level 0.
-  void measure_errors(const Stages &stages, const Field &exact, Vector correction, LevelResult &result);
+  void measure_errors(const Stages &stages,
+                      const Field  &exact,
+                      Vector        correction,
+                      LevelResult  &result);
 } // namespace excmg

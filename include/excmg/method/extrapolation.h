@@ -11,8 +11,10 @@ namespace excmg
   /// d = u(h) - u(2h) at the nodes of 2h, for the stage of that number.
   Vector last_move(const Stages &stages, unsigned int number);
 
-  /// The start of a stage, from those below. Fixed nodes are left to the caller.
-  Vector initial_guess(const Stages &stages, unsigned int number, InitialGuess kind);
+  /// The start of a stage, from those below. Fixed nodes are left to the
+  /// caller.
+  Vector
+  initial_guess(const Stages &stages, unsigned int number, InitialGuess kind);
 
   /// I d / 3, which u(h) lacks to be of fourth order.
   Vector fourth_order_correction(const Stages &stages, unsigned int number);
@@ -26,5 +28,7 @@ namespace excmg
   double fourth_order_move(const Stages &stages, unsigned int number);
 
   /// The averaged flux of @p fine, improved with that of the level below.
-  std::array<Vector, 3> extrapolated_flux(const Level &level, AveragedFlux fine, const AveragedFlux &coarse);
+  std::array<Vector, 3> extrapolated_flux(const Level        &level,
+                                          AveragedFlux        fine,
+                                          const AveragedFlux &coarse);
 } // namespace excmg

@@ -20,12 +20,16 @@ namespace excmg
     Fields(const Stages &stages, const Problem &problem);
 
     /// The level that is written when @p finest was solved.
-    static unsigned int written_level(const Problem &problem, unsigned int finest);
+    static unsigned int written_level(const Problem &problem,
+                                      unsigned int   finest);
 
     unsigned int level() const { return written; }
 
     /// The values of u on a box. They last as long as this object.
-    std::vector<Segment> segments() const { return stages[written].level.segments(u); }
+    std::vector<Segment> segments() const
+    {
+      return stages[written].level.segments(u);
+    }
 
     /// This rank's cells. Its values are the components of the fields, in turn.
     std::pair<Piece, std::vector<Description>> piece() const;

@@ -16,7 +16,10 @@ namespace excmg
       std::vector<double> gross;
     };
 
-    FloatingParts(const Level &level, const Domain &domain, const Equation &equation, const Vector *u);
+    FloatingParts(const Level    &level,
+                  const Domain   &domain,
+                  const Equation &equation,
+                  const Vector   *u);
 
     bool any() const { return !volumes.empty(); }
 
@@ -45,5 +48,6 @@ namespace excmg
    * far. Quadrature alone upsets a true balance, but by less on each level.
    * Returns the largest imbalance that it lets pass, relative to the sources.
    */
-  double check_balance(const std::vector<FloatingParts::Balance> &levels, const Problem &problem);
+  double check_balance(const std::vector<FloatingParts::Balance> &levels,
+                       const Problem                             &problem);
 } // namespace excmg

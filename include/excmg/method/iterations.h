@@ -26,17 +26,31 @@ namespace excmg
   public:
     NotPositiveDefinite()
       : std::runtime_error("The matrix is not positive definite.")
-    {}
+    {
+    }
   };
 
   // Each iteration improves x, and keeps r its residual. r must not be zero.
 
   /// CG. A diagonal preconditioner is fused into its sweeps.
-  void conjugate_gradients(const Operator &a, const std::variant<const Diagonal *, Preconditioner> &preconditioner, Vector &x, Vector &r, const Stop &stop);
+  void conjugate_gradients(
+    const Operator                                       &a,
+    const std::variant<const Diagonal *, Preconditioner> &preconditioner,
+    Vector                                               &x,
+    Vector                                               &r,
+    const Stop                                           &stop);
 
   /// The same by Trilinos, for an operator that has a matrix.
-  void library_conjugate_gradients(const Operator &a, const Preconditioner &preconditioner, Vector &x, Vector &r, const Stop &stop);
+  void library_conjugate_gradients(const Operator       &a,
+                                   const Preconditioner &preconditioner,
+                                   Vector               &x,
+                                   Vector               &r,
+                                   const Stop           &stop);
 
   /// x += M r.
-  void stationary_iteration(const Operator &a, const Preconditioner &preconditioner, Vector &x, Vector &r, const Stop &stop);
+  void stationary_iteration(const Operator       &a,
+                            const Preconditioner &preconditioner,
+                            Vector               &x,
+                            Vector               &r,
+                            const Stop           &stop);
 } // namespace excmg

@@ -45,8 +45,6 @@ namespace excmg
     serendipity
   };
 
-  
-
   /**
    * The finite elements of one level, in whole vectors: all that the method
    * asks of an engine. Every call is collective. Where a call takes a vector u
@@ -68,41 +66,53 @@ namespace excmg
     /// The position of one of this rank's entries.
     virtual Point position(std::size_t entry) const = 0;
 
-    virtual std::unique_ptr<Operator> discretize(const Equation &equation, const Vector *u) const = 0;
+    virtual std::unique_ptr<Operator> discretize(const Equation &equation,
+                                                 const Vector   *u) const = 0;
 
     /// The integrals of a field times each shape function.
     virtual Vector integrate(const Field &field, const Vector *u) const = 0;
 
     /// The integral of field b over boundary b, for each b. If there is a
     /// @p load, adds to it those of the fields times each shape function.
-    virtual std::vector<double> integrate_boundaries(const std::vector<Field> &fields, const Vector *u, Vector *load) const = 0;
+    virtual std::vector<double>
+    integrate_boundaries(const std::vector<Field> &fields,
+                         const Vector             *u,
+                         Vector                   *load) const = 0;
 
     /// The boundaries' values at the fixed nodes, in the order of their runs.
-    virtual std::vector<double> fixed_values(const Equation &equation) const = 0;
+    virtual std::vector<double>
+    fixed_values(const Equation &equation) const = 0;
 
-    virtual std::vector<Share> shares(const Equation &equation, const Vector &u) const = 0;
+    virtual std::vector<Share> shares(const Equation &equation,
+                                      const Vector   &u) const = 0;
 
     /// The values of a field at the nodes.
     virtual Vector sample(const Field &field) const = 0;
 
     /// This rank's weights for interpolating at a location, from the nodes in
     /// its cell of @p depth levels below. Depth 0 gives the shape functions.
-    virtual std::vector<Weight> weights(const Location &location, unsigned int depth) const = 0;
+    virtual std::vector<Weight> weights(const Location &location,
+                                        unsigned int    depth) const = 0;
 
     /// From the level below, and to it: by taking the values at its nodes, or
     /// by the transpose of linear interpolation.
-    virtual Vector interpolate(const Vector &coarse, Interpolation kind) const = 0;
-    virtual Vector inject(const Vector &fine) const                            = 0;
-    virtual Vector restrict(const Vector &fine) const                          = 0;
+    virtual Vector interpolate(const Vector &coarse,
+                               Interpolation kind) const = 0;
+    virtual Vector inject(const Vector &fine) const      = 0;
+    virtual Vector restrict(const Vector &fine) const    = 0;
 
-    virtual AveragedFlux averaged_flux(const Equation &equation, const Vector &u) const = 0;
+    virtual AveragedFlux averaged_flux(const Equation &equation,
+                                       const Vector   &u) const = 0;
 
     /// @p coarse is the solution of the level below, if there is one.
-    virtual GradientErrors gradient_errors(const std::array<Formula, 3> &exact, const Vector &u, const Vector *coarse) const = 0;
+    virtual GradientErrors gradient_errors(const std::array<Formula, 3> &exact,
+                                           const Vector                 &u,
+                                           const Vector *coarse) const = 0;
 
     /// This rank's cells, with the given vectors at their points. An engine
     /// may leave out planes of nodes to stay below @p most_nodes.
-    virtual Piece piece(const std::vector<const Vector *> &vectors, double most_nodes) const = 0;
+    virtual Piece piece(const std::vector<const Vector *> &vectors,
+                        double most_nodes) const = 0;
 
     /// This rank's values on a box.
     virtual std::vector<Segment> segments(const Vector &v) const = 0;
@@ -120,13 +130,21 @@ namespace excmg
 
   /// The values at the entries of some runs, and back.
   std::vector<double> gather(const Vector &v, const std::vector<Run> &runs);
-  void scatter(const std::vector<double> &values, const std::vector<Run> &runs, Vector &v);
+  void                scatter(const std::vector<double> &values,
+                              const std::vector<Run>    &runs,
+                              Vector                    &v);
   void fill(Vector &v, const std::vector<Run> &runs, double value);
 
-  /// Level::fixed_values(), given a function that adds an entry's node to a list.
-  std::vector<double> sample_fixed_nodes(const Domain &domain, const Equation &equation, const std::vector<Run> &fixed, const Communicator &communicator, const std::function<void(std::size_t, Points &)> &add_node);
+  /// Level::fixed_values(), given a function that adds an entry's node to a
+  /// list.
+  std::vector<double> sample_fixed_nodes(
+    const Domain                                     &domain,
+    const Equation                                   &equation,
+    const std::vector<Run>                           &fixed,
+    const Communicator                               &communicator,
+    const std::function<void(std::size_t, Points &)> &add_node);
 
-/// Calls visit(entry, place, label) for each entry of the runs, where place
+  /// Calls visit(entry, place, label) for each entry of the runs, where place
   /// is its position in the result of gather().
   template <typename Visit>
   void for_each_entry(const std::vector<Run> &runs, const Visit &visit)

@@ -17,11 +17,19 @@ namespace excmg
   };
 
   /// Solves a linear problem on the last stage, from the guess in its u.
-  Outcome solve_linear(Stages &stages, const Problem &problem, const StoppingRule &rule, Observer &observer);
+  Outcome solve_linear(Stages             &stages,
+                       const Problem      &problem,
+                       const StoppingRule &rule,
+                       Observer           &observer);
 
   /// Runs the iteration that a rule calls for on the last stage's system, until
   /// it meets @p goal. Improves x, and keeps r its residual.
-  Work iterate(const Stages &stages, const Problem &problem, const StoppingRule &rule, Goal goal, Vector &x, Vector &r);
+  Work iterate(const Stages       &stages,
+               const Problem      &problem,
+               const StoppingRule &rule,
+               Goal                goal,
+               Vector             &x,
+               Vector             &r);
 
   /// The norm of the residual that rounding u alone can cause.
   double round_off_residual(const Operator &a, const Vector &u);

@@ -8,6 +8,9 @@ namespace excmg
   /// When an iteration is done. It is one of three kinds.
   struct Goal
   {
+    /// The norm of the residual that the iteration starts from.
+    double first_residual = 0;
+
     /// After so many steps.
     std::optional<unsigned int> steps;
 
@@ -36,7 +39,9 @@ namespace excmg
   class LinearSolver
   {
   public:
-    LinearSolver(const System &system, const SolverSettings &settings, Goal goal);
+    LinearSolver(const System         &system,
+                 const SolverSettings &settings,
+                 Goal                  goal);
 
     /// Improves x, and keeps r its residual.
     Work solve(Iteration iteration, Vector &x, Vector &r);
@@ -54,7 +59,8 @@ namespace excmg
 
     bool is_done() const;
     void run(const Method &method, Vector &x, Vector &r, const Stop &also_stop);
-    void run_to_goal(const Method &method, bool tells_error, Vector &x, Vector &r);
+    void
+    run_to_goal(const Method &method, bool tells_error, Vector &x, Vector &r);
     void run_while_watching_steps(const Method &method, Vector &x, Vector &r);
     void run_and_measure(const Method &method, Vector &x, Vector &r);
     void run_while_cheaper_than_multigrid(Vector &x, Vector &r);

@@ -24,9 +24,13 @@ namespace excmg
     void apply(Vector &x, const Vector &b) const { run(0, x, b); }
 
   private:
-    const Operator &on(std::size_t depth) const { return depth == 0 ? top : *coarsenings[depth - 1].coarse; }
+    const Operator &on(std::size_t depth) const
+    {
+      return depth == 0 ? top : *coarsenings[depth - 1].coarse;
+    }
     void run(std::size_t depth, Vector &x, const Vector &b) const;
-    void smooth(std::size_t depth, Vector &x, const Vector &b, bool before) const;
+    void
+    smooth(std::size_t depth, Vector &x, const Vector &b, bool before) const;
     void correct(std::size_t depth, Vector &x, const Vector &b) const;
 
     const Operator         &top;

@@ -13,5 +13,8 @@ namespace excmg
    * the terms that the linearization freezes, and a step is shortened while it
    * raises the residual or leaves the formulas' range.
    */
-  Outcome solve_nonlinear(Stages &stages, const Problem &problem, const StoppingRule &rule, Observer &observer);
+  Outcome solve_nonlinear(Stages             &stages,
+                          const Problem      &problem,
+                          const StoppingRule &rule,
+                          Observer           &observer);
 } // namespace excmg

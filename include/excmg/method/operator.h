@@ -32,12 +32,17 @@ namespace excmg
     virtual double apply(Vector &dst, const Vector &src) const = 0;
 
     /// r = b - A x. r may be b.
-    virtual void residual(Vector &r, const Vector &b, const Vector &x) const = 0;
+    virtual void
+    residual(Vector &r, const Vector &b, const Vector &x) const = 0;
 
     /// dst = x + weight B^-1 (b - A x), for an x that is zero at fixed nodes.
-    virtual void relax(Vector &dst, const Vector &b, const Vector &x, double weight) const = 0;
+    virtual void relax(Vector       &dst,
+                       const Vector &b,
+                       const Vector &x,
+                       double        weight) const = 0;
 
-    virtual void gauss_seidel(Vector &x, const Vector &b, bool forward) const = 0;
+    virtual void
+    gauss_seidel(Vector &x, const Vector &b, bool forward) const = 0;
 
     /// This rank's terms of A u at the fixed nodes, in the order of their runs.
     virtual std::vector<double> fixed_rows(const Vector &u) const = 0;
@@ -81,6 +86,10 @@ namespace excmg
     /// P^T A P.
     std::unique_ptr<Operator> coarse;
     std::unique_ptr<Transfer> transfer;
+
+    /// The coarse grid is to deal with the spectrum of B^-1 A below this, and
+    /// the smoother with the rest, up to 1.
+    double lowest_smoothed = 0.15;
   };
 
   /// The most nodes whose factorization is cheap. Fill grows with dimension.

@@ -12,13 +12,16 @@ namespace excmg
     std::vector<Reading> inflows;
 
     /// Inflows plus sources minus reaction, relative to the largest of them.
-    double imbalance = 0;
-double largest_flow = 0;
+    double imbalance    = 0;
+    double largest_flow = 0;
   };
 
   /// @p error estimates the algebraic error of the stage's u, and may be empty.
   /// @p largest is the largest size of u.
-  Readings take_readings(const Stage &stage, const Problem &problem, Vector error, double largest);
+  Readings take_readings(const Stage   &stage,
+                         const Problem &problem,
+                         Vector         error,
+                         double         largest);
 
   /// The least and the greatest value at a node.
   std::pair<double, double> value_range(const Level &level, const Vector &u);

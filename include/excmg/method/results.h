@@ -57,7 +57,9 @@ namespace excmg
     virtual ~Observer() = default;
 
     virtual void level_started(unsigned int /*number*/, double /*unknowns*/) {}
-    virtual void iterated(unsigned int /*steps*/, double /*relative_residual*/) {}
+    virtual void iterated(unsigned int /*steps*/, double /*relative_residual*/)
+    {
+    }
     virtual void level_solved(const LevelResult & /*result*/) {}
     virtual void warned(const std::string & /*text*/) {}
   };

@@ -28,5 +28,8 @@ namespace excmg
 
   /// The steps on level @p j of levels 0 to @p finest, where level 0 has cells
   /// of a relative size @p coarse_h.
-  unsigned int scheduled_steps(const SolverSettings &settings, unsigned int j, unsigned int finest, double coarse_h);
+  unsigned int scheduled_steps(const SolverSettings &settings,
+                               unsigned int          j,
+                               unsigned int          finest,
+                               double                coarse_h);
 } // namespace excmg

@@ -29,10 +29,14 @@ namespace excmg
 
       /// The norm of b on the free nodes, with the fixed values moved into it.
       double load_norm = 0;
+      double norm      = 0;
     };
 
     /// @p u is the iterate at which a nonlinear equation is linearized.
-    System(const Level &level, unsigned int number, const Problem &problem, const Vector *u);
+    System(const Level   &level,
+           unsigned int   number,
+           const Problem &problem,
+           const Vector  *u);
 
     /// b - A u. Integrates b anew, since to keep it would cost a vector. For a
     /// nonlinear equation, u must be the iterate of the linearization.
@@ -56,8 +60,10 @@ namespace excmg
     void release_inverses() const { inverses.clear(); }
 
   private:
-    const Preconditioner &inverse(const std::string &name, const std::function<Preconditioner(bool singular)> &set_up) const;
-    Vector                load(const Vector &u);
+    const Preconditioner        &
+    inverse(const std::string                                  &name,
+                   const std::function<Preconditioner(bool singular)> &set_up) const;
+    Vector load(const Vector &u);
 
     const Level              &level;
     unsigned int              number;

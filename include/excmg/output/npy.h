@@ -7,5 +7,6 @@ namespace excmg
 {
   /// Writes u.npy: u at the nodes of a box, indexed [x, y, z], NaN in voids.
   /// Returns that name.
-  std::string write_npy(const Fields &fields, const Domain &domain, OutputFolder &folder);
+  std::string
+  write_npy(const Fields &fields, const Domain &domain, OutputFolder &folder);
 } // namespace excmg

@@ -27,17 +27,24 @@ namespace excmg
     const Communicator          communicator;
 
     /// Writes a file from this rank alone.
-    void write(const std::string &name, const std::function<void(std::ostream &)> &content);
+    void write(const std::string                         &name,
+               const std::function<void(std::ostream &)> &content);
 
     /// Writes into a file that another rank has begun.
-    void amend(const std::string &name, const std::function<void(std::ostream &)> &content) const;
+    void amend(const std::string                         &name,
+               const std::function<void(std::ostream &)> &content) const;
 
     /// Removes the results of earlier runs, and gives the files their names.
     void publish();
 
   private:
-    std::filesystem::path draft(const std::string &name) const { return path / ("." + name + ".part"); }
-    void stream(const std::string &name, std::ios::openmode mode, const std::function<void(std::ostream &)> &content) const;
+    std::filesystem::path draft(const std::string &name) const
+    {
+      return path / ("." + name + ".part");
+    }
+    void stream(const std::string                         &name,
+                std::ios::openmode                         mode,
+                const std::function<void(std::ostream &)> &content) const;
 
     std::set<std::string> drafts;
   };

@@ -23,17 +23,17 @@ namespace excmg
     void level_solved(const LevelResult &result) override;
     void warned(const std::string &text) override;
 
-    void show_summary(const Results &results, const std::vector<std::string> &files);
+    void show_summary(const Results                  &results,
+                      const std::vector<std::string> &files);
 
     /// Takes the line of progress off the screen, before another is written.
-void clear_progress();
+    void clear_progress();
 
-/// One row of what --check prints.
+    /// One row of what --check prints.
     void show_planned_level(unsigned int number, double unknowns, double bytes);
 
   private:
     void show_progress(const std::string &state);
-    
 
     std::ostream &out;
     std::ostream &warnings;

@@ -16,16 +16,27 @@ namespace excmg
 
     /// @p stretch moves the nodes. It is a formula in variable 0, and is
     /// refused in the name of @p origin on a level where it does not increase.
-    Axis(const std::vector<double> &planes, const std::vector<std::int64_t> &cells_between, const Formula &stretch, std::string origin);
+    Axis(const std::vector<double>       &planes,
+         const std::vector<std::int64_t> &cells_between,
+         const Formula                   &stretch,
+         std::string                      origin);
 
     bool is_absent() const { return unmoved.size() == 1; }
-    bool is_stretched() const { return stretch.operation() != Operation::variable; }
+    bool is_stretched() const
+    {
+      return stretch.operation() != Operation::variable;
+    }
 
     std::int64_t n_cells(const unsigned int level) const
     {
-      return is_absent() ? 1 : static_cast<std::int64_t>(coarse_widths.size()) << level;
+      return is_absent() ?
+               1 :
+               static_cast<std::int64_t>(coarse_widths.size()) << level;
     }
-    std::int64_t n_nodes(const unsigned int level) const { return is_absent() ? 1 : n_cells(level) + 1; }
+    std::int64_t n_nodes(const unsigned int level) const
+    {
+      return is_absent() ? 1 : n_cells(level) + 1;
+    }
 
     const std::vector<double> &coarse_nodes() const { return moved; }
     std::vector<double>        nodes(unsigned int level) const;
@@ -38,10 +49,10 @@ namespace excmg
     double fraction(std::int64_t cell, double position) const;
 
   private:
-    std::vector<double> unmoved = {0};
-    std::vector<double> moved   = {0};
+    std::vector<double> unmoved       = {0};
+    std::vector<double> moved         = {0};
     std::vector<double> coarse_widths = {1};
-    Formula             stretch = Formula::variable(0);
+    Formula             stretch       = Formula::variable(0);
     std::string         origin;
   };
 } // namespace excmg

@@ -22,7 +22,7 @@ namespace excmg
     Point        vertex(std::int64_t number) const override;
     double       volume(std::int64_t cell) const override;
     Point        center(std::int64_t cell) const override;
-using CoarseMesh::center;
+    using CoarseMesh::center;
 
     std::pair<Point, Point>  bounds() const override;
     std::optional<Face>      neighbor(const Face &face) const override;
@@ -30,8 +30,10 @@ using CoarseMesh::center;
     std::vector<Group<Face>> face_groups() const override;
     Census                   census(const CellFilter &counts) const override;
 
-    std::optional<Location> locate(const Point &point, const CellFilter &eligible) const override;
-    Location                on_level(const Location &location, unsigned int level) const override;
+    std::optional<Location> locate(const Point      &point,
+                                   const CellFilter &eligible) const override;
+    Location                on_level(const Location &location,
+                                     unsigned int    level) const override;
 
   private:
     std::array<Axis, 3>                axes;

@@ -24,13 +24,18 @@ namespace excmg
     {
       if (shape[d] == 1)
         return 0;
-      const double scaled = (x - lower[d]) / (upper[d] - lower[d]) * static_cast<double>(shape[d]);
-      return std::clamp<std::int64_t>(static_cast<std::int64_t>(scaled), 0, shape[d] - 1);
+      const double scaled =
+        (x - lower[d]) / (upper[d] - lower[d]) * static_cast<double>(shape[d]);
+      return std::clamp<std::int64_t>(static_cast<std::int64_t>(scaled), 0,
+                                      shape[d] - 1);
     }
 
     double at(const std::int64_t coarse_cell, const Point &p) const
     {
-      return values[per_coarse_cell ? coarse_cell : flatten({slab(0, p[0]), slab(1, p[1]), slab(2, p[2])}, shape)];
+      return values[per_coarse_cell ?
+                      coarse_cell :
+                      flatten({slab(0, p[0]), slab(1, p[1]), slab(2, p[2])},
+                              shape)];
     }
   };
 } // namespace excmg

@@ -19,7 +19,10 @@ namespace excmg
     std::int64_t cell   = 0;
     unsigned int number = 0;
 
-    bool operator<(const Face &other) const { return std::pair(cell, number) < std::pair(other.cell, other.number); }
+    bool operator<(const Face &other) const
+    {
+      return std::pair(cell, number) < std::pair(other.cell, other.number);
+    }
   };
 
   /// A place in the mesh: a coarse cell, and a point of its reference cell.
@@ -52,12 +55,12 @@ namespace excmg
 
     virtual ~CoarseMesh() = default;
 
-    virtual unsigned int dim() const                           = 0;
-    virtual std::int64_t n_cells() const                       = 0;
-    virtual std::int64_t n_vertices() const                    = 0;
-    virtual Cell         cell(std::int64_t number) const       = 0;
-    virtual Point        vertex(std::int64_t number) const     = 0;
-    virtual double       volume(std::int64_t cell) const       = 0;
+    virtual unsigned int dim() const                       = 0;
+    virtual std::int64_t n_cells() const                   = 0;
+    virtual std::int64_t n_vertices() const                = 0;
+    virtual Cell         cell(std::int64_t number) const   = 0;
+    virtual Point        vertex(std::int64_t number) const = 0;
+    virtual double       volume(std::int64_t cell) const   = 0;
     virtual Point        center(std::int64_t cell) const;
     Point                center(const Face &face) const;
     std::array<Point, 8> corners(const Cell &cell) const;
@@ -74,10 +77,15 @@ namespace excmg
 
     virtual Census census(const CellFilter &counts) const = 0;
 
-    virtual std::optional<Location> locate(const Point &point, const CellFilter &eligible) const = 0;
+    virtual std::optional<Location>
+    locate(const Point &point, const CellFilter &eligible) const = 0;
 
     /// Where linear interpolation on a level must look to hit @p location. That
     /// differs from it only where refinement moves the nodes.
-    virtual Location on_level(const Location &location, unsigned int /*level*/) const { return location; }
+    virtual Location on_level(const Location &location,
+                              unsigned int /*level*/) const
+    {
+      return location;
+    }
   };
 } // namespace excmg

@@ -23,19 +23,35 @@ namespace excmg
     unsigned int      dim() const { return coarse_mesh->dim(); }
 
     /// The mesh, if it is a box.
-    const Box *box() const { return dynamic_cast<const Box *>(coarse_mesh.get()); }
+    const Box *box() const
+    {
+      return dynamic_cast<const Box *>(coarse_mesh.get());
+    }
 
     /// Gives each coarse cell a material. Material 0 is that of `Equation`.
-    void set_materials(std::vector<std::uint16_t> by_cell, std::vector<bool> is_void);
+    void set_materials(std::vector<std::uint16_t> by_cell,
+                       std::vector<bool>          is_void);
 
-    unsigned int material(const std::int64_t cell) const { return materials.empty() ? 0 : materials[cell]; }
-    bool is_void(const unsigned int material) const { return void_materials[material]; }
-    bool is_live(const std::int64_t cell) const { return !is_void(material(cell)); }
+    unsigned int material(const std::int64_t cell) const
+    {
+      return materials.empty() ? 0 : materials[cell];
+    }
+    bool is_void(const unsigned int material) const
+    {
+      return void_materials[material];
+    }
+    bool is_live(const std::int64_t cell) const
+    {
+      return !is_void(material(cell));
+    }
     bool has_voids() const { return n_live < coarse_mesh->n_cells(); }
 
     /// The pieces of the domain that share no node, numbered from 0.
     unsigned int n_parts() const { return part_count; }
-    unsigned int part(const std::int64_t cell) const { return parts.empty() ? 0 : parts[cell]; }
+    unsigned int part(const std::int64_t cell) const
+    {
+      return parts.empty() ? 0 : parts[cell];
+    }
 
     std::int64_t n_live_cells() const { return n_live; }
     double       n_nodes(unsigned int level) const;
@@ -44,8 +60,10 @@ namespace excmg
     /// The formula, but zero in the voids.
     Formula without_voids(const Formula &formula) const;
 
-/// The coarsest level on whose cells a formula is constant, if there is one.
-    std::optional<unsigned int> level_of_constancy(const Formula &formula) const;
+    /// The coarsest level on whose cells a formula is constant, if there is
+    /// one.
+    std::optional<unsigned int>
+    level_of_constancy(const Formula &formula) const;
 
     /// Entry i is the formulas' variable first_data + i.
     std::vector<CellData> data;

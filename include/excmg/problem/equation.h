@@ -23,7 +23,8 @@ namespace excmg
   };
 
   /// The place of entry (a, b) of a symmetric tensor: xx, yy, zz, xy, xz, yz.
-  constexpr unsigned int tensor_entry(const unsigned int a, const unsigned int b)
+  constexpr unsigned int tensor_entry(const unsigned int a,
+                                      const unsigned int b)
   {
     return a == b ? a : a + b + 2;
   }

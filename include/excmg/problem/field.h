@@ -9,10 +9,12 @@ namespace excmg
   /// A function on the domain, with what it takes to refuse its bad values.
   struct Field
   {
-    Field(Formula formula = 0, std::string origin = "") // NOLINT(google-explicit-constructor)
+    Field(Formula     formula = 0,
+          std::string origin  = "") // NOLINT(google-explicit-constructor)
       : formula(std::move(formula))
       , origins({std::move(origin)})
-    {}
+    {
+    }
 
     /// Another formula that answers to the same entries.
     Field with(const Formula &other) const
@@ -22,7 +24,10 @@ namespace excmg
       return field;
     }
 
-    const std::string &origin(const unsigned int material = 0) const { return origins[material < origins.size() ? material : 0]; }
+    const std::string &origin(const unsigned int material = 0) const
+    {
+      return origins[material < origins.size() ? material : 0];
+    }
 
     Formula formula;
 

@@ -15,7 +15,8 @@ namespace excmg
 
     std::size_t size() const { return positions.size(); }
 
-    void add(const Point &position, const std::int64_t cell, const double value = 0)
+    void
+    add(const Point &position, const std::int64_t cell, const double value = 0)
     {
       positions.push_back(position);
       cells.push_back(cell);
@@ -46,17 +47,26 @@ namespace excmg
 
     /// Samples the row at (y, z), whose coarse cells start at @p first_cell.
     /// The caller checks the values that it uses.
-    void sample_row(double y, double z, std::int64_t first_cell, const double *u = nullptr);
+    void sample_row(double        y,
+                    double        z,
+                    std::int64_t  first_cell,
+                    const double *u = nullptr);
 
     /// Refuses values in [begin, end) that are not finite or not admissible.
     void check(std::size_t begin, std::size_t end);
     void check() { check(0, n_points); }
 
-    bool is_zero(const unsigned int field) const { return fields[field].formula.is(0); }
-bool needs_u() const { return evaluator.needs(variable::u); }
+    bool is_zero(const unsigned int field) const
+    {
+      return fields[field].formula.is(0);
+    }
+    bool needs_u() const { return evaluator.needs(variable::u); }
 
     /// The values of a field at the last points.
-    const double *operator[](const unsigned int field) { return evaluator.result(field); }
+    const double *operator[](const unsigned int field)
+    {
+      return evaluator.result(field);
+    }
 
   private:
     Point        position(std::size_t i) const;

@@ -6,13 +6,41 @@
 
 namespace excmg
 {
-  enum class Engine { lattice, assembled };
+  enum class Engine
+  {
+    lattice,
+    assembled
+  };
 
-  enum class InitialGuess { extrapolated, serendipity, quadratic, linear, zero };
+  enum class InitialGuess
+  {
+    extrapolated,
+    serendipity,
+    quadratic,
+    linear,
+    zero
+  };
 
-  enum class Iteration { automatic, cg, jacobi_cg, multigrid_cg, amg_cg, richardson, jacobi, gauss_seidel, v_cycle, w_cycle };
+  enum class Iteration
+  {
+    automatic,
+    cg,
+    jacobi_cg,
+    multigrid_cg,
+    amg_cg,
+    richardson,
+    jacobi,
+    gauss_seidel,
+    v_cycle,
+    w_cycle
+  };
 
-  enum class Schedule { listed, geometric, economical };
+  enum class Schedule
+  {
+    listed,
+    geometric,
+    economical
+  };
 
   /// The `Solver` section. An empty optional stands for "automatic" or "none".
   struct SolverSettings

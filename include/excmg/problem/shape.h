@@ -29,7 +29,8 @@ namespace excmg
     std::vector<unsigned int> face_vertices(unsigned int face) const;
 
     /// The Lagrange polynomial on evenly spaced nodes that is 1 at @p node.
-    double lagrange(unsigned int degree, const Point &node, const Point &point) const;
+    double
+    lagrange(unsigned int degree, const Point &node, const Point &point) const;
 
     /// The quadratic without nodes inside the faces and cells of a cube: the
     /// 8-node and 20-node elements. It is zero for such a node.
@@ -42,7 +43,8 @@ namespace excmg
     Point unmap(const std::array<Point, 8> &corners, const Point &image) const;
 
     /// The Jacobian of map() at @p point, by columns, padded with the identity.
-    std::array<Point, 3> jacobian(const std::array<Point, 8> &corners, const Point &point) const;
+    std::array<Point, 3> jacobian(const std::array<Point, 8> &corners,
+                                  const Point                &point) const;
   };
 
   double determinant(const std::array<Point, 3> &columns);

@@ -13,7 +13,9 @@ namespace excmg
 
     /// Turns cells that are inside out. Cells that are flat or not convex, and
     /// those that overlap at a face, are refused in the name of @p origin.
-    UnstructuredMesh(std::vector<Point> vertices, std::vector<Cell> cells, const std::string &origin);
+    UnstructuredMesh(std::vector<Point> vertices,
+                     std::vector<Cell>  cells,
+                     const std::string &origin);
 
     std::optional<Face> find_face(FaceVertices face) const;
 
@@ -21,20 +23,39 @@ namespace excmg
     std::vector<Group<Face>>         named_faces;
 
     unsigned int dim() const override { return cells.front().shape.dim; }
-    std::int64_t n_cells() const override { return static_cast<std::int64_t>(cells.size()); }
-    std::int64_t n_vertices() const override { return static_cast<std::int64_t>(vertices.size()); }
-    Cell         cell(const std::int64_t number) const override { return cells[number]; }
-    Point        vertex(const std::int64_t number) const override { return vertices[number]; }
-    double       volume(std::int64_t cell) const override;
+    std::int64_t n_cells() const override
+    {
+      return static_cast<std::int64_t>(cells.size());
+    }
+    std::int64_t n_vertices() const override
+    {
+      return static_cast<std::int64_t>(vertices.size());
+    }
+    Cell cell(const std::int64_t number) const override
+    {
+      return cells[number];
+    }
+    Point vertex(const std::int64_t number) const override
+    {
+      return vertices[number];
+    }
+    double volume(std::int64_t cell) const override;
 
-    std::pair<Point, Point>          bounds() const override;
-    std::optional<Face>              neighbor(const Face &face) const override;
-    std::vector<Face>                outer_faces() const override;
-    std::vector<Group<Face>>         face_groups() const override { return named_faces; }
-    std::vector<Group<std::int64_t>> cell_groups() const override { return named_cells; }
-    Census                           census(const CellFilter &counts) const override;
+    std::pair<Point, Point>  bounds() const override;
+    std::optional<Face>      neighbor(const Face &face) const override;
+    std::vector<Face>        outer_faces() const override;
+    std::vector<Group<Face>> face_groups() const override
+    {
+      return named_faces;
+    }
+    std::vector<Group<std::int64_t>> cell_groups() const override
+    {
+      return named_cells;
+    }
+    Census census(const CellFilter &counts) const override;
 
-    std::optional<Location> locate(const Point &point, const CellFilter &eligible) const override;
+    std::optional<Location> locate(const Point      &point,
+                                   const CellFilter &eligible) const override;
 
   private:
     /// The vertices of an edge or a face, ascending, after a padding of -1.

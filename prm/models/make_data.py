@@ -1,0 +1,60 @@
+#!/usr/bin/env python3
+"""Writes the synthetic data files of these examples. Needs NumPy, tifffile and Gmsh."""
+import itertools
+import random
+import subprocess
+import textwrap
+from pathlib import Path
+from typing import Iterable
+
+import numpy as np
+import tifffile  # type: ignore
+
+HERE = Path(__file__).parent
+
+
+def with_repeats(values: Iterable[float]) -> str:
+    runs = ((len(list(run)), value) for value, run in itertools.groupby(values))
+    words = (f"{count}*{value:g}" if count > 1 else f"{value:g}" for count, value in runs)
+    return textwrap.fill(" ".join(words), 78)
+
+
+def write_reservoir() -> None:
+    """Sand channels that wind along y through shale, 24 x 40 x 6 cells."""
+    chance = random.Random(1)
+    horizontal = []
+    for _ in range(6):
+        phase, middle = chance.uniform(0, 6), chance.uniform(7, 17)
+        shale = chance.choice((0.5, 2, 8))
+        horizontal += [800 if abs(i - middle - 5 * np.sin(phase + j / 6)) < 3 else shale
+                       for j in range(40) for i in range(24)]
+    vertical = [k / (4 if k > 100 else 100) for k in horizontal]
+    (HERE / "reservoir.grdecl").write_text(
+        "-- Synthetic channel sands in shale. Permeability in mD.\nDIMENS\n24 40 6 /\n"
+        f"PERMX\n{with_repeats(horizontal)} /\nPERMZ\n{with_repeats(vertical)} /\n")
+
+
+def write_ground() -> None:
+    """4 m of 200 ohm m over 20 ohm m, with the electrode at the south-western corner."""
+    widths = [1, 1, 2, 2, 2, 4, 4, 8, 8, 16, 32, 64, 128, 256]
+    row = with_repeats(widths)
+    (HERE / "ground.msh").write_text(f"14 14 14\n500000 6200000 0\n{row}\n{row}\n{row}\n")
+    (HERE / "ground.con").write_text(("0.005\n" * 3 + "0.05\n" * 11) * 14 * 14)
+
+
+def write_grains() -> None:
+    """Overlapping spheres in 64^3 voxels: 255 in the grains, 0 in the pores."""
+    chance = random.Random(2)
+    z, y, x = np.mgrid[:64, :64, :64]
+    image = np.zeros(x.shape, np.uint8)
+    for _ in range(220):
+        a, b, c = (chance.uniform(-7, 71) for _ in range(3))
+        image[(x - a)**2 + (y - b)**2 + (z - c)**2 < 49] = 255
+    tifffile.imwrite(HERE / "grains.tif", image, compression="zlib", metadata=None)
+
+
+if __name__ == "__main__":
+    write_reservoir()
+    write_ground()
+    write_grains()
+    subprocess.run(["gmsh", "-3", "-v", "2", HERE / "bracket.geo"], check=True)

@@ -1,0 +1,228 @@
+// The two engines discretize alike and share no code for it, so each is the
+// other's test.
+
+#include <random>
+
+#include "support.h"
+
+namespace excmg::test
+{
+  namespace
+  {
+    class RandomProblem
+    {
+    public:
+      explicit RandomProblem(const unsigned int seed)
+        : generator(seed)
+        , dim(seed % 7 == 0 ? 1 : 2 + seed % 2)
+      {
+        add_mesh();
+        add_equation(seed / 2 % 4);
+        add_boundaries();
+        entries.push_back("Solver/Tolerance=1e-11");
+        entries.push_back(
+          "Solver/Iteration=" +
+          one_of({"automatic", "CG", "Jacobi-CG", "multigrid-CG", "AMG-CG"}));
+        entries.push_back(
+          "Solver/Initial guess=" +
+          one_of({"extrapolated", "serendipity", "quadratic", "linear"}));
+      }
+
+      Entries entries;
+
+    private:
+      // The standard fixes the generator's numbers, but not its distributions'.
+      unsigned int below(const std::size_t n) { return generator() % n; }
+      double       between(const double low, const double high)
+      {
+        return low + (high - low) * below(1000) / 1000;
+      }
+      std::string one_of(const std::vector<std::string> &choices)
+      {
+        return choices[below(choices.size())];
+      }
+
+      std::string per_axis(const std::string                      &separator,
+                           const std::function<std::string(char)> &piece)
+      {
+        std::string text = piece('x');
+        for (unsigned int d = 1; d < dim; ++d)
+          text += separator + piece("xyz"[d]);
+        return text;
+      }
+
+      /// Between 0.5 and 1.5.
+      std::string smooth()
+      {
+        const auto term = [&](const char axis) {
+          return fmt::format("{}*{}", between(-2, 2), axis);
+        };
+        if (below(2) == 0)
+          return "(1 + sin(" + per_axis(" + ", term) + ")/2)";
+        return "(1 + " +
+               per_axis(
+                 "*",
+                 [&](const char axis) { return "cos(" + term(axis) + ")"; }) +
+               "/2)";
+      }
+
+      void add_mesh()
+      {
+        for (unsigned int d = 0; d < dim; ++d)
+          entries.push_back(
+            fmt::format("Mesh/{}=0, 0.5, {}", "XYZ"[d], between(1, 1.5)));
+        entries.push_back("Mesh/Cells=" + per_axis(",", [&](char) {
+                            return one_of({"1", "1", "2"});
+                          }));
+        entries.push_back(
+          fmt::format("Mesh/Refinements={}", dim == 3 ? 2 + below(2) : 4));
+        if (below(3) == 0)
+          entries.push_back(
+            "Mesh/Stretch=" + per_axis(";", [](const char axis) {
+              return fmt::format("{0} + {0}*({0} - 0.5)/2", axis);
+            }));
+        for (const char *section : {"Probe p", "Point source s"})
+          entries.push_back(section + std::string("/Position=") +
+                            per_axis(",", [&](char) {
+                              return fmt::format("{}", between(0, 0.5));
+                            }));
+        entries.push_back(
+          fmt::format("Point source s/Strength={}", between(-0.1, 0.1)));
+      }
+
+      /// Kinds 0 to 3 reach the three kernels, the last with a full tensor.
+      void add_equation(const unsigned int kind)
+      {
+        const auto coefficient = [&](char) {
+          return kind < 2 ? fmt::format("{}", between(0.5, 2)) : smooth();
+        };
+        std::string diffusion = below(2) == 0 && kind < 3 ?
+                                  coefficient('x') :
+                                  per_axis(";", coefficient);
+        for (unsigned int n = 0; kind == 3 && n < dim * (dim - 1) / 2; ++n)
+          diffusion += fmt::format("; {}*{}", between(-0.15, 0.15), smooth());
+        entries.push_back("Equation/Diffusion=" + diffusion);
+        entries.push_back("Equation/Reaction=" +
+                          one_of({"0", coefficient('x')}));
+        entries.push_back("Equation/Source=" + smooth());
+        entries.push_back("Equation/Exact solution=" + smooth());
+        if (kind == 0)
+          return;
+        entries = entries + Entries{"Material inlay/Region=x < 0.5",
+                                    "Material inlay/Diffusion=" +
+                                      per_axis(";", coefficient),
+                                    "Material inlay/Source=-1"};
+        if (dim > 1 && below(2) == 0)
+          entries =
+            entries +
+            Entries{"Material hole/Region=y > 0.5 && " +
+                      one_of({"x > 0.5", dim == 3 ? "z > 0.5" : "x < 0.5"}),
+                    "Material hole/Void=true",
+                    "Boundary hole/" +
+                      one_of({"Value", "Flux", "Transfer coefficient"}) + "=" +
+                      smooth()};
+      }
+
+      void add_boundaries()
+      {
+        entries.push_back("Boundary xmin/Value=" + smooth());
+        for (unsigned int face = 1; face < 2 * dim; ++face)
+          {
+            const std::string section = fmt::format(
+              "Boundary {}{}/", "xyz"[face / 2], face % 2 == 0 ? "min" : "max");
+            const std::string kind =
+              one_of({"", "Value", "Value", "Flux", "Transfer coefficient"});
+            if (kind.empty())
+              continue;
+            entries.push_back(section + kind + "=" + smooth());
+            if (kind == "Transfer coefficient")
+              entries.push_back(section + "Ambient=" + smooth());
+            if (face == 2 && below(2) == 0)
+              entries.push_back(section + "Where=x > 0.5");
+          }
+      }
+
+      std::mt19937       generator;
+      const unsigned int dim;
+    };
+
+    /// Every number of a run that does not depend on how it was solved.
+    std::map<std::string, double> numbers(const Results &results)
+    {
+      std::map<std::string, double> all = {
+        {"minimum", results.minimum},
+        {"maximum", results.maximum},
+        {"probe", results.probes[0].quantity.value}};
+      for (const auto &[name, inflow] : results.inflows)
+        all["inflow " + name] = inflow.value;
+      for (const LevelResult &level : results.levels)
+        for (const auto &[name, value] : std::map<std::string, double>{
+               {"unknowns", level.unknowns},
+               {"guess", level.guess_distance.rms},
+               {"error", level.error->rms},
+               {"largest error", level.error->max},
+               {"energy", *level.error_energy},
+               {"extrapolated", level.extrapolated_error.value_or(Norms()).rms},
+               {"gradient", level.gradient_error_rms.value_or(0)},
+               {"extrapolated gradient",
+                level.extrapolated_gradient_error_rms.value_or(0)}})
+          all[fmt::format("{} on level {}", name, level.number)] = value;
+      return all;
+    }
+
+    void expect_agreement(const Results &results, const Results &reference)
+    {
+      EXPECT_TRUE(results.converged);
+      EXPECT_LT(results.imbalance, 1e-8);
+      const std::map<std::string, double> found = numbers(results);
+      for (const auto &[name, value] : numbers(reference))
+        EXPECT_NEAR(found.at(name), value, 1e-8 * (1 + std::abs(value)))
+          << name;
+    }
+  } // namespace
+
+  TEST(Engines, AgreeOnRandomProblemsAcrossRanksThreadsAndInstructionSets)
+  {
+    const unsigned int threads = n_threads();
+    const bool         alone   = world().size() == 1;
+    for (unsigned int seed = 1; seed <= (alone ? 48 : 24); ++seed)
+      {
+        const Entries entries = RandomProblem(seed).entries;
+        SCOPED_TRACE(
+          fmt::format("--set '{}'", fmt::join(entries, "' --set '")));
+        const Results reference =
+          solve(entries + Entries{alone ? "Solver/Engine=assembled" :
+                                          "Solver/Engine=lattice"},
+                Communicator());
+        if (!alone)
+          expect_agreement(solve(entries + Entries{"Solver/Engine=assembled"}),
+                           reference);
+        for (const InstructionSet set : supported_instruction_sets())
+          {
+            set_instruction_set(set);
+            set_n_threads(alone ?
+                            1 + (seed + static_cast<unsigned int>(set)) % 2 :
+                            threads);
+            expect_agreement(solve(entries + Entries{"Solver/Engine=lattice"}),
+                             reference);
+          }
+        set_n_threads(threads);
+      }
+  }
+
+  TEST(Threads, ChangeNoBitOfAResult)
+  {
+    const unsigned int threads = n_threads();
+    for (const unsigned int seed : {1, 3, 5})
+      {
+        const Entries entries = RandomProblem(seed).entries +
+                                Entries{"Mesh/Cells=3", "Mesh/Refinements=3",
+                                        "Solver/Iteration=multigrid-CG"};
+        set_n_threads(1);
+        const auto reference = numbers(solve(entries));
+        set_n_threads(3);
+        EXPECT_EQ(numbers(solve(entries)), reference);
+      }
+    set_n_threads(threads);
+  }
+} // namespace excmg::test

@@ -1,0 +1,159 @@
+#include <excmg/formula/calculus.h>
+#include <excmg/formula/evaluator.h>
+#include <excmg/formula/parser.h>
+
+#include "support.h"
+
+namespace excmg::test
+{
+  namespace
+  {
+    Formula read(const std::string &text)
+    {
+      return parse(text,
+                   {{"x", Formula::variable(0)},
+                    {"y", Formula::variable(1)},
+                    {"z", Formula::variable(2)},
+                    {"k", 3}},
+                   "entry");
+    }
+
+    double at(Formula formula, const Point &point)
+    {
+      for (unsigned int d = 0; d < 3; ++d)
+        formula = substitute(formula, d, point[d]);
+      return formula.value();
+    }
+
+    const std::vector<std::pair<std::string, double (*)(double)>> functions = {
+      {"sin(x)", std::sin},
+      {"cos(x)", std::cos},
+      {"tan(x)", std::tan},
+      {"asin(x)", std::asin},
+      {"acos(x)", std::acos},
+      {"atan(x)", std::atan},
+      {"sinh(x)", std::sinh},
+      {"cosh(x)", std::cosh},
+      {"tanh(x)", std::tanh},
+      {"exp(x)", std::exp},
+      {"log(x)", std::log},
+      {"ln(x)", std::log},
+      {"log10(x)", std::log10},
+      {"erf(x)", std::erf},
+      {"erfc(x)", std::erfc},
+      {"sqrt(x)", std::sqrt},
+      {"abs(-x)", std::abs},
+      {"floor(x)", std::floor},
+      {"ceil(x)", std::ceil},
+      {"x^1.75", [](double x) { return std::pow(x, 1.75); }},
+      {"x^-3", [](double x) { return std::pow(x, -3); }},
+      {"pow(x, x)", [](double x) { return std::pow(x, x); }},
+      {"atan2(x, 1 - x)", [](double x) { return std::atan2(x, 1 - x); }},
+      {"min(x, 0.51, 2) / max(x, 0.33)",
+       [](double x) { return std::min(x, 0.51) / std::max(x, 0.33); }},
+      {"if(x > 0.51, sqrt(x - 0.51), x*x)",
+       [](double x) { return x > 0.51 ? std::sqrt(x - 0.51) : x * x; }}};
+  } // namespace
+
+  TEST(Formulas, FollowThePrecedenceOfMathematics)
+  {
+    const std::vector<std::pair<std::string, double>> cases = {
+      {"-x^2", -4},
+      {"2^3^2", 512},
+      {"x**-1", 0.5},
+      {"1 - x - k", -4},
+      {"12/x/k", 2},
+      {"2*-x", -4},
+      {"+x", 2},
+      {"x > 1 ? x < 2 ? 5 : 6 : 7", 6},
+      {"x == 2 && k != 2 || 0", 1},
+      {"(x >= 2) + (x <= 1)", 1},
+      {"SIN (Pi/x)", 1},
+      {"log(e)", 1}};
+    for (const auto &[text, value] : cases)
+      EXPECT_DOUBLE_EQ(at(read(text), {2, 0, 0}), value) << text;
+  }
+
+  TEST(Formulas, MatchTheStandardLibraryOnEveryInstructionSet)
+  {
+    constexpr std::size_t n = 37;
+    for (const InstructionSet set : supported_instruction_sets())
+      for (const auto &[text, function] : functions)
+        {
+          set_instruction_set(set);
+          Evaluator evaluator({read(text)});
+          evaluator.resize(n);
+          double *x = evaluator.set_row(0);
+          for (std::size_t i = 0; i < n; ++i)
+            x[i] = static_cast<double>(i + 1) / (n + 1);
+          evaluator.evaluate();
+          for (std::size_t i = 0; i < n; ++i)
+            EXPECT_NEAR(evaluator.result(0)[i], function(x[i]),
+                        2e-15 * std::abs(function(x[i])))
+              << text;
+        }
+  }
+
+  TEST(Formulas, SeeEveryChangeOfAVariable)
+  {
+    Evaluator evaluator({read("x*y + z"), read("y")});
+    evaluator.resize(2);
+    std::copy_n(std::array{1., 2.}.begin(), 2, evaluator.set_row(0));
+    for (const Point &p : {Point{0, 3, 5}, {0, 3, 6}, {0, 0, 6}, {0, 4, 6}})
+      {
+        evaluator.set(1, p[1]);
+        evaluator.set(2, p[2]);
+        evaluator.evaluate();
+        EXPECT_EQ(evaluator.result(0)[1], 2 * p[1] + p[2]);
+        EXPECT_EQ(evaluator.result(1)[1], p[1]);
+      }
+  }
+
+  TEST(Formulas, HaveTheDerivativesThatDifferenceQuotientsApproach)
+  {
+    for (const auto &[text, function] : functions)
+      for (const double x : {0.2, 0.7})
+        {
+          const double quotient =
+            (function(x + 1e-6) - function(x - 1e-6)) / 2e-6;
+          EXPECT_NEAR(at(derivative(read(text), 0), {x, 0, 0}), quotient,
+                      1e-8 * (1 + std::abs(quotient)))
+            << text;
+        }
+  }
+
+  TEST(Formulas, SeparateIntoProductsWithTheSameValue)
+  {
+    const Formula formula =
+      read("-(sin(x)*y - 2*z) * (x + exp(y)) / (1 + z^2)");
+    const Point point    = {0.3, 0.7, 1.9};
+    const auto  products = separate(formula);
+    ASSERT_TRUE(products);
+    double sum = 0;
+    for (const auto &[x, y, z] : *products)
+      sum += evaluate(x, 0, point[0]) * evaluate(y, 1, point[1]) *
+             evaluate(z, 2, point[2]);
+    EXPECT_NEAR(sum, at(formula, point), 1e-14);
+    EXPECT_FALSE(separate(read("sin(x*y)")));
+    EXPECT_FALSE(separate(read("1/(x + y)")));
+  }
+
+  TEST(Formulas, AreRefusedWithTheCause)
+  {
+    const std::vector<std::pair<std::string, std::string>> cases = {
+      {"1,5", "comma"},
+      {"(1,5)", "comma"},
+      {"sin(1,5)", "comma"},
+      {"2*(x + 1", "parenthesis"},
+      {"kk*x", "\"kk\""},
+      {"sqr(x)", "sqrt"},
+      {"x = 1", "=="},
+      {"", "not a formula"},
+      {"x ? 1", "not a formula"},
+      {"2 x", "not a formula"}};
+    for (const auto &bad : cases)
+      EXPECT_THAT(refusal([&] { read(bad.first); }),
+                  testing::HasSubstr(bad.second))
+        << bad.first;
+  }
+} // namespace excmg::test

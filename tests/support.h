@@ -1,0 +1,58 @@
+#pragma once
+
+#include <excmg/solve.h>
+
+#include <gmock/gmock.h>
+
+#include <filesystem>
+
+namespace excmg::test
+{
+  /// Entries in the form of --set.
+  using Entries = std::vector<std::string>;
+
+  Entries operator+(Entries a, const Entries &b);
+
+  /// The mesh entries of the unit line, square or cube.
+  Entries
+  unit_box(unsigned int dim, unsigned int cells, unsigned int refinements);
+
+  Communicator world();
+
+  /// Writes a file into a folder of this process, and returns its path.
+  std::filesystem::path write_file(const std::string &name,
+                                   const std::string &bytes);
+
+  Problem problem_of(const Entries &entries);
+  Results solve(const Entries      &entries,
+                const Communicator &communicator = world());
+
+  /// Solves a file of the prm folder.
+  Results solve_example(const std::string &name, const Entries &entries = {});
+
+  /// The message with which @p work is refused, or "not refused".
+  std::string refusal(const std::function<void()> &work);
+
+  const Quantity &find(const std::vector<NamedQuantity> &quantities,
+                       const std::string                &name);
+
+  /// A suite whose tests run on each engine.
+  class OnBothEngines : public testing::TestWithParam<const char *>
+  {
+  protected:
+    static Entries engine()
+    {
+      return {std::string("Solver/Engine=") + GetParam()};
+    }
+    static Results solve(const Entries &entries)
+    {
+      return test::solve(entries + engine());
+    }
+  };
+
+#define EXCMG_ON_BOTH_ENGINES(Suite)                    \
+  using Suite = excmg::test::OnBothEngines;             \
+  INSTANTIATE_TEST_SUITE_P(                             \
+    On, Suite, testing::Values("lattice", "assembled"), \
+    [](const auto &info) { return std::string(info.param); })
+} // namespace excmg::test
