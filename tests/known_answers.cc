@@ -49,7 +49,7 @@ namespace excmg::test
       std::vector<Case> cases()
       {
         return {smooth(2),      smooth(3), layer(),   nonlinear(),    kellogg(),
-                checkerboard(), corner(),  contact(), stopped_early()};
+                checkerboard(), corner(),  contact(), stopped_early(), unaligned()};
       }
 
     private:
@@ -240,7 +240,16 @@ namespace excmg::test
                            2, exact, -1);
       }
 
-      /// A fixed and an insulated face meet on a straight side.
+      /// Two layers that meet on no plane of the mesh, under a smooth solution.
+      Case unaligned()
+      {
+        const double      k     = std::pow(10, between(-1.5, 1.5));
+        const double      place = between(0.1, 0.9);
+        const std::string exact = fmt::format("cos(y) * sinh(x - {0}) / (x > {0} ? {1} : 1)", place, k);
+        return with_probes("jump inside cells", unit_box(2, 2 + below(7), 0) + Entries{fmt::format("Equation/Diffusion=x > {} ? {} : 1", place, k), "Boundary held/Faces=xmin, xmax, ymax", "Boundary held/Value=" + exact}, 2, exact);
+      }
+
+/// A fixed and an insulated face meet on a straight side.
       Case contact()
       {
         const std::string exact = fmt::format(

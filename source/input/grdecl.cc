@@ -33,7 +33,23 @@ namespace excmg
       return items;
     }
 
-    std::vector<double>
+    /// A grid with its axes swapped has the right number of values.
+    void check_dimensions(Words &words, const Box &box)
+    {
+      std::vector<double> given;
+      for (const std::string &item : record(words))
+        if (given.size() < 3)
+          words.append(item, given, 3);
+      const Index         cells = box.cells(0);
+      std::vector<double> own(cells.begin(), cells.end());
+      const std::string   listed = fmt::format("{}", fmt::join(given, " x "));
+      for (std::vector<double> *counts : {&given, &own})
+        counts->erase(std::remove(counts->begin(), counts->end(), 1.), counts->end());
+      if (given != own)
+        refuse(words.place(), "the grid has {} cells, but the coarse mesh has {}. Set Mesh/Cells to match.", listed, fmt::join(cells.begin(), cells.begin() + box.dim(), " x "));
+    }
+
+std::vector<double>
     read_block(Words &words, const std::string &keyword, const std::size_t n)
     {
       std::vector<double> values;
@@ -72,6 +88,8 @@ namespace excmg
                keyword);
       else if (same_name(word, keyword))
         values = read_block(words, keyword, box.n_cells());
+      else if (same_name(word, "DIMENS") || same_name(word, "SPECGRID"))
+        check_dimensions(words, box);
       else if (const auto operation = operations.find(lower_case(word));
                operation != operations.end())
         {

@@ -262,6 +262,16 @@ namespace excmg
     file.boundaries.emplace_back("NAME");
     file.point_sources.emplace_back("NAME");
     file.probes.emplace_back("NAME");
-    return file.print(true);
+    // As comments, the named sections leave a file that can be run.
+    std::istringstream lines(file.print(true));
+    std::string        text;
+    bool               is_named = false;
+    for (std::string line; std::getline(lines, line);)
+      {
+        is_named = is_named || boost::ends_with(line, " NAME");
+        text += (is_named ? boost::trim_right_copy("# " + line) : boost::trim_right_copy(line)) + '\n';
+        is_named = is_named && line != "end";
+      }
+    return text;
   }
 } // namespace excmg

@@ -40,7 +40,10 @@ namespace excmg
       else
         section.growth.warn_if_set(warnings, "without a Schedule");
 
-      const unsigned int n_iterated =
+      if (!settings.steps.empty())
+        section.tolerance.warn_if_set(warnings, "on the levels that take Steps");
+
+const unsigned int n_iterated =
         n_levels - std::min(n_levels, settings.exact_levels);
       if (settings.steps.size() > 1 && settings.steps.size() != n_iterated)
         refuse(section.steps.origin(),

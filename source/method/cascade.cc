@@ -5,6 +5,7 @@
 #include <excmg/method/exact_errors.h>
 #include <excmg/method/extrapolation.h>
 #include <excmg/method/nonlinear_solver.h>
+#include <excmg/problem/jumps.h>
 
 namespace excmg
 {
@@ -62,6 +63,7 @@ namespace excmg
 
   Results Cascade::run(const unsigned int finest)
   {
+look_for_jumps(finest);
     for (unsigned int l = 0; l <= finest; ++l)
       {
         const Stopwatch watch;
@@ -180,11 +182,11 @@ namespace excmg
     for (std::size_t p = 0; p < problem.probes.size(); ++p)
       results.probes.push_back(
         {problem.probes[p].name,
-         error_bar(history(readings, &Readings::probes, p))});
+         error_bar(history(readings, &Readings::probes, p), erratic)});
     for (std::size_t b = 0; b < problem.equation.boundaries.size(); ++b)
       results.inflows.push_back(
         {problem.equation.boundaries[b].name,
-         error_bar(history(readings, &Readings::inflows, b))});
+         error_bar(history(readings, &Readings::inflows, b), erratic)});
 
     Vector correction = stage.number > 0 ?
                           fourth_order_correction(stages, stage.number) :
@@ -223,7 +225,15 @@ namespace excmg
       stage.level.space()->spare.clear();
   }
 
-  void Cascade::check_sources()
+  void Cascade::look_for_jumps(const unsigned int finest)
+  {
+    const std::optional<Jump> jump = finest >= 2 ? find_jump_inside_cells(problem, finest - 2) : std::nullopt;
+    erratic = jump.has_value();
+    if (jump)
+      warn(fmt::format("{} switches inside a cell near {}. If it jumps there, the order is only 1, so error bars are wide. Let the coarse mesh follow the jump.", jump->origin, to_string(jump->position, problem.domain.dim())));
+  }
+
+void Cascade::check_sources()
   {
     if (nonlinear && !results.converged)
       return;
@@ -287,14 +297,13 @@ namespace excmg
         moves.back() > 1e-10 * std::max(-results.minimum, results.maximum))
       order =
         std::min(order, std::log2(moves[moves.size() - 2] / moves.back()));
-    if (order >= low || !results.converged)
+    if (order >= low || !results.converged || erratic)
       return;
     const Stage &stage = stages.back();
     const Point  place =
       peak(stage.level, fourth_order_correction(stages, stage.number));
     warn(fmt::format("The order is {:.1f}, not 2, and the error estimate is "
-                     "largest at {}. {} toward that place would help.",
-                     order, to_string(place, problem.domain.dim()),
+                     "largest at {}. {} toward that place would help.", std::max(order, 0.), to_string(place, problem.domain.dim()),
                      problem.domain.box() != nullptr ?
                        "More planes or a Stretch" :
                        "A mesh that is graded"));

@@ -10,7 +10,12 @@ namespace excmg
     return r == 0 ? 0 : r / (b > 0 ? b : r);
   }
 
-  double round_off_residual(const Operator &a, const Vector &u)
+  std::string round_off_shortfall(const double relative_residual)
+  {
+    return fmt::format("round-off keeps the relative residual at {:.1e}. Raise Solver/Tolerance above that", relative_residual);
+  }
+
+double round_off_residual(const Operator &a, const Vector &u)
   {
     const Diagonal &inverse = a.inverse_diagonal();
     const Space    &space   = *u.space();
@@ -72,10 +77,7 @@ namespace excmg
           break;
         if (attempt == 2)
           {
-            outcome.shortfall =
-              fmt::format("round-off keeps the relative residual at {:.1e}. "
-                          "Raise Solver/Tolerance above that",
-                          outcome.relative_residual);
+            outcome.shortfall = round_off_shortfall(outcome.relative_residual);
             break;
           }
 

@@ -231,6 +231,8 @@ namespace excmg
             break;
           previous_size = size;
         }
+      if (outcome.shortfall.empty() && !rule.to_round_off && outcome.relative_residual > rule.tolerance.value_or(INFINITY))
+        outcome.shortfall = round_off_shortfall(outcome.relative_residual);
       return std::move(outcome);
     }
 

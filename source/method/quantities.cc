@@ -137,8 +137,11 @@ namespace excmg
     Readings     readings;
 
     // Linear interpolation errs by an O(h^2) that jumps about from level to
-    // level. A quartic inside one coarse cell does not, nor leave its material.
-    const unsigned int depth = std::min(stage.number, 2U);
+    // level. A quartic does not. It stays in a cell that has one material.
+    unsigned int resolved = 0;
+    for (const Field &field : problem.equation.diffusion)
+      resolved = std::max(resolved, problem.domain.level_of_constancy(field.formula).value_or(0));
+    const unsigned int depth = std::min(stage.number - std::min(stage.number, resolved), 2U);
     for (const Probe &probe : problem.probes)
       {
         const Location on_level =

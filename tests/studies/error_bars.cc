@@ -25,7 +25,7 @@ int main(int argc, char **argv) // NOLINT(bugprone-exception-escape)
     "five levels | Median bar / own error |\n|---|--:|--:|--:|--:|--:|--:|\n");
   for (const std::string family :
        {"smooth", "boundary layer", "nonlinear", "checkerboard", "corner",
-        "stopped early", ""})
+        "stopped early", "jump inside cells", ""})
     {
       const Score score(trials, family);
       fmt::print("| {} | {} | {} | {} | {:.2f}% | {:.1f}% | {:.3f} |\n",

@@ -30,6 +30,7 @@ namespace excmg
                                 LevelResult  &result);
     void        release_memory() const;
     void        check_sources();
+void look_for_jumps(unsigned int finest);
     bool        meets_targets() const;
     void        report_missed_target(unsigned int finest);
     void        report_low_order();
@@ -40,6 +41,9 @@ namespace excmg
     Hierarchy     &hierarchy;
     Observer      &observer;
     const bool     nonlinear;
+
+    /// Whether a field jumps inside the cells of the last three levels.
+    bool erratic = false;
 
     Stages                              stages;
     std::vector<FloatingParts::Balance> balances;

@@ -34,6 +34,9 @@ namespace excmg
   /// The norm of the residual that rounding u alone can cause.
   double round_off_residual(const Operator &a, const Vector &u);
 
-  /// r / b, and 0 for 0 / 0.
+  /// What to tell users whose tolerance lies below that.
+  std::string round_off_shortfall(double relative_residual);
+
+/// r / b, and 0 for 0 / 0.
   double relative(double r, double b);
 } // namespace excmg
