@@ -86,12 +86,16 @@ namespace excmg::test
   TEST(ErrorBars, AreNotFooledByAJumpThatNoLevelHasSeenMove)
   {
     // Up to 16 cells, the Gauss points put this jump at 1/2.
-    const Results results = solve(unit_box(1, 4, 2) + Entries{"Equation/Diffusion=x > 0.51 ? 9 : 1", "Boundary xmin/Value=1", "Boundary xmax/Value=0"});
+    const Results results =
+      solve(unit_box(1, 4, 2) + Entries{"Equation/Diffusion=x > 0.51 ? 9 : 1",
+                                        "Boundary xmin/Value=1",
+                                        "Boundary xmax/Value=0"});
     EXPECT_FALSE(results.inflows[0].quantity.uncertainty);
-    EXPECT_THAT(results.warnings, testing::Contains(testing::HasSubstr("Diffusion switches inside a cell")));
+    EXPECT_THAT(results.warnings, testing::Contains(testing::HasSubstr(
+                                    "Diffusion switches inside a cell")));
   }
 
-EXCMG_ON_BOTH_ENGINES(Targets);
+  EXCMG_ON_BOTH_ENGINES(Targets);
 
   TEST_P(Targets, StopTheRefinementOnceTheyAreMet)
   {

@@ -6,13 +6,21 @@ namespace excmg::test
 {
   TEST(Examples, TheHeatedPlateMatchesNafemsT4)
   {
-    EXPECT_NEAR(solve_example("heated-plate.prm").probes[0].quantity.best, 18.25, 0.005);
+    EXPECT_NEAR(solve_example("heated-plate.prm").probes[0].quantity.best,
+                18.25, 0.005);
   }
 
   TEST(Examples, TheRoofMatchesIso10211)
   {
     const Results results = solve_example("models/iso-10211-case-2.prm");
-    for (const auto &[name, temperature] : std::map<std::string, double>{{"A", 7.1}, {"B", 0.8}, {"C", 7.9}, {"D", 6.3}, {"G", 16.3}, {"H", 16.8}, {"I", 18.3}})
+    for (const auto &[name, temperature] :
+         std::map<std::string, double>{{"A", 7.1},
+                                       {"B", 0.8},
+                                       {"C", 7.9},
+                                       {"D", 6.3},
+                                       {"G", 16.3},
+                                       {"H", 16.8},
+                                       {"I", 18.3}})
       EXPECT_NEAR(find(results.probes, name).best, temperature, 0.1) << name;
     EXPECT_NEAR(find(results.inflows, "room").best, 9.5, 0.1);
   }
@@ -36,7 +44,8 @@ namespace excmg::test
   TEST(Examples, TheSoundingMatchesTheSeriesOfImages)
   {
     const double reflection = (20. - 200) / (20 + 200);
-    for (const auto &[name, probe] : solve_example("models/dc-sounding.prm").probes)
+    for (const auto &[name, probe] :
+         solve_example("models/dc-sounding.prm").probes)
       {
         const double r   = std::stod(name);
         double       sum = 1 / r;
@@ -49,25 +58,33 @@ namespace excmg::test
   TEST(Examples, TheReservoirAndTheImageLieWithinWienersBounds)
   {
     const Entries coarse = {"Mesh/Refinements=0"};
-    const double  permeability = solve_example("models/effective-permeability.prm", coarse).inflows[0].quantity.value;
+    const double  permeability =
+      solve_example("models/effective-permeability.prm", coarse)
+        .inflows[0]
+        .quantity.value;
     EXPECT_GT(permeability, 0.5);
     EXPECT_LT(permeability, 0.25 * 800 + 0.75 * 8);
 
     const Results image = solve_example("models/porous-image.prm", coarse);
     EXPECT_GT(image.inflows[0].quantity.value, 0);
-    EXPECT_LT(image.inflows[0].quantity.value, image.volume / std::pow(32e-6, 3));
+    EXPECT_LT(image.inflows[0].quantity.value,
+              image.volume / std::pow(32e-6, 3));
   }
 
   TEST(Examples, TheBracketLosesWhatItDraws)
   {
-    const Results results = solve_example("models/bracket.prm", {"Mesh/Refinements=1"});
-    EXPECT_NEAR(find(results.inflows, "base").value / find(results.inflows, "air").value, -1, 1e-8);
+    const Results results =
+      solve_example("models/bracket.prm", {"Mesh/Refinements=1"});
+    EXPECT_NEAR(find(results.inflows, "base").value /
+                  find(results.inflows, "air").value,
+                -1, 1e-8);
     EXPECT_GT(results.minimum, 20);
   }
 
   TEST(Examples, TheLineOfChenShiAndHuIsOfSecondOrder)
   {
     const Results results = solve_example("papers/chen-shi-hu-line.prm");
-    EXPECT_NEAR(results.levels[1].error->max / results.levels[2].error->max, 4, 0.01);
+    EXPECT_NEAR(results.levels[1].error->max / results.levels[2].error->max, 4,
+                0.01);
   }
 } // namespace excmg::test

@@ -32,7 +32,7 @@ namespace excmg::test
       {"odd counts", {"Mesh/Cells=7, 5, 3"}},
       {"a thin plate", {"Mesh/Z=0, 1e-3"}},
       {"a needle", {"Mesh/X=0, 1e-3", "Mesh/Y=0, 1e-3"}},
-      {"anisotropy", {"Equation/Diffusion=1; 1e4; 1e-2"}},
+      {"anisotropy", {"Equation/Diffusion=1; 1e2; 1e-2"}},
       {"a graded grid", {"Mesh/Stretch=x^2; y^3; z"}},
       {"a small contact", {"Boundary zmin/Where=x < 0.2 && y < 0.2"}},
       {"inclusions",

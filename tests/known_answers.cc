@@ -48,8 +48,9 @@ namespace excmg::test
 
       std::vector<Case> cases()
       {
-        return {smooth(2),      smooth(3), layer(),   nonlinear(),    kellogg(),
-                checkerboard(), corner(),  contact(), stopped_early(), unaligned()};
+        return {smooth(2),       smooth(3),      layer(),  nonlinear(),
+                kellogg(),       checkerboard(), corner(), contact(),
+                stopped_early(), unaligned()};
       }
 
     private:
@@ -245,11 +246,18 @@ namespace excmg::test
       {
         const double      k     = std::pow(10, between(-1.5, 1.5));
         const double      place = between(0.1, 0.9);
-        const std::string exact = fmt::format("cos(y) * sinh(x - {0}) / (x > {0} ? {1} : 1)", place, k);
-        return with_probes("jump inside cells", unit_box(2, 2 + below(7), 0) + Entries{fmt::format("Equation/Diffusion=x > {} ? {} : 1", place, k), "Boundary held/Faces=xmin, xmax, ymax", "Boundary held/Value=" + exact}, 2, exact);
+        const std::string exact =
+          fmt::format("cos(y) * sinh(x - {0}) / (x > {0} ? {1} : 1)", place, k);
+        return with_probes(
+          "jump inside cells",
+          unit_box(2, 2 + below(7), 0) +
+            Entries{fmt::format("Equation/Diffusion=x > {} ? {} : 1", place, k),
+                    "Boundary held/Faces=xmin, xmax, ymax",
+                    "Boundary held/Value=" + exact},
+          2, exact);
       }
 
-/// A fixed and an insulated face meet on a straight side.
+      /// A fixed and an insulated face meet on a straight side.
       Case contact()
       {
         const std::string exact = fmt::format(

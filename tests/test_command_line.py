@@ -25,7 +25,7 @@ class Flags(ProgramTest):
 
     def test_check_counts_the_unknowns_finds_bad_values_and_writes_nothing(self):
         self.assertIn(f"{9 * 13 * 17:,}", self.run_case(BOX, "--check").stdout)
-        bad = self.run_case(BOX + ["Equation/Diffusion=x - 0.02"], "--check", status=2)
+        bad = self.run_case(BOX + ["Equation/Diffusion=x - 0.04"], "--check", status=2)
         self.assertIn("Diffusion", bad.stderr)
         self.assertFalse(self.output.exists())
 

@@ -7,21 +7,37 @@
 
 namespace excmg::assembled
 {
+  namespace
+  {
+    Tetrahedron to_tetrahedron(const std::vector<unsigned int> &vertices)
+    {
+      return {vertices[0], vertices[1], vertices[2], vertices[3]};
+    }
+
+    /// Gives each rank an equal stretch of the cells.
+    template <int dim>
+    void deal_out(dealii::Triangulation<dim> &triangulation,
+                  const std::size_t           n_ranks)
+    {
+      const std::size_t n_cells = triangulation.n_active_cells();
+      std::size_t       index   = 0;
+      for (const auto &cell : triangulation.active_cell_iterators())
+        cell->set_subdomain_id(index++ * n_ranks / n_cells);
+    }
+  } // namespace
+
   template <int dim>
   CoarseCells<dim>::CoarseCells(const Problem &problem)
     : domain(problem.domain)
     , origin(domain.mesh().bounds().first)
-    , cell_indices(domain.mesh().n_cells())
+    , indices(domain.mesh().n_cells())
     , on_p4est(fits_p4est(domain))
   {
-    const CoarseMesh &mesh = domain.mesh();
-    std::vector<int>  vertex_indices(mesh.n_vertices(), -1);
-    const auto        add_all = [&](const bool simplices) {
+    std::vector<int> vertex_indices(domain.mesh().n_vertices(), -1);
+    const auto       add_all = [&](const bool simplices) {
       const std::size_t before = cells.size();
-      for (std::int64_t number = 0; number < mesh.n_cells(); ++number)
-        if (domain.is_live(number) &&
-            mesh.cell(number).shape.simplex == simplices)
-          add(number, vertex_indices);
+      for (const std::int64_t number : live_cells(simplices))
+        add(number, vertex_indices);
       return cells.size() > before;
     };
 
@@ -45,11 +61,36 @@ namespace excmg::assembled
   }
 
   template <int dim>
+  std::vector<std::int64_t>
+  CoarseCells<dim>::live_cells(const bool simplices) const
+  {
+    const CoarseMesh &mesh  = domain.mesh();
+    Point             reach = mesh.bounds().second;
+    for (unsigned int d = 0; d < dim; ++d)
+      reach[d] -= origin[d];
+    const auto longest =
+      std::max_element(reach.begin(), reach.end()) - reach.begin();
+
+    // Without p4est, ranks take cells in their order, and so get slabs.
+    std::vector<std::pair<double, std::int64_t>> sorted;
+    for (std::int64_t number = 0; number < mesh.n_cells(); ++number)
+      if (domain.is_live(number) &&
+          mesh.cell(number).shape.simplex == simplices)
+        sorted.emplace_back(on_p4est ? 0 : mesh.center(number)[longest],
+                            number);
+    std::sort(sorted.begin(), sorted.end());
+    std::vector<std::int64_t> result(sorted.size());
+    std::transform(sorted.begin(), sorted.end(), result.begin(),
+                   [](const auto &entry) { return entry.second; });
+    return result;
+  }
+
+  template <int dim>
   void CoarseCells<dim>::add(const std::int64_t number,
                              std::vector<int>  &vertex_indices)
   {
-    const Cell cell      = domain.mesh().cell(number);
-    cell_indices[number] = cells.size();
+    const Cell cell = domain.mesh().cell(number);
+    indices[number] = cells.size();
     numbers.push_back(number);
     dealii::CellData<dim> &data = cells.emplace_back(cell.shape.n_vertices());
     for (unsigned int v = 0; v < cell.shape.n_vertices(); ++v)
@@ -65,6 +106,12 @@ namespace excmg::assembled
                 domain.mesh().vertex(cell.vertices[v])[d] - origin[d];
           }
         data.vertices[v] = index;
+      }
+    if (dim == 3 && cell.shape.simplex)
+      {
+        Tetrahedron turned = to_tetrahedron(data.vertices);
+        choose_diagonal(vertices, turned);
+        data.vertices.assign(turned.begin(), turned.end());
       }
   }
 
@@ -94,14 +141,48 @@ namespace excmg::assembled
           std::make_unique<dealii::parallel::distributed::Triangulation<dim>>(
             communicator.get());
     if (!triangulation)
-      triangulation = std::make_unique<Shared>(communicator.get(), Shared::none,
-                                               true, Shared::partition_zorder);
+      {
+        triangulation =
+          std::make_unique<Shared>(communicator.get(), Shared::none, true,
+                                   Shared::partition_custom_signal);
+        const auto partition = [mesh    = triangulation.get(),
+                                n_ranks = communicator.size()] {
+          deal_out(*mesh, n_ranks);
+        };
+        triangulation->signals.create.connect(partition);
+        triangulation->signals.post_refinement.connect(partition);
+      }
 
-    triangulation->create_triangulation(vertices, cells, dealii::SubCellData());
-    triangulation->refine_global(level);
+    create(*triangulation, n_splits(level));
+    triangulation->refine_global(level - n_splits(level));
     if (domain.box() != nullptr)
       stretch(*triangulation, level);
     return triangulation;
+  }
+
+  template <int dim>
+  void CoarseCells<dim>::create(dealii::Triangulation<dim> &triangulation,
+                                const unsigned int          n_splits) const
+  {
+    std::vector<Point>                 points = vertices;
+    std::vector<dealii::CellData<dim>> split;
+    if (n_splits > 0)
+      {
+        std::vector<Tetrahedron> tetrahedra(cells.size());
+        std::transform(
+          cells.begin(), cells.end(), tetrahedra.begin(),
+          [](const auto &cell) { return to_tetrahedron(cell.vertices); });
+        split_tetrahedra(points, tetrahedra, n_splits);
+        split.resize(tetrahedra.size(), dealii::CellData<dim>(4));
+        for (std::size_t i = 0; i < split.size(); ++i)
+          split[i].vertices.assign(tetrahedra[i].begin(), tetrahedra[i].end());
+      }
+    std::vector<dealii::Point<dim>> converted(points.size());
+    for (std::size_t i = 0; i < points.size(); ++i)
+      for (unsigned int d = 0; d < dim; ++d)
+        converted[i][d] = points[i][d];
+    triangulation.create_triangulation(converted, n_splits > 0 ? split : cells,
+                                       dealii::SubCellData());
   }
 
   template <int dim>
@@ -114,15 +195,15 @@ namespace excmg::assembled
         if (!axis.is_stretched())
           continue;
         const std::vector<double> planes = axis.nodes(level);
-        for (const auto &root : triangulation.cell_iterators_on_level(0))
+        for (unsigned int root = 0; root < numbers.size(); ++root)
           {
             const auto first = static_cast<double>(
-              unflatten(numbers[root->index()], domain.box()->cells(0))[d]);
+              unflatten(numbers[root], domain.box()->cells(0))[d]);
             descend(
-              root, corners(root->index()),
-              [&](const auto &cell, const Corners &reference) {
-                for (const unsigned int v : cell->vertex_indices())
-                  cell->vertex(v)[d] =
+              Member<dim>(triangulation, root, 0), corners(root),
+              [&](const Member<dim> &member, const Corners &reference) {
+                for (const unsigned int v : member.cell()->vertex_indices())
+                  member.cell()->vertex(v)[d] =
                     planes[std::lround(std::ldexp(first + reference[v][d],
                                                   static_cast<int>(level)))] -
                     origin[d];

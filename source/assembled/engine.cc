@@ -26,8 +26,7 @@ namespace excmg::assembled
       {
         if (below == nullptr)
           return;
-        transfer.emplace(below->mesh.dof_handler(), mesh.dof_handler(),
-                         communicator);
+        transfer.emplace(below->mesh.families(), mesh.families(), communicator);
         mesh.nodes.below = &below->mesh.nodes;
         mesh.nodes.prolongation =
           &transfer->interpolation(Interpolation::linear);

@@ -8,32 +8,27 @@ namespace excmg::assembled
 {
   namespace
   {
-    template <typename CellIterator>
-    bool has_owned_descendant(const CellIterator &cell)
+    template <int dim>
+    bool has_owned_descendant(const Member<dim> &member)
     {
-      for (unsigned int c = 0; c < cell->n_children(); ++c)
-        if (has_owned_descendant(cell->child(c)))
+      for (unsigned int c = 0; c < member.n_children(); ++c)
+        if (has_owned_descendant(member.child(c)))
           return true;
-      return cell->is_active() && cell->is_locally_owned();
+      return member.is_owned();
     }
 
-    /// Calls visit(cell) for each cell of a level with an owned descendant.
+    /// Calls visit(member) for each cell of a level with an owned descendant.
     template <int dim, typename Visit>
-    void for_each_family(const dealii::DoFHandler<dim> &dofs,
-                         const int                      level,
-                         const Visit                   &visit)
+    void for_each_family(const Families<dim> &families,
+                         const unsigned int   level,
+                         const Visit         &visit)
     {
-      if (level < static_cast<int>(dofs.get_triangulation().n_levels()))
-        for (const auto &cell : dofs.cell_iterators_on_level(level))
-          if (has_owned_descendant(cell))
-            visit(cell);
-    }
-
-    template <typename CellIterator>
-    int node_at(const CellIterator &cell, const unsigned int v)
-    {
-      return static_cast<int>(
-        cell->vertex_dof_index(v, 0, cell->active_fe_index()));
+      for (unsigned int root = 0, n = families.n_roots(); root < n; ++root)
+        for_each_descendant(families.root(root), level,
+                            [&](const Member<dim> &member) {
+                              if (has_owned_descendant(member))
+                                visit(member);
+                            });
     }
 
     dealii::IndexSet with_vertices(std::vector<std::size_t> keys,
@@ -54,14 +49,13 @@ namespace excmg::assembled
   } // namespace
 
   template <int dim>
-  LevelTransfer<dim>::LevelTransfer(const dealii::DoFHandler<dim> &coarse,
-                                    const dealii::DoFHandler<dim> &fine,
-                                    const Communicator            &communicator)
+  LevelTransfer<dim>::LevelTransfer(const Families<dim> &coarse,
+                                    const Families<dim> &fine,
+                                    const Communicator  &communicator)
     : coarse(coarse)
     , fine(fine)
     , communicator(communicator)
-    , fine_level(static_cast<int>(fine.get_triangulation().n_global_levels()) -
-                 1)
+    , fine_level(fine.level())
   {
     fetch_coarse_nodes();
     std::vector<SparseMatrix::Term> linear = terms(Interpolation::linear);
@@ -74,34 +68,24 @@ namespace excmg::assembled
   }
 
   template <int dim>
-  std::size_t LevelTransfer<dim>::key(const CellIterator &cell)
-  {
-    const dealii::CellId id     = cell->id();
-    std::size_t          number = id.get_coarse_cell_id();
-    for (const std::uint8_t child : id.get_child_indices())
-      number = (number << dim) + child;
-    return number << dim;
-  }
-
-  template <int dim>
   void LevelTransfer<dim>::fetch_coarse_nodes()
   {
     // The ranks post their coarse cells' nodes in a vector that is indexed by
     // key and split evenly, and read from it what they need.
     std::vector<std::size_t> keys;
-    for_each_family(fine, std::max(fine_level - 2, 0),
-                    [&](const CellIterator &cell) {
-                      if (fine_level == 1)
-                        keys.push_back(key(cell));
-                      else
-                        for (unsigned int c = 0; c < cell->n_children(); ++c)
-                          keys.push_back(key(cell->child(c)));
+    for_each_family(fine, std::max(fine_level, 2U) - 2,
+                    [&](const Member<dim> &ancestor) {
+                      for_each_descendant(ancestor, fine_level - 1,
+                                          [&](const Member<dim> &member) {
+                                            keys.push_back(key(member));
+                                          });
                     });
     const std::size_t size =
-      std::size_t(coarse.get_triangulation().n_global_active_cells()) << dim;
+      std::size_t(coarse.dofs.get_triangulation().n_global_active_cells())
+      << dim;
     known_keys = with_vertices(keys, 1U << dim, size);
-    for_each_family(coarse, fine_level - 1, [&](const CellIterator &cell) {
-      keys.push_back(key(cell));
+    for_each_family(coarse, fine_level - 1, [&](const Member<dim> &member) {
+      keys.push_back(key(member));
     });
 
     dealii::IndexSet owned(size);
@@ -109,10 +93,9 @@ namespace excmg::assembled
                     size * (communicator.rank() + 1) / communicator.size());
     dealii::LinearAlgebra::distributed::Vector<double> board(
       owned, with_vertices(keys, 1U << dim, size), communicator.get());
-    for_each_family(coarse, fine_level - 1, [&](const CellIterator &cell) {
-      const std::size_t first = key(cell);
-      for (const unsigned int v : cell->vertex_indices())
-        board(first + v) = node_at(cell, v);
+    for_each_family(coarse, fine_level - 1, [&](const Member<dim> &member) {
+      for (const unsigned int v : member.cell()->vertex_indices())
+        board(key(member) + v) = coarse.node(member, v);
     });
     board.compress(dealii::VectorOperation::add);
     board.update_ghost_values();
@@ -131,32 +114,28 @@ namespace excmg::assembled
   LevelTransfer<dim>::terms(const Interpolation kind) const
   {
     const unsigned int      degree = kind == Interpolation::linear ? 1 : 2;
-    const dealii::IndexSet &owned  = fine.locally_owned_dofs();
+    const dealii::IndexSet &owned  = fine.dofs.locally_owned_dofs();
     std::vector<bool>       done(owned.n_elements());
     std::vector<SparseMatrix::Term> result;
 
     for_each_family(
-      fine, fine_level - static_cast<int>(degree),
-      [&](const CellIterator &ancestor) {
-        const Shape          shape = shape_of(ancestor);
+      fine, fine_level - degree, [&](const Member<dim> &ancestor) {
+        const Shape          shape = ancestor.shape();
         std::map<int, Point> sources;
         descend(ancestor, unit_corners(shape),
-                [&](const CellIterator &cell, const Corners &corners) {
-                  if (cell->level() < fine_level - 1)
+                [&](const Member<dim> &member, const Corners &corners) {
+                  if (member.level() + 1 < fine_level)
                     return true;
-                  const std::size_t first = key(cell);
-                  for (const unsigned int v : cell->vertex_indices())
-                    sources[coarse_node(first + v)] = corners[v];
+                  for (unsigned int v = 0; v < shape.n_vertices(); ++v)
+                    sources[coarse_node(key(member) + v)] = corners[v];
                   return false;
                 });
 
         descend(ancestor, unit_corners(shape),
-                [&](const CellIterator &cell, const Corners &corners) {
+                [&](const Member<dim> &member, const Corners &corners) {
                   for (unsigned int v = 0;
-                       v < shape.n_vertices() && cell->is_active() &&
-                       cell->is_locally_owned();
-                       ++v)
-                    if (const int row = node_at(cell, v);
+                       v < shape.n_vertices() && member.is_owned(); ++v)
+                    if (const auto row = static_cast<int>(fine.node(member, v));
                         owned.is_element(row) &&
                         !done[owned.index_within_set(row)])
                       {
@@ -179,8 +158,8 @@ namespace excmg::assembled
   SparseMatrix
   LevelTransfer<dim>::matrix(std::vector<SparseMatrix::Term> terms) const
   {
-    return {communicator, fine.n_locally_owned_dofs(),
-            coarse.n_locally_owned_dofs(), std::move(terms)};
+    return {communicator, fine.dofs.n_locally_owned_dofs(),
+            coarse.dofs.n_locally_owned_dofs(), std::move(terms)};
   }
 
   template <int dim>

@@ -8,7 +8,8 @@ namespace excmg::assembled
                        const unsigned int n_ranks)
   {
     // Measured. By dimension: the bytes of a cell in the triangulation and the
-    // lists, and those of a node in the matrices, AMG and the vectors.
+    // lists, and those of a node in the matrices, AMG and the vectors. A
+    // simplex takes half of a cube's.
     constexpr std::array<double, 3> per_cell = {300, 350, 900};
     constexpr std::array<double, 3> per_node = {600, 800, 1400};
 
@@ -23,7 +24,8 @@ namespace excmg::assembled
           std::ldexp(static_cast<double>(domain.n_live_cells()),
                      static_cast<int>(dim * level));
         const double copies = shared || level == 0 ? n_ranks : 1;
-        bytes += per_cell[dim - 1] * n_cells * copies +
+        bytes += (domain.mesh().cell(0).shape.simplex ? 0.5 : 1) *
+                   per_cell[dim - 1] * n_cells * copies +
                  per_node[dim - 1] * domain.n_nodes(level);
       }
     return bytes;

@@ -23,17 +23,6 @@ namespace excmg::assembled
       return runs;
     }
 
-    template <typename CellIterator>
-    bool is_owned(const CellIterator &cell)
-    {
-      return cell->is_active() && cell->is_locally_owned();
-    }
-
-    template <typename CellIterator>
-    bool is_known(const CellIterator &cell)
-    {
-      return cell->is_active() && !cell->is_artificial();
-    }
   } // namespace
 
   template <int dim>
@@ -63,7 +52,8 @@ namespace excmg::assembled
     if (elements_by_shape.size() > 1)
       for (const auto &cell : dofs.active_cell_iterators())
         if (cell->is_locally_owned())
-          cell->set_active_fe_index(fe_index(shape_of(cell)));
+          cell->set_active_fe_index(
+            fe_index({dim, !cell->reference_cell().is_hyper_cube()}));
     dofs.distribute_dofs(elements_by_shape);
 
     const auto space    = std::make_shared<Space>();
@@ -79,22 +69,14 @@ namespace excmg::assembled
   }
 
   template <int dim>
-  typename Mesh<dim>::CellIterator
-  Mesh<dim>::root(const std::int64_t coarse_cell) const
-  {
-    return {triangulation.get(), 0,
-            static_cast<int>(coarse.index_of(coarse_cell)), &dofs};
-  }
-
-  template <int dim>
   typename Mesh<dim>::Element
-  Mesh<dim>::element(const CellIterator &cell,
-                     const std::int64_t  coarse_cell) const
+  Mesh<dim>::element(const Member<dim> &member,
+                     const std::int64_t coarse_cell) const
   {
-    Element result{cell, shape_of(cell), coarse_cell, {}};
-    for (const unsigned int v : cell->vertex_indices())
-      result.nodes[v] = nodes.partitioner->global_to_local(
-        cell->vertex_dof_index(v, 0, cell->active_fe_index()));
+    Element result{member.cell(), member.shape(), coarse_cell, {}};
+    for (unsigned int v = 0; v < result.shape.n_vertices(); ++v)
+      result.nodes[v] =
+        nodes.partitioner->global_to_local(families().node(member, v));
     return result;
   }
 
@@ -106,20 +88,19 @@ namespace excmg::assembled
     nodes.positions.resize(n);
     nodes.coarse_cells.assign(n, coarse.numbers.front());
     elements.reserve(triangulation->n_locally_owned_active_cells());
-    for (const auto &cell : dofs.active_cell_iterators())
-      if (is_owned(cell))
-        {
-          CellIterator ancestor = cell;
-          while (ancestor->level() > 0)
-            ancestor = ancestor->parent();
-          const Element &added = elements.emplace_back(
-            element(cell, coarse.numbers[ancestor->index()]));
-          for (const unsigned int v : cell->vertex_indices())
+    for (unsigned int root = 0; root < coarse.numbers.size(); ++root)
+      for_each_descendant(
+        families().root(root), level, [&](const Member<dim> &member) {
+          if (!member.is_owned())
+            return;
+          const Element &added =
+            elements.emplace_back(element(member, coarse.numbers[root]));
+          for (const unsigned int v : added.cell->vertex_indices())
             {
-              nodes.positions[added.nodes[v]]    = position(cell->vertex(v));
+              nodes.positions[added.nodes[v]] = position(added.cell->vertex(v));
               nodes.coarse_cells[added.nodes[v]] = added.coarse_cell;
             }
-        }
+        });
 
     std::vector<double> parts(nodes.space->size);
     for (std::size_t i = 0; i < parts.size(); ++i)
@@ -132,12 +113,13 @@ namespace excmg::assembled
   {
     for (const BoundaryFace &side : domain.faces)
       {
-        const CellIterator top   = root(side.face.cell);
-        const Shape        shape = shape_of(top);
+        const unsigned int root  = coarse.indices[side.face.cell];
+        const Shape        shape = families().root(root).shape();
         descend(
-          top, coarse.corners(top->index()),
-          [&](const CellIterator &cell, const Corners &corners) {
-            const auto on_it = [&](const unsigned int v) {
+          families().root(root), coarse.corners(root),
+          [&](const Member<dim> &member, const Corners &corners) {
+            const auto &cell  = member.cell();
+            const auto  on_it = [&](const unsigned int v) {
               return shape.height_above(side.face.number, corners[v]) == 0;
             };
             for (const unsigned int f : cell->face_indices())
@@ -150,9 +132,9 @@ namespace excmg::assembled
                   all = all &&
                         on_it(cell->reference_cell().face_to_cell_vertices(f, v,
                                                                            1));
-                if (all && is_owned(cell))
+                if (all && member.is_owned())
                   facets.push_back(
-                    {element(cell, side.face.cell), f, side.boundary});
+                    {element(member, side.face.cell), f, side.boundary});
                 if (all)
                   return true;
               }
@@ -179,36 +161,36 @@ namespace excmg::assembled
   std::vector<Weight> Mesh<dim>::weights(const Location    &location,
                                          const unsigned int depth) const
   {
-    CellIterator ancestor = root(location.cell);
-    const Shape  shape    = shape_of(ancestor);
-    Point        point =
-      shape.unmap(coarse.corners(ancestor->index()), location.reference);
-    while (ancestor->level() < static_cast<int>(level - depth))
+    const unsigned int root     = coarse.indices[location.cell];
+    Member<dim>        ancestor = families().root(root);
+    const Shape        shape    = ancestor.shape();
+    Point point = shape.unmap(coarse.corners(root), location.reference);
+    while (ancestor.level() < level - depth)
       {
         // Where this rank has not refined, it owns no node.
-        if (!ancestor->has_children())
+        if (ancestor.n_children() == 0)
           return {};
         unsigned int best = 0;
         Point        in_best{};
-        for (unsigned int c = 0; c < ancestor->n_children(); ++c)
+        for (unsigned int c = 0; c < ancestor.n_children(); ++c)
           if (const Point in_child = shape.unmap(
-                child_corners(ancestor, c, unit_corners(shape)), point);
+                ancestor.child_corners(c, unit_corners(shape)), point);
               c == 0 || shape.depth(in_child) > shape.depth(in_best))
             {
               best    = c;
               in_best = in_child;
             }
-        ancestor = ancestor->child(best);
+        ancestor = ancestor.child(best);
         point    = in_best;
       }
 
     std::map<std::size_t, double> found;
     descend(ancestor, unit_corners(shape),
-            [&](const CellIterator &cell, const Corners &corners) {
-              if (is_known(cell))
+            [&](const Member<dim> &member, const Corners &corners) {
+              if (member.is_known())
                 {
-                  const Element known = element(cell, location.cell);
-                  for (const unsigned int v : cell->vertex_indices())
+                  const Element known = element(member, location.cell);
+                  for (unsigned int v = 0; v < shape.n_vertices(); ++v)
                     if (known.nodes[v] < nodes.space->size)
                       found[known.nodes[v]] =
                         shape.lagrange(1U << depth, corners[v], point);

@@ -44,12 +44,17 @@ namespace excmg
       std::vector<double> own(cells.begin(), cells.end());
       const std::string   listed = fmt::format("{}", fmt::join(given, " x "));
       for (std::vector<double> *counts : {&given, &own})
-        counts->erase(std::remove(counts->begin(), counts->end(), 1.), counts->end());
+        counts->erase(std::remove(counts->begin(), counts->end(), 1.),
+                      counts->end());
       if (given != own)
-        refuse(words.place(), "the grid has {} cells, but the coarse mesh has {}. Set Mesh/Cells to match.", listed, fmt::join(cells.begin(), cells.begin() + box.dim(), " x "));
+        refuse(words.place(),
+               "the grid has {} cells, but the coarse mesh has {}. Set "
+               "Mesh/Cells to match.",
+               listed,
+               fmt::join(cells.begin(), cells.begin() + box.dim(), " x "));
     }
 
-std::vector<double>
+    std::vector<double>
     read_block(Words &words, const std::string &keyword, const std::size_t n)
     {
       std::vector<double> values;

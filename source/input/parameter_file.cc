@@ -269,7 +269,9 @@ namespace excmg
     for (std::string line; std::getline(lines, line);)
       {
         is_named = is_named || boost::ends_with(line, " NAME");
-        text += (is_named ? boost::trim_right_copy("# " + line) : boost::trim_right_copy(line)) + '\n';
+        text += (is_named ? boost::trim_right_copy("# " + line) :
+                            boost::trim_right_copy(line)) +
+                '\n';
         is_named = is_named && line != "end";
       }
     return text;

@@ -41,9 +41,10 @@ namespace excmg
         section.growth.warn_if_set(warnings, "without a Schedule");
 
       if (!settings.steps.empty())
-        section.tolerance.warn_if_set(warnings, "on the levels that take Steps");
+        section.tolerance.warn_if_set(warnings,
+                                      "on the levels that take Steps");
 
-const unsigned int n_iterated =
+      const unsigned int n_iterated =
         n_levels - std::min(n_levels, settings.exact_levels);
       if (settings.steps.size() > 1 && settings.steps.size() != n_iterated)
         refuse(section.steps.origin(),

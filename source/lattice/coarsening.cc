@@ -144,9 +144,13 @@ namespace excmg::lattice
     // The separable bound is sharp, but the mass matrix of each axis that stays
     // weakens the modes that alternate along it. Where nodes disagree on which
     // axis is the stiff one, the smoother must reach further down too.
-    double lowest_smoothed = separable != nullptr ? 0.25 : 0.15 / std::clamp(anisotropy.spread / 2, 1., 2.5);
+    double lowest_smoothed =
+      separable != nullptr ? 0.25 :
+                             0.15 / std::clamp(anisotropy.spread / 2, 1., 2.5);
     for (unsigned int d = 0; d < 3 && separable != nullptr && plan; ++d)
-      if (static_cast<std::int64_t>((*plan)[d].size()) == grid->axis(d).n_nodes && !grid->axis(d).is_flat())
+      if (static_cast<std::int64_t>((*plan)[d].size()) ==
+            grid->axis(d).n_nodes &&
+          !grid->axis(d).is_flat())
         lowest_smoothed /= 2;
     if (!plan)
       return std::nullopt;

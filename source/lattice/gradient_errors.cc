@@ -133,7 +133,7 @@ namespace excmg::lattice
             continue;
           const bool on_both =
             coarse_slopes && row.j % 2 == 0 && row.k % 2 == 0;
-          grid.prefetch_around_next(row, u.data());
+          grid.prefetch(u.data() + row.offset + grid.lookahead());
           lattice.sample_node_row(sampler, row);
           for (unsigned int d = 0; d < lattice.dim; ++d)
             {

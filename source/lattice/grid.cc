@@ -28,13 +28,11 @@ namespace excmg::lattice
     , table_width(axis(1).last - axis(1).first + 3)
     , slots(table_width * (axis(2).last - axis(2).first + 3))
   {
-    // Rows start on cache lines, and come in strips along z that are narrow
-    // enough for three of their planes to stay in the second-level cache.
-    constexpr std::int64_t strip = 32;
-    layout->communicator         = cells.communicator;
-    layout->row_length           = (nx() + 8) / 8 * 8;
-    const Extent &y              = axis(1);
-    const Extent &z              = axis(2);
+    // Rows start on cache lines.
+    layout->communicator = cells.communicator;
+    layout->row_length   = (nx() + 8) / 8 * 8;
+    const Extent &y      = axis(1);
+    const Extent &z      = axis(2);
     for (const bool owned : {true, false})
       {
         for (std::int64_t start = y.first; start <= y.last; start += strip)
@@ -105,18 +103,7 @@ namespace excmg::lattice
   {
     constexpr std::size_t most_in_flight = 600;
     for (std::size_t i = 0; i < std::min(stride(), most_in_flight); i += 8)
-      __builtin_prefetch(row_values + i, 0, 2);
-  }
-
-  void Grid::prefetch_around_next(const Row &row, const double *vector) const
-  {
-    if (row.slot == stored_rows.size())
-      return;
-    const Row         &next = stored_rows[row.slot];
-    const std::int64_t k    = axis(2).is_flat() ? next.k : next.k + 1;
-    for (std::int64_t j = next.j == row.j + 1 ? next.j + 1 : next.j - 1;
-         j <= next.j + 1; ++j)
-      prefetch(vector + offset(j, k));
+      __builtin_prefetch(row_values + i);
   }
 
   void Grid::for_each_row(

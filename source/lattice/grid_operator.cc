@@ -19,9 +19,7 @@ namespace excmg::lattice
     const double product = grid->sum_over_rows(
       Kernel::apply_scratch, [&](const Row &row, double *scratch) {
         double *out = dst.data() + row.offset;
-        grid->prefetch_around_next(row, src.data());
         kernel->apply(row, src.data(), out, row.begin, row.end, scratch);
-        grid->prefetch_next(row, dst.data());
         const double sum =
           vector_sum(row.begin, row.end,
                      [out, in = src.data() + row.offset](const long i) {
@@ -44,13 +42,12 @@ namespace excmg::lattice
   {
     grid->for_each_row(1 + Kernel::apply_scratch,
                        [&](const Row &row, double *product) {
-                         grid->prefetch_around_next(row, src.data());
+                         grid->prefetch(b.data() + row.offset);
                          kernel->apply(row, src.data(), product, row.begin,
                                        row.end, product + grid->stride());
-                         grid->prefetch_next(row, b.data());
-                         combine(row, row.owned ? 1. : 0., product);
                          if (&dst != &b)
                            grid->prefetch_next(row, dst.data());
+                         combine(row, row.owned ? 1. : 0., product);
                          grid->fixed.clear(row, dst.data());
                        });
     grid->sum_shared(dst.data());

@@ -15,6 +15,25 @@ namespace excmg::lattice
       return coefficients;
     }
 
+    /// A loop over whole cache lines that asks for one line of another row with
+    /// each, so that memory works while the loop does.
+    template <typename Body>
+    void loop_and_prefetch(const long    begin,
+                           const long    end,
+                           const double *ahead,
+                           const Body   &body)
+    {
+      vectorized([=] {
+        for (long line = begin; line < end; line += 8)
+          {
+            __builtin_prefetch(ahead + line);
+#pragma omp simd
+            for (long i = 0; i < 8; ++i)
+              body(line + i);
+          }
+      });
+    }
+
     /// Applies the y and z factors to the rows [first, last) of the nine. The
     /// stiffness acts on differences, so that a constant gives exactly zero.
     template <int first, int last>
@@ -24,10 +43,11 @@ namespace excmg::lattice
                       const double                         reaction,
                       const long                           begin,
                       const long                           end,
+                      const double                        *ahead,
                       double                              *with_mass,
                       double                              *with_stiffness)
     {
-      vector_loop(begin, end, [=](const long i) {
+      loop_and_prefetch(begin, end, ahead, [=](const long i) {
         const double own = rows[4][i];
         double       m   = mass[4] * own;
         double       s   = 0;
@@ -87,24 +107,23 @@ namespace excmg::lattice
     // Whole cache lines leave no scalar tail, and padding reads as zero.
     double    *m     = scratch + 8;
     double    *s     = m + grid.stride();
-    const long first = std::max(begin - 1, 0L) / 8 * 8;
-    const long last =
-      std::min((end + 8) / 8 * 8, static_cast<long>(grid.stride()));
-    if (grid.axis(2).is_flat())
-      apply_across<3, 6>(rows, mass, stiffness, constants[3], first, last, m,
-                         s);
-    else
-      apply_across<0, 9>(rows, mass, stiffness, constants[3], first, last, m,
-                         s);
+    const long low   = begin / 8 * 8;
+    const long high  = (end + 7) / 8 * 8;
+    const long first = std::max(low - 8, 0L);
+    const long last  = std::min(high + 8, static_cast<long>(grid.stride()));
+    (grid.axis(2).is_flat() ?
+       apply_across<3, 6> :
+       apply_across<0, 9>)(rows, mass, stiffness, constants[3], first, last,
+                           rows[4] + grid.lookahead(), m, s);
 
-    vector_loop(begin, end,
-                [=, kx = constants[0], sixth = sixth_widths.data(),
-                 inverse = inverse_widths.data()](const long i) {
-                  out[i] = kx * (inverse[i - 1] * (m[i] - m[i - 1]) +
-                                 inverse[i] * (m[i] - m[i + 1])) +
-                           sixth[i - 1] * (2 * s[i] + s[i - 1]) +
-                           sixth[i] * (2 * s[i] + s[i + 1]);
-                });
+    loop_and_prefetch(low, high, out + grid.stride(),
+                      [=, kx = constants[0], sixth = sixth_widths.data(),
+                       inverse = inverse_widths.data()](const long i) {
+                        out[i] = kx * (inverse[i - 1] * (m[i] - m[i - 1]) +
+                                       inverse[i] * (m[i] - m[i + 1])) +
+                                 sixth[i - 1] * (2 * s[i] + s[i - 1]) +
+                                 sixth[i] * (2 * s[i] + s[i + 1]);
+                      });
   }
 
   void SeparableKernel::bound(const Row &row, double *out, double *) const

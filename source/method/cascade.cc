@@ -63,7 +63,7 @@ namespace excmg
 
   Results Cascade::run(const unsigned int finest)
   {
-look_for_jumps(finest);
+    look_for_jumps(finest);
     for (unsigned int l = 0; l <= finest; ++l)
       {
         const Stopwatch watch;
@@ -227,13 +227,17 @@ look_for_jumps(finest);
 
   void Cascade::look_for_jumps(const unsigned int finest)
   {
-    const std::optional<Jump> jump = finest >= 2 ? find_jump_inside_cells(problem, finest - 2) : std::nullopt;
+    const std::optional<Jump> jump =
+      finest >= 2 ? find_jump_inside_cells(problem, finest - 2) : std::nullopt;
     erratic = jump.has_value();
     if (jump)
-      warn(fmt::format("{} switches inside a cell near {}. If it jumps there, the order is only 1, so error bars are wide. Let the coarse mesh follow the jump.", jump->origin, to_string(jump->position, problem.domain.dim())));
+      warn(fmt::format(
+        "{} switches inside a cell near {}. If it jumps there, the order is "
+        "only 1, so error bars are wide. Let the coarse mesh follow the jump.",
+        jump->origin, to_string(jump->position, problem.domain.dim())));
   }
 
-void Cascade::check_sources()
+  void Cascade::check_sources()
   {
     if (nonlinear && !results.converged)
       return;
@@ -302,11 +306,12 @@ void Cascade::check_sources()
     const Stage &stage = stages.back();
     const Point  place =
       peak(stage.level, fourth_order_correction(stages, stage.number));
-    warn(fmt::format("The order is {:.1f}, not 2, and the error estimate is "
-                     "largest at {}. {} toward that place would help.", std::max(order, 0.), to_string(place, problem.domain.dim()),
-                     problem.domain.box() != nullptr ?
-                       "More planes or a Stretch" :
-                       "A mesh that is graded"));
+    warn(
+      fmt::format("The order is {:.1f}, not 2, and the error estimate is "
+                  "largest at {}. {} toward that place would help.",
+                  std::max(order, 0.), to_string(place, problem.domain.dim()),
+                  problem.domain.box() != nullptr ? "More planes or a Stretch" :
+                                                    "A mesh that is graded"));
   }
 
   void Cascade::fall_short(const std::string &text)

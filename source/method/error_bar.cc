@@ -157,7 +157,7 @@ namespace excmg
           3 * cautious_change(history) * tail(std::min(rate, 1.)), false};
       return std::nullopt;
     }
-  /// A jump that quadrature samples moves by up to a cell on each level, or
+    /// A jump that quadrature samples moves by up to a cell on each level, or
     /// not at all. So every change so far counts, halved for each level since.
     std::optional<Verdict> first_order_envelope(const History &history)
     {
@@ -165,10 +165,12 @@ namespace excmg
       unsigned int n_moves = 0;
       for (std::size_t i = 0; i < history.n_changes(); ++i)
         {
-          width = std::max(width, std::ldexp(std::abs(history.change(i)), -static_cast<int>(i)));
+          width = std::max(width, std::ldexp(std::abs(history.change(i)),
+                                             -static_cast<int>(i)));
           n_moves += history.is_noise(i) ? 0 : 1;
         }
-      return n_moves >= 2 ? std::optional(Verdict{0, 3 * width, false}) : std::nullopt;
+      return n_moves >= 2 ? std::optional(Verdict{0, 3 * width, false}) :
+                            std::nullopt;
     }
   } // namespace
 
@@ -183,7 +185,10 @@ namespace excmg
       }
 
     const History history(readings);
-    for (const auto rule : erratic ? std::vector{first_order_envelope} : std::vector{settled, second_order, steady_order, unsteady_order, shrinking})
+    for (const auto rule : erratic ?
+                             std::vector{first_order_envelope} :
+                             std::vector{settled, second_order, steady_order,
+                                         unsteady_order, shrinking})
       if (const std::optional<Verdict> verdict = rule(history))
         {
           const double magnification =
@@ -196,7 +201,8 @@ namespace excmg
           quantity.steady = verdict->steady && quantity.order;
           return quantity;
         }
-    quantity.no_basis = erratic ? "a field jumps inside cells" : "the last levels show no convergence";
+    quantity.no_basis = erratic ? "a field jumps inside cells" :
+                                  "the last levels show no convergence";
     return quantity;
   }
 } // namespace excmg

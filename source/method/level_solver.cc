@@ -12,10 +12,12 @@ namespace excmg
 
   std::string round_off_shortfall(const double relative_residual)
   {
-    return fmt::format("round-off keeps the relative residual at {:.1e}. Raise Solver/Tolerance above that", relative_residual);
+    return fmt::format("round-off keeps the relative residual at {:.1e}. Raise "
+                       "Solver/Tolerance above that",
+                       relative_residual);
   }
 
-double round_off_residual(const Operator &a, const Vector &u)
+  double round_off_residual(const Operator &a, const Vector &u)
   {
     const Diagonal &inverse = a.inverse_diagonal();
     const Space    &space   = *u.space();
@@ -50,8 +52,7 @@ double round_off_residual(const Operator &a, const Vector &u)
     goal.error_of                  = [&](const Vector &residual) {
       return norms(algebraic_error(stages, settings, residual)).rms;
     };
-    if (!rule.to_round_off)
-      goal.most_steps = std::min(goal.most_steps, settings.maximum_iterations);
+
     LinearSolver solver(*stages.back().system, settings, std::move(goal));
     return rule.outright ? solver.solve_outright(x, r) :
                            solver.solve(settings.iteration, x, r);
@@ -86,9 +87,7 @@ double round_off_residual(const Operator &a, const Vector &u)
           {wanted * (attempt == 0 ? 1 : 0.1), 1e-3 * round_off, 1e-17 * first});
         goal.allowed_error  = rule.allowed_error;
         goal.first_residual = first;
-        goal.most_steps     = rule.to_round_off ?
-                                1000 :
-                                problem.solver.maximum_iterations - outcome.steps;
+        goal.most_steps     = rule.most_steps - outcome.steps;
         goal.progress = [&](const unsigned int steps, const double residual) {
           observer.iterated(outcome.steps + steps,
                             relative(residual, start.load_norm));
@@ -110,7 +109,7 @@ double round_off_residual(const Operator &a, const Vector &u)
         // falls below the true one.
         if (work.residual > 2 * round_off_residual(system.matrix(), stage.u))
           break;
-        if (!rule.tolerance || rule.to_round_off)
+        if (!rule.is_binding)
           {
             outcome.residual          = Vector();
             System::Residual end      = system.residual(stage.u);

@@ -142,10 +142,8 @@ namespace excmg
       Goal goal;
       goal.first_residual = norm;
       goal.residual       = (rule.steps ? 1e-17 : 1e-4) * norm;
-      if (!rule.to_round_off)
-        goal.most_steps =
-          problem.solver.maximum_iterations -
-          std::min(outcome.steps, problem.solver.maximum_iterations);
+      goal.most_steps =
+        rule.most_steps - std::min(outcome.steps, rule.most_steps);
       if (rule.allowed_error)
         {
           // The smooth error that matters hides under a rough residual.
@@ -231,7 +229,8 @@ namespace excmg
             break;
           previous_size = size;
         }
-      if (outcome.shortfall.empty() && !rule.to_round_off && outcome.relative_residual > rule.tolerance.value_or(INFINITY))
+      if (outcome.shortfall.empty() && rule.is_binding &&
+          outcome.relative_residual > rule.tolerance)
         outcome.shortfall = round_off_shortfall(outcome.relative_residual);
       return std::move(outcome);
     }

@@ -140,8 +140,10 @@ namespace excmg
     // level. A quartic does not. It stays in a cell that has one material.
     unsigned int resolved = 0;
     for (const Field &field : problem.equation.diffusion)
-      resolved = std::max(resolved, problem.domain.level_of_constancy(field.formula).value_or(0));
-    const unsigned int depth = std::min(stage.number - std::min(stage.number, resolved), 2U);
+      resolved = std::max(
+        resolved, problem.domain.level_of_constancy(field.formula).value_or(0));
+    const unsigned int depth =
+      std::min(stage.number - std::min(stage.number, resolved), 2U);
     for (const Probe &probe : problem.probes)
       {
         const Location on_level =

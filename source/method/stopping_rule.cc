@@ -50,14 +50,15 @@ namespace excmg
     StoppingRule          rule;
     rule.outright = stage.number < settings.exact_levels;
 
-    if (rule.outright)
+    rule.most_steps = settings.maximum_iterations;
+    if (rule.outright &&
+        stage.level.space()->n_nodes <= most_nodes_to_round_off)
       {
-        rule.to_round_off =
-          stage.level.space()->n_nodes <= most_nodes_to_round_off;
-        rule.tolerance =
-          rule.to_round_off ? 1e-14 : settings.tolerance.value_or(1e-8);
+        // This stands for a direct solve, whose steps users need not count.
+        rule.tolerance  = 1e-14;
+        rule.most_steps = SolverSettings().maximum_iterations;
       }
-    else if (!settings.steps.empty())
+    else if (!rule.outright && !settings.steps.empty())
       {
         const auto n_cells =
           static_cast<double>(problem.domain.mesh().n_cells());
@@ -65,8 +66,11 @@ namespace excmg
           scheduled_steps(settings, stage.number, problem.refinements,
                           std::pow(n_cells, -1. / problem.domain.dim()));
       }
-    else if (settings.tolerance || stage.number < 2)
-      rule.tolerance = settings.tolerance.value_or(1e-8);
+    else if (rule.outright || settings.tolerance || stage.number < 2)
+      {
+        rule.tolerance  = settings.tolerance.value_or(1e-8);
+        rule.is_binding = settings.tolerance.has_value();
+      }
     else
       {
         const double most = allowed_share_of_move *

@@ -15,10 +15,16 @@ namespace excmg::assembled
   public:
     explicit CoarseCells(const Problem &problem);
 
-    /// A triangulation with @p level global refinements. It is on p4est if
-    /// that can hold it, and otherwise every rank has all its cells.
+    /// A triangulation with @p level global refinements. It is on p4est if that
+    /// can hold it, and otherwise every rank has all its cells.
     std::unique_ptr<dealii::parallel::TriangulationBase<dim>>
     triangulate(unsigned int level, const Communicator &communicator) const;
+
+    /// How many of a level's refinements are made outside deal.II.
+    unsigned int n_splits(const unsigned int level) const
+    {
+      return dim == 3 && has_simplices ? level : 0;
+    }
 
     const Domain &domain;
 
@@ -29,27 +35,25 @@ namespace excmg::assembled
     bool has_cubes     = false;
     bool has_simplices = false;
 
-    /// The domain's number of each of deal.II's coarse cells.
+    /// The domain's number of each coarse cell, and the inverse of that.
     std::vector<std::int64_t> numbers;
+    std::vector<unsigned int> indices;
 
-    /// Where the vertices of one of deal.II's coarse cells lie in the domain's
-    /// reference cell, which may be turned against it.
+    /// Where the vertices of a coarse cell lie in the domain's reference cell,
+    /// which may be turned against it.
     Corners corners(unsigned int index) const;
 
-    unsigned int index_of(const std::int64_t number) const
-    {
-      return cell_indices[number];
-    }
-
   private:
+    std::vector<std::int64_t> live_cells(bool simplices) const;
     void add(std::int64_t number, std::vector<int> &vertex_indices);
+    void create(dealii::Triangulation<dim> &triangulation,
+                unsigned int                n_splits) const;
     void stretch(dealii::Triangulation<dim> &triangulation,
                  unsigned int                level) const;
 
-    std::vector<dealii::Point<dim>>    vertices;
-    std::vector<std::int64_t>          vertex_numbers;
-    std::vector<unsigned int>          cell_indices;
     bool                               on_p4est;
+    std::vector<Point>                 vertices;
+    std::vector<std::int64_t>          vertex_numbers;
     std::vector<dealii::CellData<dim>> cells;
   };
 } // namespace excmg::assembled

@@ -1,8 +1,7 @@
 #pragma once
 
+#include <excmg/assembled/families.h>
 #include <excmg/method/level.h>
-
-#include <deal.II/dofs/dof_handler.h>
 
 #include <map>
 
@@ -20,9 +19,9 @@ namespace excmg::assembled
   class LevelTransfer
   {
   public:
-    LevelTransfer(const dealii::DoFHandler<dim> &coarse,
-                  const dealii::DoFHandler<dim> &fine,
-                  const Communicator            &communicator);
+    LevelTransfer(const Families<dim> &coarse,
+                  const Families<dim> &fine,
+                  const Communicator  &communicator);
 
     /// Built on first use.
     const SparseMatrix &interpolation(Interpolation kind) const;
@@ -31,11 +30,11 @@ namespace excmg::assembled
     const SparseMatrix &embedding() const { return embedding_matrix; }
 
   private:
-    using CellIterator = typename dealii::DoFHandler<dim>::cell_iterator;
-
-    /// A number for the first vertex of a cell of the coarse level, which is
-    /// the same on every rank and in both triangulations.
-    static std::size_t key(const CellIterator &cell);
+    /// A number for the first vertex of a cell of the coarse level.
+    static std::size_t key(const Member<dim> &member)
+    {
+      return member.number() << dim;
+    }
 
     void fetch_coarse_nodes();
     int  coarse_node(std::size_t key) const;
@@ -43,10 +42,10 @@ namespace excmg::assembled
     std::vector<SparseMatrix::Term> terms(Interpolation kind) const;
     SparseMatrix matrix(std::vector<SparseMatrix::Term> terms) const;
 
-    const dealii::DoFHandler<dim> &coarse;
-    const dealii::DoFHandler<dim> &fine;
-    const Communicator             communicator;
-    const int                      fine_level;
+    const Families<dim> coarse;
+    const Families<dim> fine;
+    const Communicator  communicator;
+    const unsigned int  fine_level;
 
     /// The coarse nodes of all cells in the families of the owned fine cells.
     dealii::IndexSet known_keys;

@@ -52,6 +52,8 @@ namespace excmg::assembled
 
     const dealii::DoFHandler<dim> &dof_handler() const { return dofs; }
 
+    Families<dim> families() const { return {dofs, coarse.n_splits(level)}; }
+
     /// Q1 or P1.
     const dealii::FiniteElement<dim> &finite_element(const Shape &shape) const
     {
@@ -76,14 +78,11 @@ namespace excmg::assembled
                                 unsigned int    depth) const;
 
   private:
-    using CellIterator = typename dealii::DoFHandler<dim>::cell_iterator;
-
     unsigned int fe_index(const Shape &shape) const
     {
       return shape.simplex && coarse.has_cubes ? 1 : 0;
     }
-    CellIterator root(std::int64_t coarse_cell) const;
-    Element element(const CellIterator &cell, std::int64_t coarse_cell) const;
+    Element element(const Member<dim> &member, std::int64_t coarse_cell) const;
     void    distribute_dofs(const Communicator &communicator);
     void    list_elements();
     void    list_facets();

@@ -111,15 +111,21 @@ namespace excmg::lattice
 
     /**
      * A sweep works on a row in several short loops, too short for the
-     * processor to see their streams coming. These ask for what the next row
-     * will read of a vector: the row itself, or its neighbours not yet seen.
+     * processor to see their streams coming. These ask for a row in advance.
      */
     void prefetch_next(const Row &row, const double *vector) const
     {
       prefetch(vector + row.offset + stride());
     }
-    void prefetch_around_next(const Row &row, const double *vector) const;
+
     void prefetch(const double *row_values) const;
+
+    /// How far ahead of a row the one lies that a stencil will first need next.
+    std::size_t lookahead() const
+    {
+      return stride() *
+             (2 + (axis(2).is_flat() ? 0 : std::min(strip, table_width - 2)));
+    }
 
     /// Chunks of the indices into rows().
     Chunks chunks(const std::size_t cost = 1) const
@@ -160,6 +166,10 @@ namespace excmg::lattice
     RowRuns dead;
 
   private:
+    /// Rows come in strips along z that are narrow enough for three of their
+    /// planes to stay in the second-level cache.
+    static constexpr std::int64_t strip = 32;
+
     std::size_t place(const std::int64_t j, const std::int64_t k) const
     {
       return (j - axis(1).first + 1) + table_width * (k - axis(2).first + 1);

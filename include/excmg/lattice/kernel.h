@@ -35,7 +35,8 @@ namespace excmg::lattice
     }
     virtual ~Kernel() = default;
 
-    /// out[i] = (A u) at node i of the row, for i in [begin, end).
+    /// out[i] = (A u) at node i of the row, for i in [begin, end). It may fill
+    /// in the rest of their cache lines.
     virtual void apply(const Row    &row,
                        const double *u,
                        double       *out,

@@ -30,7 +30,7 @@ namespace excmg
                                 LevelResult  &result);
     void        release_memory() const;
     void        check_sources();
-void look_for_jumps(unsigned int finest);
+    void        look_for_jumps(unsigned int finest);
     bool        meets_targets() const;
     void        report_missed_target(unsigned int finest);
     void        report_low_order();

@@ -39,5 +39,6 @@ namespace excmg
   /// Extrapolates the readings of successive levels, coarsest first.
   /// doc/accuracy.md explains the rules and measures how well they hold.
   /// If @p erratic, no order that they seem to have is believed.
-  Quantity error_bar(const std::vector<Reading> &readings, bool erratic = false);
+  Quantity error_bar(const std::vector<Reading> &readings,
+                     bool                        erratic = false);
 } // namespace excmg

@@ -37,6 +37,6 @@ namespace excmg
   /// What to tell users whose tolerance lies below that.
   std::string round_off_shortfall(double relative_residual);
 
-/// r / b, and 0 for 0 / 0.
+  /// r / b, and 0 for 0 / 0.
   double relative(double r, double b);
 } // namespace excmg

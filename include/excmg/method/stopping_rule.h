@@ -19,8 +19,11 @@ namespace excmg
     /// The rms error that an iterate may keep.
     std::function<double(const Vector &)> allowed_error;
 
-    /// Whether the tolerance only stands for "down to round-off".
-    bool to_round_off = false;
+    /// Whether the tolerance is the user's, so that round-off is no excuse.
+    bool is_binding = false;
+
+    /// The most steps, over all corrections.
+    unsigned int most_steps = 0;
   };
 
   /// The rule for the last stage.

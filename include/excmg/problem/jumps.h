@@ -16,5 +16,6 @@ namespace excmg
    * source that changes inside a cell of @p level. Quadrature only samples such
    * a jump, so the error is of first order and erratic.
    */
-  std::optional<Jump> find_jump_inside_cells(const Problem &problem, unsigned int level);
+  std::optional<Jump> find_jump_inside_cells(const Problem &problem,
+                                             unsigned int   level);
 } // namespace excmg
