@@ -1,12 +1,12 @@
 # Sourced by the other scripts: installs what is missing, and builds.
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2034
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 build_packages=(g++ cmake ninja-build ccache openmpi-bin libdeal.ii-dev
   libcli11-dev libfmt-dev libmuparser-dev libtiff-dev nlohmann-json3-dev)
-# shellcheck disable=SC2034
-test_packages=(libgtest-dev gmsh python3-numpy python3-meshio python3-tifffile)
+test_packages=(libgtest-dev libgmock-dev gmsh python3-numpy python3-meshio
+  python3-tifffile)
 
 # Debian's Python packages belong to Debian's interpreter.
 python=python3

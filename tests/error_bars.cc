@@ -90,7 +90,9 @@ namespace excmg::test
       solve(unit_box(1, 4, 2) + Entries{"Equation/Diffusion=x > 0.51 ? 9 : 1",
                                         "Boundary xmin/Value=1",
                                         "Boundary xmax/Value=0"});
-    EXPECT_FALSE(results.inflows[0].quantity.uncertainty);
+    const Quantity &inflow = results.inflows[0].quantity;
+    EXPECT_NEAR(inflow.best, 1 / (0.51 + 0.49 / 9),
+                inflow.uncertainty.value_or(0));
     EXPECT_THAT(results.warnings, testing::Contains(testing::HasSubstr(
                                     "Diffusion switches inside a cell")));
   }

@@ -48,7 +48,8 @@ class DataFiles(ProgramTest):
                              (np.where(CELL_NUMBERS == 6, np.nan, 1), "[0, 1, 2] is nan")):
             np.save(self.folder / "a.npy", array)
             self.assertIn(cause, self.refusal(BOX + ["Data k/File=a.npy"]))
-        self.assertIn("needs 24", self.refusal_of("b.npy", (self.folder / "a.npy").read_bytes()[:-9]))
+        whole = (self.folder / "a.npy").read_bytes()
+        self.assertIn("needs 24", self.refusal_of("b.npy", whole[:-9]))
 
     def test_tiff_has_columns_x_rows_y_and_pages_z(self):
         styles = [("u1", {}), ("u2", {"byteorder": ">"}), ("f4", {"compression": "zlib"}),
@@ -64,7 +65,8 @@ class DataFiles(ProgramTest):
         tifffile.imwrite(self.folder / "a.tif", np.zeros((4, 5, 6, 3), "u1"), photometric="rgb")
         self.assertIn("3 channels", self.refusal(BOX + ["Data k/File=a.tif"]))
         tifffile.imwrite(self.folder / "a.tif", np.zeros((9, 50, 60), "u1"))
-        self.assertIn("cut short", self.refusal_of("b.tif", (self.folder / "a.tif").read_bytes()[:9000]))
+        whole = (self.folder / "a.tif").read_bytes()
+        self.assertIn("cut short", self.refusal_of("b.tif", whole[:9000]))
 
     def test_grdecl_runs_along_x_then_y_from_the_top_layer(self):
         values = " ".join(f"{v}.0D0" for v in CELL_NUMBERS[:, :, ::-1].ravel("F"))

@@ -146,36 +146,21 @@ namespace excmg::lattice
       overlay(edges[row.slot - 1], row, grid.fixed, contested_nodes);
   }
 
-  std::pair<Index, Index> Lattice::cells_on(const Face &face) const
+  std::pair<Index, Index> Lattice::range_on(const Face &face,
+                                            const bool  of_nodes) const
   {
-    const Index coarse = unflatten(face.cell, coarse_cells);
-    Index       begin  = {0, 0, 0};
-    Index       end    = {1, 1, 1};
+    const Index        coarse = unflatten(face.cell, coarse_cells);
+    const std::int64_t extra  = of_nodes ? 1 : 0;
+    Index              begin  = {0, 0, 0};
+    Index              end    = {1, 1, 1};
     for (unsigned int d = 0; d < dim; ++d)
       {
         const std::int64_t low  = coarse[d] << level;
-        const std::int64_t high = (coarse[d] + 1) << level;
+        const std::int64_t high = ((coarse[d] + 1) << level) + extra;
         begin[d] = std::max(face.number == 2 * d + 1 ? high - 1 : low,
                             grid().axis(d).first);
-        end[d] =
-          std::min(face.number == 2 * d ? low + 1 : high, grid().axis(d).last);
-      }
-    return {begin, end};
-  }
-
-  std::pair<Index, Index> Lattice::nodes_on(const Face &face) const
-  {
-    const Index coarse = unflatten(face.cell, coarse_cells);
-    Index       begin  = {0, 0, 0};
-    Index       end    = {1, 1, 1};
-    for (unsigned int d = 0; d < dim; ++d)
-      {
-        const std::int64_t low  = coarse[d] << level;
-        const std::int64_t high = (coarse[d] + 1) << level;
-        begin[d] =
-          std::max(face.number == 2 * d + 1 ? high : low, grid().axis(d).first);
-        end[d] =
-          std::min(face.number == 2 * d ? low : high, grid().axis(d).last) + 1;
+        end[d] = std::min(face.number == 2 * d ? low + 1 : high,
+                          grid().axis(d).last + extra);
       }
     return {begin, end};
   }

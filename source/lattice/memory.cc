@@ -105,7 +105,13 @@ namespace excmg::lattice
                                                                            0);
     double kept    = 1 + matrix;
     double working = 3;
-    if (uses_multigrid(problem, finest) && entries < 1e13)
+    // Planning takes arrays along each axis, which a hopeless size must not
+    // get.
+    const Index  cells   = domain.box()->cells(0);
+    const double longest = std::ldexp(
+      static_cast<double>(*std::max_element(cells.begin(), cells.end())),
+      static_cast<int>(finest));
+    if (uses_multigrid(problem, finest) && longest < 1e7)
       {
         const Shares shares = multigrid_shares(problem, finest);
         kept += separable ?

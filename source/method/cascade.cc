@@ -176,17 +176,7 @@ namespace excmg
       take_readings(stage, problem, std::move(error),
                     std::max(-results.minimum, results.maximum)));
 
-    results.imbalance = readings.back().imbalance;
-    results.probes.clear();
-    results.inflows.clear();
-    for (std::size_t p = 0; p < problem.probes.size(); ++p)
-      results.probes.push_back(
-        {problem.probes[p].name,
-         error_bar(history(readings, &Readings::probes, p), erratic)});
-    for (std::size_t b = 0; b < problem.equation.boundaries.size(); ++b)
-      results.inflows.push_back(
-        {problem.equation.boundaries[b].name,
-         error_bar(history(readings, &Readings::inflows, b), erratic)});
+    update_quantities();
 
     Vector correction = stage.number > 0 ?
                           fourth_order_correction(stages, stage.number) :
@@ -197,6 +187,31 @@ namespace excmg
       measure_errors(stages, *problem.exact_solution, std::move(correction),
                      result);
     return result;
+  }
+
+  void Cascade::update_quantities()
+  {
+    const Domain &domain = problem.domain;
+    const double  relative_h =
+      std::pow(static_cast<double>(domain.n_live_cells()), -1. / domain.dim()) /
+      std::exp2(stages.back().number);
+    const auto jump_error = [&](const double scale) {
+      return erratic ? std::optional(relative_h * scale) : std::nullopt;
+    };
+
+    results.imbalance = readings.back().imbalance;
+    results.probes.clear();
+    results.inflows.clear();
+    for (std::size_t p = 0; p < problem.probes.size(); ++p)
+      results.probes.push_back(
+        {problem.probes[p].name,
+         error_bar(history(readings, &Readings::probes, p),
+                   jump_error(results.maximum - results.minimum))});
+    for (std::size_t b = 0; b < problem.equation.boundaries.size(); ++b)
+      results.inflows.push_back(
+        {problem.equation.boundaries[b].name,
+         error_bar(history(readings, &Readings::inflows, b),
+                   jump_error(readings.back().largest_flow))});
   }
 
   void Cascade::estimate_errors(const Vector &correction,

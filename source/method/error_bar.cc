@@ -159,22 +159,18 @@ namespace excmg
     }
     /// A jump that quadrature samples moves by up to a cell on each level, or
     /// not at all. So every change so far counts, halved for each level since.
-    std::optional<Verdict> first_order_envelope(const History &history)
+    double first_order_envelope(const History &history)
     {
-      double       width   = 0;
-      unsigned int n_moves = 0;
+      double envelope = 0;
       for (std::size_t i = 0; i < history.n_changes(); ++i)
-        {
-          width = std::max(width, std::ldexp(std::abs(history.change(i)),
-                                             -static_cast<int>(i)));
-          n_moves += history.is_noise(i) ? 0 : 1;
-        }
-      return n_moves >= 2 ? std::optional(Verdict{0, 3 * width, false}) :
-                            std::nullopt;
+        envelope = std::max(envelope, std::ldexp(std::abs(history.change(i)),
+                                                 -static_cast<int>(i)));
+      return envelope;
     }
   } // namespace
 
-  Quantity error_bar(const std::vector<Reading> &readings, const bool erratic)
+  Quantity error_bar(const std::vector<Reading> &readings,
+                     const std::optional<double> jump_error)
   {
     Quantity quantity;
     quantity.value = quantity.best = readings.back().value;
@@ -185,10 +181,15 @@ namespace excmg
       }
 
     const History history(readings);
-    for (const auto rule : erratic ?
-                             std::vector{first_order_envelope} :
-                             std::vector{settled, second_order, steady_order,
-                                         unsteady_order, shrinking})
+    if (jump_error)
+      {
+        quantity.uncertainty =
+          std::max(3 * first_order_envelope(history), *jump_error) +
+          history.noise(0);
+        return quantity;
+      }
+    for (const auto rule :
+         {settled, second_order, steady_order, unsteady_order, shrinking})
       if (const std::optional<Verdict> verdict = rule(history))
         {
           const double magnification =
@@ -196,13 +197,12 @@ namespace excmg
           quantity.best = readings.back().smooth_value + verdict->shift;
           quantity.uncertainty =
             verdict->width + magnification * history.noise(0);
-          if (history.order(0) > 0 && !history.is_noise(0) && !erratic)
+          if (history.order(0) > 0 && !history.is_noise(0))
             quantity.order = history.order(0);
           quantity.steady = verdict->steady && quantity.order;
           return quantity;
         }
-    quantity.no_basis = erratic ? "a field jumps inside cells" :
-                                  "the last levels show no convergence";
+    quantity.no_basis = "the last levels show no convergence";
     return quantity;
   }
 } // namespace excmg

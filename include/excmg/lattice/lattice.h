@@ -73,15 +73,22 @@ namespace excmg::lattice
 
     /// The block's cells, or its nodes, that lie on a coarse face: the first
     /// and one past the last.
-    std::pair<Index, Index> cells_on(const Face &face) const;
-    std::pair<Index, Index> nodes_on(const Face &face) const;
+    std::pair<Index, Index> cells_on(const Face &face) const
+    {
+      return range_on(face, false);
+    }
+    std::pair<Index, Index> nodes_on(const Face &face) const
+    {
+      return range_on(face, true);
+    }
 
     /// Prepares a sampler for rows of nodes, and samples one.
     void set_node_row(Sampler &sampler) const;
     void sample_node_row(Sampler &sampler, const Row &row) const;
 
   private:
-    void find_live_nodes(Grid &grid);
+    std::pair<Index, Index> range_on(const Face &face, bool of_nodes) const;
+    void                    find_live_nodes(Grid &grid);
     void find_fixed_nodes(const Equation &equation, Grid &grid);
 
     std::array<std::vector<double>, 3> planes;

@@ -28,6 +28,7 @@ namespace excmg
     void        estimate_errors(const Vector &correction,
                                 double        algebraic,
                                 LevelResult  &result);
+    void        update_quantities();
     void        release_memory() const;
     void        check_sources();
     void        look_for_jumps(unsigned int finest);

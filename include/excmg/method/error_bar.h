@@ -38,7 +38,9 @@ namespace excmg
 
   /// Extrapolates the readings of successive levels, coarsest first.
   /// doc/accuracy.md explains the rules and measures how well they hold.
-  /// If @p erratic, no order that they seem to have is believed.
+  /// If a field jumps inside cells, no order that they seem to have is
+  /// believed, and @p jump_error is the change that moving it by a cell could
+  /// make.
   Quantity error_bar(const std::vector<Reading> &readings,
-                     bool                        erratic = false);
+                     std::optional<double>       jump_error = std::nullopt);
 } // namespace excmg
