@@ -69,14 +69,14 @@ namespace excmg
         EXCMG_ROW(pow, std::pow(a[i], b[i]));
         EXCMG_ROW(atan2, std::atan2(a[i], b[i]));
         // A NaN must reach the result, where it is refused.
-        EXCMG_ROW(min, (a[i] < b[i]) | (a[i] != a[i]) ? a[i] : b[i]);
-        EXCMG_ROW(max, (a[i] > b[i]) | (a[i] != a[i]) ? a[i] : b[i]);
+        EXCMG_ROW(min, ((a[i] < b[i]) | (a[i] != a[i])) ? a[i] : b[i]);
+        EXCMG_ROW(max, ((a[i] > b[i]) | (a[i] != a[i])) ? a[i] : b[i]);
         EXCMG_ROW(less, a[i] < b[i] ? 1. : 0.);
         EXCMG_ROW(less_equal, a[i] <= b[i] ? 1. : 0.);
         EXCMG_ROW(equal, a[i] == b[i] ? 1. : 0.);
         EXCMG_ROW(not_equal, a[i] != b[i] ? 1. : 0.);
-        EXCMG_ROW(both, (a[i] != 0) & (b[i] != 0) ? 1. : 0.);
-        EXCMG_ROW(either, (a[i] != 0) | (b[i] != 0) ? 1. : 0.);
+        EXCMG_ROW(both, ((a[i] != 0) & (b[i] != 0)) ? 1. : 0.);
+        EXCMG_ROW(either, ((a[i] != 0) | (b[i] != 0)) ? 1. : 0.);
         case Operation::select:
           return vector_loop<std::size_t>(0, n, [=](const long i) {
             const double yes = b[i];

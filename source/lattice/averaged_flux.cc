@@ -65,11 +65,10 @@ namespace excmg::lattice
                   [=, k = trace(cells, point), lead = lead.data() + at,
                    sum = &weights[at], count = &flux.n_cells[at],
                    across = cells.width(1) * cells.width(2)](const long i) {
-                    const double counts =
-                      (k(i) > 0) & (k(i) >= AveragedFlux::same_side * lead[i]) ?
-                        1 :
-                        0;
-                    w[i] = counts / (h[i] * across);
+                    const double own    = k(i);
+                    const double least  = AveragedFlux::same_side * lead[i];
+                    const double counts = own > 0 && own >= least ? 1 : 0;
+                    w[i]                = counts / (h[i] * across);
                     sum[i] += w[i];
                     count[i] += counts;
                   });

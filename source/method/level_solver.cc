@@ -66,6 +66,9 @@ namespace excmg
     Stage  &stage  = stages.back();
     System &system = *stage.system;
     Outcome outcome;
+    // A true residual that misses the tolerance gets two more tries, aimed
+    // lower.
+    constexpr std::array<double, 3> aims = {1, 0.95, 0.3};
     for (unsigned int attempt = 0;; ++attempt)
       {
         System::Residual start = system.residual(stage.u);
@@ -76,15 +79,15 @@ namespace excmg
         outcome.relative_residual = relative(first, start.load_norm);
         if (first <= (rule.tolerance ? wanted : round_off))
           break;
-        if (attempt == 2)
+        if (attempt == aims.size())
           {
             outcome.shortfall = round_off_shortfall(outcome.relative_residual);
             break;
           }
 
         Goal goal;
-        goal.residual = std::max(
-          {wanted * (attempt == 0 ? 1 : 0.1), 1e-3 * round_off, 1e-17 * first});
+        goal.residual =
+          std::max({wanted * aims[attempt], 1e-3 * round_off, 1e-17 * first});
         goal.allowed_error  = rule.allowed_error;
         goal.first_residual = first;
         goal.most_steps     = rule.most_steps - outcome.steps;

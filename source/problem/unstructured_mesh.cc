@@ -57,7 +57,7 @@ namespace excmg
     for (unsigned int v = 0; v < cell.shape.n_vertices(); ++v)
       points[v] = vertices[cell.vertices[v]];
     double least    = INFINITY;
-    double greatest = -INFINITY;
+    double greatest = -least;
     for (unsigned int v = 0;
          v < (cell.shape.simplex ? 1 : cell.shape.n_vertices()); ++v)
       {
