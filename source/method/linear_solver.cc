@@ -13,7 +13,8 @@ namespace excmg
     double remainder(const std::vector<double> &terms)
     {
       const std::size_t n = terms.size();
-      if (n < 2)
+      // The first step takes out rough error, so the first fall is too steep.
+      if (n < 3)
         return INFINITY;
       double rate = 0;
       for (std::size_t span = 1; span < std::min<std::size_t>(n, 5); ++span)
