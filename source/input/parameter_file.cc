@@ -113,15 +113,15 @@ namespace excmg
     add(boundaries);
     add(point_sources);
     add(probes);
-    all.insert(all.end(), {&solver, &output});
+    all.insert(all.end(), {&solver, &time, &output});
     return all;
   }
 
   Section &ParameterFile::open(const std::string &title,
                                const std::string &place)
   {
-    for (Section *section :
-         std::initializer_list<Section *>{&mesh, &equation, &solver, &output})
+    for (Section *section : std::initializer_list<Section *>{
+           &mesh, &equation, &solver, &time, &output})
       if (same_name(title, section->kind))
         return *section;
     for (Section *section :
@@ -136,7 +136,7 @@ namespace excmg
     const std::string name =
       space == std::string::npos ? " NAME" : title.substr(space);
     std::vector<std::string> valid = {mesh.kind, equation.kind, solver.kind,
-                                      output.kind};
+                                      time.kind, output.kind};
     for (const char *kind :
          {sections::Data::keyword, sections::Material::keyword,
           sections::Boundary::keyword, sections::PointSource::keyword,

@@ -192,6 +192,16 @@ namespace excmg
     equation.source = read_scalar(
       entries_by_material(prm, domain, prm.equation.source, &Material::source),
       names_and_u);
+    if (prm.time.end.is_set())
+      {
+        equation.capacity =
+          read_scalar(entries_by_material(prm, domain, prm.equation.capacity,
+                                          &Material::capacity),
+                      names);
+        equation.capacity.admissible  = {Operation::less_equal,
+                                         {0, equation.capacity.formula}};
+        equation.capacity.requirement = "positive or zero";
+      }
     for (const sections::Boundary &section : prm.boundaries)
       equation.boundaries.push_back(
         read_boundary(section, names, names_and_u, prm.warnings));

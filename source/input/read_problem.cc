@@ -5,6 +5,7 @@
 #include <excmg/input/read_problem.h>
 #include <excmg/input/read_regions.h>
 #include <excmg/input/read_settings.h>
+#include <excmg/input/read_time.h>
 
 #include <cmath>
 
@@ -58,6 +59,22 @@ namespace excmg
              domain.has_voids() ? " or in a void" : "",
              to_string(lower, domain.dim()), to_string(upper, domain.dim()));
     }
+    PointSource read_point_source(const sections::PointSource &section,
+                                  Names                        constants,
+                                  const Problem               &problem)
+    {
+      PointSource source{
+        read_position(section.position, constants, problem.domain), 1};
+      if (!problem.time || !section.strength.is_set())
+        source.strength = section.strength.number(constants);
+      else
+        {
+          constants["t"] = Formula::variable(variable::t);
+          source.in_time = Field(section.strength.formula(constants),
+                                 section.strength.origin());
+        }
+      return source;
+    }
   } // namespace
 
   Problem read_problem(const std::filesystem::path    &file,
@@ -88,6 +105,9 @@ namespace excmg
 
     read_materials(prm, names, domain);
     read_boundary_faces(prm, names, domain);
+    if (prm.time.end.is_set())
+      names["t"] = Formula::variable(variable::t);
+    problem.time     = read_time(prm, constants, names);
     problem.equation = read_equation(prm, names, domain);
     if (const Entry &exact = prm.equation.exact_solution; exact.is_set())
       {
@@ -96,8 +116,7 @@ namespace excmg
       }
     for (const sections::PointSource &source : prm.point_sources)
       problem.equation.point_sources.push_back(
-        {read_position(source.position, constants, domain),
-         source.strength.number(constants)});
+        read_point_source(source, constants, problem));
     for (const sections::Probe &probe : prm.probes)
       problem.probes.push_back(
         {probe.name, read_position(probe.position, constants, domain)});

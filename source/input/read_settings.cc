@@ -29,10 +29,11 @@ namespace excmg
       settings.growth = section.growth.positive_number(constants);
       if (section.schedule.is_set())
         {
-          settings.schedule =
-            section.schedule.choice({"geometric", "economical"}) == 0 ?
-              Schedule::geometric :
-              Schedule::economical;
+          settings.schedule = static_cast<Schedule>(
+            1 +
+            section.schedule.choice({"geometric", "economical", "parabolic"}));
+          if (settings.schedule == Schedule::parabolic)
+            section.growth.warn_if_set(warnings, "in the parabolic Schedule");
           if (settings.steps.size() != 1)
             refuse(section.steps.origin(), "a Schedule needs one number here: "
                                            "the steps on the finest level.");
@@ -131,6 +132,10 @@ namespace excmg
   {
     problem.solver = read_solver(prm.solver, constants, problem, prm.warnings);
     problem.output = read_output(prm.output, constants, problem, prm.warnings);
+    if (problem.solver.schedule == Schedule::parabolic &&
+        !prm.time.end.is_set())
+      refuse(prm.solver.schedule.origin(),
+             "parabolic is for time steps. Set Time/End, or choose geometric.");
     if (problem.solver.target_relative_error && prm.probes.empty() &&
         prm.boundaries.empty())
       refuse(prm.solver.target_relative_error.origin(),

@@ -22,6 +22,21 @@ namespace excmg
     }
   } // namespace
 
+  std::vector<Field *> Equation::fields()
+  {
+    std::vector<Field *> all = {&reaction, &source, &capacity};
+    for (Field &entry : diffusion)
+      all.push_back(&entry);
+    for (Boundary &boundary : boundaries)
+      if (boundary.value)
+        all.push_back(&*boundary.value);
+      else
+        all.insert(all.end(), {&boundary.transfer, &boundary.flux});
+    for (PointSource &point : point_sources)
+      all.push_back(&point.in_time);
+    return all;
+  }
+
   std::vector<Field> Equation::coefficients() const
   {
     std::vector<Field> fields(diffusion.begin(), diffusion.end());

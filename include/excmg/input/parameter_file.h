@@ -32,6 +32,7 @@ namespace excmg
     std::deque<sections::PointSource> point_sources;
     std::deque<sections::Probe>       probes;
     sections::Solver                  solver;
+    sections::Time                    time;
     sections::Output                  output;
 
     Warnings warnings;

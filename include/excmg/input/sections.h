@@ -57,6 +57,8 @@ namespace excmg::sections
       "or the tensor xx; yy; xy or xx; yy; zz; xy; xz; yz. May depend on u."};
     Entry reaction{*this, "Reaction", "0", "The formula c."};
     Entry source{*this, "Source", "0", "The formula f. May depend on u."};
+    Entry capacity{*this, "Capacity", "1",
+                   "The factor of du/dt, if there is a Time/End."};
     Entry exact_solution{*this, "Exact solution", "",
                          "A formula. Turns on the error columns."};
   };
@@ -91,6 +93,7 @@ namespace excmg::sections
     Entry diffusion{*this, "Diffusion", "", "Replaces that of Equation here."};
     Entry reaction{*this, "Reaction", "", "Replaces that of Equation here."};
     Entry source{*this, "Source", "", "Replaces that of Equation here."};
+    Entry capacity{*this, "Capacity", "", "Replaces that of Equation here."};
     Entry is_void{*this, "Void", "false",
                   "Takes these cells out of the domain. The faces that they "
                   "leave bare get the section's name."};
@@ -128,7 +131,8 @@ namespace excmg::sections
     {
     }
     Entry position{*this, "Position", "", "One coordinate per axis."};
-    Entry strength{*this, "Strength", "", "The factor of the Dirac delta."};
+    Entry strength{*this, "Strength", "",
+                   "The factor of the Dirac delta. May depend on t."};
   };
 
   struct Probe : Section
@@ -173,7 +177,7 @@ namespace excmg::sections
                 "level, coarse to fine, or one for all."};
     Entry schedule{*this, "Schedule", "",
                    "A rule for those counts, given the finest level's in "
-                   "Steps: geometric or economical."};
+                   "Steps: geometric, economical, or in time parabolic."};
     Entry growth{
       *this, "Growth", "4",
       "The factor by which a schedule's count grows toward the coarse levels."};
@@ -186,6 +190,34 @@ namespace excmg::sections
     Entry target_relative_error{*this, "Target relative error", "",
                                 "The same, for the relative uncertainty of "
                                 "every probe and inflow that is not zero."};
+  };
+
+  struct Time : Section
+  {
+    Time()
+      : Section("Time")
+    {
+    }
+
+    Entry end{*this, "End", "",
+              "Makes the problem time-dependent, from t = 0 to this time. "
+              "Formulas may then use t."};
+    Entry step{*this, "Step", "automatic",
+               "A formula in t, or automatic: chosen to meet Tolerance."};
+    Entry tolerance{*this, "Tolerance", "1e-4",
+                    "The largest error that automatic steps may cause, as a "
+                    "share of the range of u."};
+    Entry scheme{*this, "Scheme", "Crank-Nicolson", "Or backward Euler."};
+    Entry initial_value{*this, "Initial value", "0",
+                        "A formula for u at t = 0, which is L2-projected."};
+    Entry output_times{
+      *this, "Output times", "",
+      "When to write the fields, besides End. Steps land on each. Default: ten "
+      "even intervals, at the nearest steps."};
+    Entry predictor{*this, "Predictor", "automatic",
+                    "The polynomial through earlier steps from which a step "
+                    "starts: constant, linear, quadratic or cubic. automatic "
+                    "is quadratic, or constant beside Solver/Steps."};
   };
 
   struct Output : Section

@@ -20,6 +20,8 @@ namespace excmg
   {
     Location location;
     double   strength = 0;
+    /// A formula in t that multiplies the strength.
+    Field in_time = Field(1);
   };
 
   /// The place of entry (a, b) of a symmetric tensor: xx, yy, zz, xy, xz, yz.
@@ -38,6 +40,11 @@ namespace excmg
     Field                    source;
     std::vector<Boundary>    boundaries;
     std::vector<PointSource> point_sources;
+    /// The factor of du/dt, in a time-dependent problem.
+    Field capacity = Field(1);
+
+    /// Every field in it, those of boundaries and point sources too.
+    std::vector<Field *> fields();
 
     /// The entries of the diffusion, and then the reaction.
     std::vector<Field> coefficients() const;

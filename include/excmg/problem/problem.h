@@ -4,6 +4,7 @@
 #include <excmg/problem/domain.h>
 #include <excmg/problem/equation.h>
 #include <excmg/problem/settings.h>
+#include <excmg/problem/time_settings.h>
 
 namespace excmg
 {
@@ -32,5 +33,8 @@ namespace excmg
 
     /// What was noticed while reading.
     Warnings warnings;
+
+    /// Empty for a steady problem.
+    std::optional<TimeSettings> time;
   };
 } // namespace excmg

@@ -37,6 +37,8 @@ namespace excmg
   public:
     Sampler(const Domain &domain, std::vector<Field> fields);
 
+    void set_time(const double t) { evaluator.set(variable::t, t); }
+
     /// Samples scattered points, and checks the values.
     void sample(const Points &points);
     void sample_unchecked(const Points &points);

@@ -39,7 +39,8 @@ namespace excmg
   {
     listed,
     geometric,
-    economical
+    economical,
+    parabolic
   };
 
   /// The `Solver` section. An empty optional stands for "automatic" or "none".

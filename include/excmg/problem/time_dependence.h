@@ -1,0 +1,44 @@
+#pragma once
+
+#include <excmg/problem/problem.h>
+
+namespace excmg
+{
+  /// Whether the formula of any of the fields has t in it.
+  bool vary_in_time(const std::vector<Field> &fields);
+
+  /// The same with a number in the place of t.
+  Field    at_time(const Field &field, double t);
+  Equation at_time(const Equation &equation, double t);
+
+  /// A time-dependent problem, seen at one time. Engines know no t.
+  class Instant
+  {
+  public:
+    explicit Instant(const Problem &problem)
+      : problem(problem)
+      , frozen(problem)
+    {
+      move_to(0);
+    }
+
+    /// References to now() stay valid, and see the new time.
+    void           move_to(double t);
+    const Problem &now() const { return frozen; }
+
+    const Problem &problem;
+
+  private:
+    Problem frozen;
+  };
+
+  /// A term g(t) f, where f has no t.
+  struct TimeProduct
+  {
+    Formula factor;
+    Formula shape;
+  };
+
+  /// The formula as a short sum of such terms, if it is written as one.
+  std::optional<std::vector<TimeProduct>> separate_time(const Formula &formula);
+} // namespace excmg
