@@ -1,8 +1,10 @@
+#include <excmg/base/interrupt.h>
 #include <excmg/input/read_problem.h>
 #include <excmg/memory.h>
 #include <excmg/output/npy.h>
 #include <excmg/output/results_json.h>
 #include <excmg/output/screen.h>
+#include <excmg/output/time_series.h>
 #include <excmg/output/vtu.h>
 #include <excmg/run.h>
 #include <excmg/solve.h>
@@ -15,6 +17,46 @@ namespace excmg
 {
   namespace
   {
+    /// The screen, and in time the files that are written as the run goes.
+    class Reporter : public Screen
+    {
+    public:
+      using Screen::Screen;
+
+      void write_to(OutputFolder &output, const Problem &solved)
+      {
+        folder  = &output;
+        problem = &solved;
+      }
+
+      void steps_started(const std::size_t n_steps) override
+      {
+        Screen::steps_started(n_steps);
+        series.emplace(*problem, *folder);
+      }
+
+      void stepped(const StepResult &step) override
+      {
+        Screen::stepped(step);
+        series->add_step(step);
+      }
+
+      void frame_reached(const double t, const Fields &fields) override
+      {
+        series->add_frame(t, fields);
+      }
+      bool is_stopped() override
+      {
+        return is_interrupted(folder->communicator);
+      }
+
+      std::optional<TimeSeries> series;
+
+    private:
+      OutputFolder  *folder  = nullptr;
+      const Problem *problem = nullptr;
+    };
+
     ExitStatus check_only(const Problem      &problem,
                           const Communicator &communicator,
                           Screen             &screen)
@@ -32,13 +74,18 @@ namespace excmg
     ExitStatus solve_and_write(const Problem   &problem,
                                OutputFolder    &folder,
                                const Stopwatch &watch,
-                               Screen          &screen)
+                               Reporter        &screen)
     {
+      folder.parameters = problem.parameters;
+      screen.write_to(folder, problem);
+      catch_interrupts();
       const Communicator &communicator = folder.communicator;
       const Solution      solution(problem, communicator, screen);
 
       std::vector<std::string> files;
-      if (problem.output.vtu)
+      if (screen.series)
+        files = screen.series->files();
+      else if (problem.output.vtu)
         files.push_back(write_vtu(solution.fields(), folder));
       if (problem.output.npy)
         files.push_back(write_npy(solution.fields(), problem.domain, folder));
@@ -70,8 +117,8 @@ namespace excmg
     std::ostream    nowhere(nullptr);
     const bool      speaks = communicator.rank() == 0;
     std::ostream   &errors = speaks ? std::cerr : nowhere;
-    Screen screen(speaks && !options.quiet ? std::cout : nowhere, errors,
-                  isatty(STDOUT_FILENO) != 0);
+    Reporter screen(speaks && !options.quiet ? std::cout : nowhere, errors,
+                    isatty(STDOUT_FILENO) != 0);
     try
       {
         const unsigned int cores = available_threads(communicator);
@@ -93,6 +140,12 @@ namespace excmg
         screen.clear_progress();
         errors << error.what() << std::endl;
         return ExitStatus::refused;
+      }
+    catch (const Interrupted &error)
+      {
+        screen.clear_progress();
+        errors << error.what() << std::endl;
+        return ExitStatus::failed;
       }
     catch (const std::exception &error)
       {

@@ -22,9 +22,10 @@ namespace excmg
     : problem(problem)
     , finest(finest_level_in_memory(problem, communicator))
     , hierarchy(make_hierarchy(problem, communicator))
-    , cascade(problem, *hierarchy, observer)
-    , outcome(cascade.run(finest))
   {
+    outcome = problem.time ?
+                evolution.emplace(problem, *hierarchy, observer).run(finest) :
+                cascade.emplace(problem, *hierarchy, observer).run(finest);
     outcome.engine =
       problem.solver.engine == Engine::lattice ? "lattice" : "assembled";
     outcome.ranks   = communicator.size();
@@ -40,7 +41,11 @@ namespace excmg
     unsigned int     finest     = finest_level_in_memory(problem, communicator);
     while (finest > 0 && problem.domain.n_nodes(finest) > most_nodes)
       --finest;
-    Cascade(problem, *make_hierarchy(problem, communicator), observer)
-      .check(finest);
+    const std::unique_ptr<Hierarchy> hierarchy =
+      make_hierarchy(problem, communicator);
+    if (problem.time)
+      Evolution(problem, *hierarchy, observer).check(finest);
+    else
+      Cascade(problem, *hierarchy, observer).check(finest);
   }
 } // namespace excmg

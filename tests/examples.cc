@@ -10,6 +10,63 @@ namespace excmg::test
                 18.25, 0.005);
   }
 
+  TEST(Examples, TheWallMatchesNafemsT3)
+  {
+    const Quantity probe =
+      solve_example("time/nafems-t3.prm").probes[0].quantity;
+    EXPECT_NEAR(probe.best, 36.60, 0.005 + *probe.uncertainty);
+    EXPECT_LT(*probe.uncertainty, 0.05);
+  }
+
+  TEST(Examples, ThePumpingTestMatchesTheis)
+  {
+    const Results results = solve_example("time/pumping-test.prm");
+    for (const auto &[name, r] : {std::pair{"30 m", 30.}, {"100 m", 100.}})
+      {
+        const double after_a_day = r * r * 1.4e-3 / (4 * 2e-3 * 86400);
+        const double theis =
+          0.02 / (4 * M_PI * 2e-3) *
+          (std::expint(-after_a_day) - std::expint(-after_a_day / 2));
+        const Quantity &probe = find(results.probes, name);
+        EXPECT_NEAR(probe.best, theis, *probe.uncertainty);
+        EXPECT_LT(*probe.uncertainty, 0.002);
+      }
+  }
+
+  TEST(Examples, TheQuenchedBlockMatchesTheSeriesOfThreeSlabs)
+  {
+    double core   = 800;
+    double corner = 800;
+    for (const double half : {0.05, 0.03, 0.02})
+      {
+        double middle = 0;
+        double face   = 0;
+        for (int n = 0; n < 20; ++n)
+          {
+            // The roots of z tan z = Biot's number.
+            double z = 1;
+            for (int step = 0; step < 200; ++step)
+              z = n * M_PI + std::atan(2000 * half / 30 / z);
+            const double term =
+              4 * std::sin(z) / (2 * z + std::sin(2 * z)) *
+              std::exp(-z * z * 30 / (7850 * 650) * 30 / (half * half));
+            middle += term;
+            face += term * std::cos(z);
+          }
+        core *= middle;
+        corner *= face;
+      }
+    const Results results =
+      solve_example("time/quench.prm", {"Mesh/Refinements=3"});
+    for (const auto &[name, exact] :
+         {std::pair{"core", core}, {"corner", corner}})
+      {
+        const Quantity &probe = find(results.probes, name);
+        EXPECT_NEAR(probe.best, 50 + exact, *probe.uncertainty);
+        EXPECT_LT(*probe.uncertainty, 0.5);
+      }
+  }
+
   TEST(Examples, TheRoofMatchesIso10211)
   {
     const Results results = solve_example("models/iso-10211-case-2.prm");

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <excmg/method/cascade.h>
+#include <excmg/method/evolution.h>
 #include <excmg/method/fields.h>
 
 namespace excmg
@@ -16,15 +17,23 @@ namespace excmg
              Observer           &observer);
 
     const Results &results() const { return outcome; }
-    const Stages  &stages() const { return cascade.solved_stages(); }
-    Fields         fields() const { return {stages(), problem}; }
+    const Stages  &stages() const
+    {
+      return evolution ? evolution->solved_stages() : cascade->solved_stages();
+    }
+    Fields fields() const
+    {
+      return {stages(), evolution ? evolution->now() : problem};
+    }
 
   private:
     const Problem             &problem;
     unsigned int               finest;
     std::unique_ptr<Hierarchy> hierarchy;
-    Cascade                    cascade;
-    Results                    outcome;
+    /// One of the two.
+    std::optional<Cascade>   cascade;
+    std::optional<Evolution> evolution;
+    Results                  outcome;
   };
 
   /// Refuses what a run would refuse, as far as small levels can tell.

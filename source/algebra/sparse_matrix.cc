@@ -210,6 +210,33 @@ namespace excmg
     require(a.Multiply(true, view(a.RangeMap(), src), out), "multiply");
   }
 
+  SparseMatrix SparseMatrix::plus(const double        factor,
+                                  const SparseMatrix &other) const
+  {
+    const Epetra_CrsMatrix &a = *data->matrix;
+    const Epetra_CrsMatrix &b = *other.data->matrix;
+
+    // On one pattern, the sum needs no new one.
+    const bool alike = a.Graph().DataPtr() == b.Graph().DataPtr();
+    auto       sum   = alike ? std::make_shared<Epetra_CrsMatrix>(a) :
+                               std::make_shared<Epetra_CrsMatrix>(Copy, a.RowMap(), 0);
+    if (alike)
+      for (int row = 0; row < a.NumMyRows(); ++row)
+        for (int e = 0, n = a.NumMyEntries(row); e < n; ++e)
+          (*sum)[row][e] += factor * b[row][e];
+    else
+      {
+        Epetra_CrsMatrix *target = sum.get();
+        require(
+          EpetraExt::MatrixMatrix::Add(a, false, 1, b, false, factor, target),
+          "add matrices");
+        require(sum->FillComplete(a.DomainMap(), a.RangeMap()), "add matrices");
+      }
+    SparseMatrix result;
+    result.data = std::make_shared<Data>(Data{sum});
+    return result;
+  }
+
   SparseMatrix SparseMatrix::galerkin(const SparseMatrix &prolongation,
                                       const Vector       &kept) const
   {

@@ -84,6 +84,15 @@ namespace excmg::assembled
     dst.add(1, x);
   }
 
+  std::unique_ptr<Operator> MatrixOperator::plus(const double    factor,
+                                                 const Operator &other) const
+  {
+    const auto &more = dynamic_cast<const MatrixOperator &>(other);
+    return std::make_unique<MatrixOperator>(
+      nodes, free.plus(factor, more.free),
+      with_fixed->plus(factor, *more.with_fixed));
+  }
+
   std::optional<Coarsening> MatrixOperator::coarsen() const
   {
     if (nodes.below == nullptr || is_small())

@@ -10,7 +10,8 @@ namespace excmg
     Vector estimate(const Stages         &stages,
                     const unsigned int    number,
                     const SolverSettings &settings,
-                    const Vector         &r)
+                    const Vector         &r,
+                    const OtherSystem    &other)
     {
       const Stage &stage = stages[number];
       if (number == 0 || number + 3 == stages.size() ||
@@ -20,17 +21,19 @@ namespace excmg
           Vector residual = r.copy();
           stage.system->floating_parts().project(residual);
           Goal goal;
-          goal.first_residual = l2_norm(residual);
-          goal.residual       = 1e-2 * goal.first_residual;
-          goal.most_steps     = 30;
-          LinearSolver(*stage.system, settings, goal)
+          goal.first_residual                  = l2_norm(residual);
+          goal.residual                        = 1e-2 * goal.first_residual;
+          goal.most_steps                      = 30;
+          const std::unique_ptr<System> system = other ? other(stage) : nullptr;
+          LinearSolver(system ? *system : *stage.system, settings, goal)
             .solve_outright(error, residual);
           return error;
         }
       Vector coarse = stage.level.restrict(r);
       fill(coarse, stages[number - 1].level.fixed_nodes(), 0);
       Vector error = stage.level.interpolate(
-        estimate(stages, number - 1, settings, coarse), Interpolation::linear);
+        estimate(stages, number - 1, settings, coarse, other),
+        Interpolation::linear);
       stage.system->matrix().inverse_bound().apply(error, r, 1, 1);
       return error;
     }
@@ -38,9 +41,10 @@ namespace excmg
 
   Vector algebraic_error(const Stages         &stages,
                          const SolverSettings &settings,
-                         const Vector         &r)
+                         const Vector         &r,
+                         const OtherSystem    &other)
   {
-    Vector error = estimate(stages, stages.back().number, settings, r);
+    Vector error = estimate(stages, stages.back().number, settings, r, other);
     stages.back().system->floating_parts().remove_mean(error);
     return error;
   }

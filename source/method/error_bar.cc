@@ -174,6 +174,8 @@ namespace excmg
   {
     Quantity quantity;
     quantity.value = quantity.best = readings.back().value;
+    for (const Reading &reading : readings)
+      quantity.by_level.push_back(reading.value);
     if (readings.size() < 3)
       {
         quantity.no_basis = "it takes three levels";

@@ -43,8 +43,11 @@ namespace excmg
 
     Vector product =
       correction.empty() ? Vector::blank(error.space()) : std::move(correction);
-    result.error_energy =
-      std::sqrt(std::max(stage.system->matrix().apply(product, error), 0.));
+    double energy = stage.system->matrix().apply(product, error);
+    if (stage.storage != nullptr)
+      energy -=
+        stage.storage->weight * stage.storage->mass->apply(product, error);
+    result.error_energy = std::sqrt(std::max(energy, 0.));
 
     const Formula       &f        = exact.formula;
     const GradientErrors gradient = stage.level.gradient_errors(

@@ -17,6 +17,40 @@ namespace excmg
                        relative_residual);
   }
 
+  std::string iteration_shortfall(const Outcome &outcome)
+  {
+    return fmt::format(
+      "after {} iterations the relative residual is still {:.1e}. Raise "
+      "Solver/Maximum iterations, or choose another Iteration",
+      outcome.steps, outcome.relative_residual);
+  }
+
+  void refusing_indefinite(const Problem               &problem,
+                           const unsigned int           level,
+                           const std::function<void()> &solve)
+  {
+    try
+      {
+        solve();
+      }
+    catch (const NotPositiveDefinite &)
+      {
+        const Field &reaction = problem.equation.reaction;
+        if (reaction.formula.is_constant() && reaction.formula.value() >= 0)
+          refuse(problem.origin,
+                 "on level {}, round-off leaves the matrix indefinite. Narrow "
+                 "the range of Diffusion, or of the cells' sides.",
+                 level);
+        if (problem.time)
+          refuse(
+            reaction.origin(),
+            "it makes u grow too fast for the time steps. Shorten Time/Step.");
+        refuse(reaction.origin(),
+               "it is so negative that the problem is not positive definite, "
+               "and has no stable solution. Raise it.");
+      }
+  }
+
   double round_off_residual(const Operator &a, const Vector &u)
   {
     const Diagonal &inverse = a.inverse_diagonal();
@@ -90,6 +124,7 @@ namespace excmg
           std::max({wanted * aims[attempt], 1e-3 * round_off, 1e-17 * first});
         goal.allowed_error  = rule.allowed_error;
         goal.first_residual = first;
+        goal.is_stopped     = [&] { return observer.is_stopped(); };
         goal.most_steps     = rule.most_steps - outcome.steps;
         goal.progress = [&](const unsigned int steps, const double residual) {
           observer.iterated(outcome.steps + steps,
@@ -101,10 +136,7 @@ namespace excmg
         outcome.relative_residual = relative(work.residual, start.load_norm);
         if (!work.reached)
           {
-            outcome.shortfall = fmt::format(
-              "after {} iterations the relative residual is still {:.1e}. "
-              "Raise Solver/Maximum iterations, or choose another Iteration",
-              outcome.steps, outcome.relative_residual);
+            outcome.shortfall = iteration_shortfall(outcome);
             break;
           }
 

@@ -106,7 +106,7 @@ namespace excmg
 
   bool LinearSolver::is_done() const
   {
-    return work.residual <= goal.residual ||
+    return stopped || work.residual <= goal.residual ||
            work.steps >= goal.steps.value_or(goal.most_steps);
   }
 
@@ -121,6 +121,7 @@ namespace excmg
         work.residual = step.residual;
         if (goal.progress)
           goal.progress(work.steps, work.residual);
+        stopped = goal.is_stopped && goal.is_stopped();
         return also_stop(step) || is_done();
       });
   }
@@ -169,13 +170,15 @@ namespace excmg
       run_while_watching_steps(method, x, r);
     else
       run_and_measure(method, x, r);
-    work.reached = work.reached || work.residual <= goal.residual;
+    work.reached = (work.reached && !stopped) || work.residual <= goal.residual;
   }
 
   void LinearSolver::run_while_cheaper_than_multigrid(Vector &x, Vector &r)
   {
-    const Operator::MultigridCost cost      = a.multigrid_cost();
-    std::vector<double>           residuals = {work.residual};
+    Operator::MultigridCost cost = a.multigrid_cost();
+    if (goal.is_repeated)
+      cost.set_up = 0;
+    std::vector<double> residuals = {work.residual};
     run(diagonal_cg(true), x, r, [&](const Step &step) {
       residuals.push_back(step.residual);
       if (residuals.size() < 3)

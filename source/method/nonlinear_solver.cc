@@ -13,8 +13,8 @@ namespace excmg
     {
       Iterate(Vector values, const Stage &stage, const Problem &problem)
         : u(std::move(values))
-        , system(
-            std::make_unique<System>(stage.level, stage.number, problem, &u))
+        , system(std::make_unique<System>(
+            stage.level, stage.number, problem, &u, stage.storage))
         , residual(system->residual(u))
         , norm(residual.norm)
       {
@@ -67,7 +67,7 @@ namespace excmg
 
     Iterate Newton::first_iterate()
     {
-      if (stage.number == 0)
+      if (stage.number == 0 && stage.storage == nullptr)
         set_nonlinear_start(stage, problem);
       else if (auto guess = attempt(stage.u.copy()))
         return std::move(*guess);
@@ -77,8 +77,10 @@ namespace excmg
           // cannot.
           const std::vector<double> values =
             gather(stage.u, stage.level.fixed_nodes());
-          stage.u = stage.level.interpolate(stages[stage.number - 1].u,
-                                            Interpolation::linear);
+          stage.u = stage.storage != nullptr ?
+                      stage.storage->start->copy() :
+                      stage.level.interpolate(stages[stage.number - 1].u,
+                                              Interpolation::linear);
           scatter(values, stage.level.fixed_nodes(), stage.u);
         }
       return {stage.u.copy(), stage, problem};
@@ -141,6 +143,7 @@ namespace excmg
     {
       Goal goal;
       goal.first_residual = norm;
+      goal.is_stopped     = [&] { return observer.is_stopped(); };
       goal.residual       = (rule.steps ? 1e-17 : 1e-4) * norm;
       goal.most_steps =
         rule.most_steps - std::min(outcome.steps, rule.most_steps);

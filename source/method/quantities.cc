@@ -41,11 +41,23 @@ namespace excmg
     {
       const System                             &system = *stage.system;
       std::map<std::size_t, std::vector<Share>> shared;
-      for (const Share &share : stage.level.shares(system.equation(), u))
-        shared[share.entry].push_back(share);
+      const std::vector<Boundary> &boundaries = system.equation().boundaries;
+      if (std::count_if(boundaries.begin(), boundaries.end(),
+                        [](const Boundary &boundary) {
+                          return boundary.value.has_value();
+                        }) > 1)
+        for (const Share &share : stage.level.shares(system.equation(), u))
+          shared[share.entry].push_back(share);
 
-      const std::size_t         n    = system.equation().boundaries.size();
-      const std::vector<double> rows = system.matrix().fixed_rows(u);
+      const std::size_t   n    = boundaries.size();
+      std::vector<double> rows = system.matrix().fixed_rows(u);
+      if (stage.storage != nullptr)
+        {
+          const std::vector<double> past =
+            stage.storage->mass->fixed_rows(stage.storage->past);
+          std::transform(rows.begin(), rows.end(), past.begin(), rows.begin(),
+                         std::minus<>());
+        }
       Inflows inflows{std::vector<double>(n), std::vector<double>(n)};
       auto    next = shared.begin();
       for_each_entry(stage.level.fixed_nodes(),
@@ -74,8 +86,10 @@ namespace excmg
       return inflows;
     }
 
-    Inflows
-    all_inflows(const Stage &stage, const Problem &problem, const Vector &u)
+    Inflows all_inflows(const Stage   &stage,
+                        const Problem &problem,
+                        const Vector  &u,
+                        const bool     with_gross = false)
     {
       std::vector<Field> densities;
       std::vector<Field> sizes;
@@ -85,7 +99,8 @@ namespace excmg
             boundary.flux.formula -
             boundary.transfer.formula * Formula::variable(variable::u);
           densities.push_back(boundary.flux.with(density));
-          sizes.push_back(boundary.flux.with({Operation::abs, {density}}));
+          sizes.push_back(boundary.flux.with(
+            with_gross ? Formula(Operation::abs, {density}) : 0));
         }
       Inflows                   inflows = through_fixed_nodes(stage, u);
       const std::vector<double> net =
@@ -124,6 +139,27 @@ namespace excmg
                        [c = absorption.data(), u = stage.u.data()](
                          const long i) { return std::abs(c[i] * u[i]); }));
         }
+      if (stage.storage != nullptr)
+        {
+          const Vector capacities =
+            stage.level.integrate(stage.system->equation().capacity, nullptr);
+          const auto stored =
+            [weight = stage.storage->weight, c = capacities.data(),
+             u = stage.u.data(), past = stage.storage->past.data()](
+              const long i) { return c[i] * (weight * u[i] - past[i]); };
+          add(-sum_over(*stage.u.space(), stored),
+              sum_over(*stage.u.space(),
+                       [=](const long i) { return std::abs(stored(i)); }));
+
+          // At rest, all flows are the round-off of this term.
+          largest = std::max(
+            largest,
+            1e-7 * sum_over(*stage.u.space(),
+                            [c    = capacities.data(),
+                             past = stage.storage->past.data()](const long i) {
+                              return std::abs(c[i] * past[i]);
+                            }));
+        }
       return {total, largest};
     }
   } // namespace
@@ -156,7 +192,7 @@ namespace excmg
            algebraic_safety * noise + round_off * largest});
       }
 
-    const Inflows inflows     = all_inflows(stage, problem, stage.u);
+    const Inflows inflows     = all_inflows(stage, problem, stage.u, true);
     const auto [total, scale] = total_flow(stage, inflows);
     readings.largest_flow     = scale;
     readings.imbalance        = scale > 0 ? std::abs(total) / scale : 0;
@@ -173,6 +209,24 @@ namespace excmg
          algebraic_safety * std::abs(improved[b] - inflows.net[b]) +
            10 * round_off * scale});
     return readings;
+  }
+
+  std::vector<double> probe_values(const Stage &stage, const Problem &problem)
+  {
+    std::vector<double> values;
+    values.reserve(problem.probes.size());
+    for (const Probe &probe : problem.probes)
+      values.push_back(interpolate(
+        stage.level, stage.u,
+        problem.domain.mesh().on_level(probe.location, stage.number), 0));
+    return values;
+  }
+
+  std::vector<double> inflow_values(const Stage &stage, const Problem &problem)
+  {
+    return problem.equation.boundaries.empty() ?
+             std::vector<double>() :
+             all_inflows(stage, problem, stage.u).net;
   }
 
   std::pair<double, double> value_range(const Level &level, const Vector &u)

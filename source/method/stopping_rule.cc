@@ -5,8 +5,6 @@ namespace excmg
 {
   namespace
   {
-    /// Up to this size, solving down to round-off takes no time to speak of.
-    constexpr double most_nodes_to_round_off = 40000;
 
     /// The algebraic error that is allowed, as a share of the fourth-order one.
     constexpr double allowed_share = 0.05;
@@ -43,6 +41,41 @@ namespace excmg
       std::min(std::ceil(count * (1 - 1e-12)), 1e9));
   }
 
+  unsigned int scheduled_steps(const Problem &problem, const unsigned int j)
+  {
+    const auto n_cells = static_cast<double>(problem.domain.mesh().n_cells());
+    return scheduled_steps(problem.solver, j, problem.refinements,
+                           std::pow(n_cells, -1. / problem.domain.dim()));
+  }
+
+  unsigned int parabolic_steps(const SolverSettings &settings,
+                               const unsigned int    j,
+                               const unsigned int    finest,
+                               const double          stiffness,
+                               const double          k)
+  {
+    // m steps of the iteration smooth like m^-gamma.
+    const std::array stationary = {Iteration::richardson, Iteration::jacobi,
+                                   Iteration::gauss_seidel};
+    const double     gamma =
+      std::count(stationary.begin(), stationary.end(), settings.iteration) > 0 ?
+            0.5 :
+            1;
+
+    // Up to j0, the mass matrix rules, and every error is quick to go.
+    const double j0 =
+      std::min<double>(std::floor(-std::log2(stiffness) / 2), finest);
+
+    // Rough data wants (2m - 1)^-gamma to fall like t^2 toward the start.
+    constexpr double n_early_steps = 4;
+    const double early = std::pow(std::max(n_early_steps / k, 1.), 2 / gamma);
+    const double count =
+      (settings.steps[0] - 0.5) * early *
+        std::exp2(2 * (finest - std::max<double>(j, j0)) / (gamma + 1)) +
+      0.5;
+    return static_cast<unsigned int>(std::clamp(count + 1e-6, 0., 1e9));
+  }
+
   StoppingRule stopping_rule(const Stages &stages, const Problem &problem)
   {
     const SolverSettings &settings = problem.solver;
@@ -59,13 +92,7 @@ namespace excmg
         rule.most_steps = SolverSettings().maximum_iterations;
       }
     else if (!rule.outright && !settings.steps.empty())
-      {
-        const auto n_cells =
-          static_cast<double>(problem.domain.mesh().n_cells());
-        rule.steps =
-          scheduled_steps(settings, stage.number, problem.refinements,
-                          std::pow(n_cells, -1. / problem.domain.dim()));
-      }
+      rule.steps = scheduled_steps(problem, stage.number);
     else if (rule.outright || settings.tolerance || stage.number < 2)
       {
         rule.tolerance  = settings.tolerance.value_or(1e-8);

@@ -9,6 +9,16 @@
 
 namespace excmg
 {
+  namespace
+  {
+    std::runtime_error write_error(const std::filesystem::path &file)
+    {
+      return std::runtime_error(fmt::format(
+        "Cannot write {}: {}. Make room, or choose another --output.",
+        file.string(), std::strerror(errno)));
+    }
+  } // namespace
+
   OutputFolder::OutputFolder(std::filesystem::path folder,
                              const Communicator   &communicator)
     : path(std::move(folder))
@@ -42,8 +52,7 @@ namespace excmg
     content(file);
     file.close();
     if (!file)
-      throw std::runtime_error(fmt::format(
-        "Cannot write {}: {}.", (path / name).string(), std::strerror(errno)));
+      throw write_error(path / name);
   }
 
   void OutputFolder::write(const std::string                         &name,
@@ -60,17 +69,44 @@ namespace excmg
     stream(name, std::ios::in, content);
   }
 
+  void OutputFolder::append(const std::string &name,
+                            const std::string &text) const
+  {
+    const std::uintmax_t size = std::filesystem::file_size(path / name);
+    std::ofstream        file(path / name, std::ios::app | std::ios::binary);
+    file << text;
+    file.close();
+    if (file)
+      return;
+    const std::runtime_error error = write_error(path / name);
+    std::filesystem::resize_file(path / name, size);
+    throw std::runtime_error(error);
+  }
+
+  void OutputFolder::remove_earlier_results() const
+  {
+    // Every run leaves its parameters. Without them, these files are the
+    // user's.
+    if (!std::filesystem::exists(path / "parameters.prm"))
+      return;
+    const std::regex ours(
+      R"(solution(-\d{4,})?((\.\d+)?\.vtu|\.pvtu)|solution\.pvd|u\.npy|history\.csv|results\.json)");
+    std::vector<std::filesystem::path> stale;
+    for (const auto &entry : std::filesystem::directory_iterator(path))
+      if (entry.is_regular_file() &&
+          std::regex_match(entry.path().filename().string(), ours) &&
+          parameters.find(std::filesystem::canonical(entry.path()).string() +
+                          '\n') == std::string::npos)
+        stale.push_back(entry.path());
+    for (const std::filesystem::path &file : stale)
+      std::filesystem::remove(file);
+  }
+
   void OutputFolder::publish()
   {
     MPI_Barrier(communicator.get());
-    if (communicator.rank() == 0)
-      {
-        const std::regex ours(
-          R"(solution(\.\d+)?\.vtu|solution\.pvtu|u\.npy|results\.json)");
-        for (const auto &entry : std::filesystem::directory_iterator(path))
-          if (std::regex_match(entry.path().filename().string(), ours))
-            std::filesystem::remove(entry.path());
-      }
+    if (!std::exchange(has_published, true) && communicator.rank() == 0)
+      remove_earlier_results();
     MPI_Barrier(communicator.get());
     for (const std::string &name : drafts)
       std::filesystem::rename(draft(name), path / name);

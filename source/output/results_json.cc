@@ -47,10 +47,13 @@ namespace excmg
       Json json = Json::object();
       for (const auto &[name, quantity] : quantities)
         {
-          json[name] = {{"value", quantity.value},
-                        {"best", quantity.best},
-                        {"uncertainty", or_null(quantity.uncertainty)},
-                        {"order", or_null(quantity.order)}};
+          json[name]             = {{"value", quantity.value},
+                                    {"best", quantity.best},
+                                    {"uncertainty", or_null(quantity.uncertainty)},
+                                    {"order", or_null(quantity.order)}};
+          json[name]["by_level"] = quantity.by_level;
+          if (quantity.time_uncertainty)
+            json[name]["time_uncertainty"] = *quantity.time_uncertainty;
           if (!quantity.uncertainty)
             json[name]["no_basis"] = quantity.no_basis;
         }
@@ -63,22 +66,27 @@ namespace excmg
     Json levels = Json::array();
     for (const LevelResult &level : results.levels)
       levels.push_back(level_json(level));
-    const Json json = {{"format", 1},
-                       {"engine", results.engine},
-                       {"ranks", results.ranks},
-                       {"threads", results.threads},
-                       {"converged", results.converged},
-                       {"volume", results.volume},
-                       {"seconds", results.seconds},
-                       {"peak_memory_bytes",
-                        static_cast<std::int64_t>(results.peak_memory_bytes)},
-                       {"warnings", results.warnings},
-                       {"levels", levels},
-                       {"minimum", results.minimum},
-                       {"maximum", results.maximum},
-                       {"probes", quantities_json(results.probes)},
-                       {"inflow", quantities_json(results.inflows)},
-                       {"imbalance", results.imbalance}};
+    Json json = {{"format", 1},
+                 {"engine", results.engine},
+                 {"ranks", results.ranks},
+                 {"threads", results.threads},
+                 {"converged", results.converged},
+                 {"volume", results.volume},
+                 {"seconds", results.seconds},
+                 {"peak_memory_bytes",
+                  static_cast<std::int64_t>(results.peak_memory_bytes)},
+                 {"warnings", results.warnings},
+                 {"levels", levels},
+                 {"minimum", results.minimum},
+                 {"maximum", results.maximum},
+                 {"probes", quantities_json(results.probes)},
+                 {"inflow", quantities_json(results.inflows)},
+                 {"imbalance", results.imbalance}};
+    if (results.time)
+      {
+        json["time"]       = *results.time;
+        json["time_steps"] = results.time_steps;
+      }
     return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
   }
 } // namespace excmg

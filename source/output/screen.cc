@@ -34,6 +34,19 @@ namespace excmg
       return norms ? std::optional(norms->rms) : std::nullopt;
     }
 
+    std::string progress_bar(const double share_done)
+    {
+      constexpr long width = 20;
+      return fmt::format(
+        "[{:<{}}]", std::string(std::lround(share_done * width), '='), width);
+    }
+
+    std::string duration(const double seconds)
+    {
+      const long s = std::lround(seconds);
+      return fmt::format("{}:{:02}:{:02}", s / 3600, s / 60 % 60, s % 60);
+    }
+
     std::string describe(const Quantity &quantity)
     {
       if (!quantity.uncertainty)
@@ -119,8 +132,9 @@ namespace excmg
         result.error ? "    error order 4th-order order" : "estimated order");
     const LevelResult before = previous.value_or(LevelResult());
     std::string       row =
-      row_start + fmt::format(" {:>10} {:>9.1e} {:>8.2f}", result.iterations,
-                              result.relative_residual, result.seconds);
+      level_and_unknowns(result.number, result.unknowns) +
+      fmt::format(" {:>10} {:>9.1e} {:>8.2f}", result.iterations,
+                  result.relative_residual, result.seconds);
     if (result.error)
       row += error_columns(rms(result.error), rms(before.error)) +
              error_columns(rms(result.extrapolated_error),
@@ -135,13 +149,43 @@ namespace excmg
   void Screen::warned(const std::string &text)
   {
     clear_progress();
-    warnings << "Warning: " << text << std::endl;
+    if (shown_warnings.insert(text).second)
+      warnings << "Warning: " << text << std::endl;
+  }
+
+  void Screen::steps_started(const std::size_t n_steps)
+  {
+    clear_progress();
+    n_planned_steps = n_steps;
+    level_watch     = Stopwatch();
+  }
+
+  void Screen::stepped(const StepResult &step)
+  {
+    const double done =
+      static_cast<double>(step.number) / static_cast<double>(n_planned_steps);
+    if (const double now = level_watch.seconds(); now > last_shown + 0.1)
+      show_progress(
+        fmt::format("{} t = {:<9.4g} step {}/{} of {:<8.3g} {} left",
+                    progress_bar(done), step.time, step.number, n_planned_steps,
+                    step.length, duration(now / done - now)));
+  }
+
+  void Screen::stepped_on_trial(const char *purpose, const double share_done)
+  {
+    if (level_watch.seconds() > last_shown + 0.1)
+      show_progress(progress_bar(share_done) + " " + purpose);
   }
 
   void Screen::show_summary(const Results                  &results,
                             const std::vector<std::string> &files)
   {
     std::vector<std::pair<std::string, std::string>> lines;
+    if (results.time)
+      lines.emplace_back("time",
+                         fmt::format("{:g}, after {} step{}", *results.time,
+                                     results.time_steps,
+                                     results.time_steps == 1 ? "" : "s"));
     for (const auto &[name, quantity] : results.probes)
       lines.emplace_back("probe " + name, describe(quantity));
     for (const auto &[name, quantity] : results.inflows)

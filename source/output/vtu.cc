@@ -123,12 +123,13 @@ namespace excmg
       out << "</VTKFile>\n";
     }
 
-    std::string piece_name(const std::size_t rank)
+    std::string piece_name(const std::string &stem, const std::size_t rank)
     {
-      return fmt::format("solution.{}.vtu", rank);
+      return fmt::format("{}.{}.vtu", stem, rank);
     }
 
-    void write_index(const std::vector<double> &n_cells,
+    void write_index(const std::string         &stem,
+                     const std::vector<double> &n_cells,
                      const Descriptions        &fields,
                      std::ostream              &out)
     {
@@ -144,12 +145,13 @@ namespace excmg
           << array(attributes("Int32", "material", 1)) << "</PCellData>\n";
       for (std::size_t rank = 0; rank < n_cells.size(); ++rank)
         if (n_cells[rank] > 0)
-          out << "<Piece Source=\"" << piece_name(rank) << "\"/>\n";
+          out << "<Piece Source=\"" << piece_name(stem, rank) << "\"/>\n";
       out << "</PUnstructuredGrid>\n</VTKFile>\n";
     }
   } // namespace
 
-  std::string write_vtu(const Fields &fields, OutputFolder &folder)
+  std::string
+  write_vtu(const Fields &fields, OutputFolder &folder, const std::string &stem)
   {
     std::pair<Piece, Descriptions> own   = fields.piece();
     const Communicator            &ranks = folder.communicator;
@@ -160,15 +162,15 @@ namespace excmg
     };
     if (ranks.size() == 1)
       {
-        folder.write("solution.vtu", content);
-        return "solution.vtu";
+        folder.write(stem + ".vtu", content);
+        return stem + ".vtu";
       }
     if (n_cells[ranks.rank()] > 0)
-      folder.write(piece_name(ranks.rank()), content);
+      folder.write(piece_name(stem, ranks.rank()), content);
     if (ranks.rank() == 0)
-      folder.write("solution.pvtu", [&](std::ostream &out) {
-        write_index(n_cells, own.second, out);
+      folder.write(stem + ".pvtu", [&](std::ostream &out) {
+        write_index(stem, n_cells, own.second, out);
       });
-    return "solution.pvtu";
+    return stem + ".pvtu";
   }
 } // namespace excmg

@@ -62,6 +62,27 @@ namespace excmg
     });
   }
 
+  bool Equation::has_matrix_of(const Equation &other) const
+  {
+    const auto same = [](const std::vector<Field> &a,
+                         const std::vector<Field> &b) {
+      return std::equal(
+        a.begin(), a.end(), b.begin(), b.end(),
+        [](const Field &f, const Field &g) { return f.formula == g.formula; });
+    };
+    return same(coefficients(), other.coefficients()) &&
+           capacity.formula == other.capacity.formula &&
+           same(on_boundaries(&Boundary::transfer),
+                other.on_boundaries(&Boundary::transfer));
+  }
+
+  Equation Equation::with_storage(const double weight) const
+  {
+    Equation result         = *this;
+    result.reaction.formula = reaction.formula + weight * capacity.formula;
+    return result;
+  }
+
   Equation Equation::linearized() const
   {
     Equation linear = *this;

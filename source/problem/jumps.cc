@@ -68,6 +68,9 @@ namespace excmg
     const Domain      &domain = problem.domain;
     std::vector<Field> fields = problem.equation.coefficients();
     fields.push_back(problem.equation.source);
+    if (problem.time)
+      fields.insert(fields.end(),
+                    {problem.equation.capacity, problem.time->initial_value});
     std::vector<Field>     switches;
     std::set<const void *> seen;
     for (const Field &field : fields)

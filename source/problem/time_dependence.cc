@@ -104,6 +104,7 @@ namespace excmg
 
   void Instant::move_to(const double t)
   {
+    present         = t;
     frozen.equation = at_time(problem.equation, t);
 
     // Many exact solutions are singular at the start.

@@ -38,6 +38,9 @@ namespace excmg
     void vmult(Vector &dst, const Vector &src) const;
     void transpose_vmult(Vector &dst, const Vector &src) const;
 
+    /// A + factor times another one with the same rows.
+    SparseMatrix plus(double factor, const SparseMatrix &other) const;
+
     /// P^T A P without the rows and columns whose entry of @p kept is zero.
     /// Those keep their diagonal entry.
     SparseMatrix galerkin(const SparseMatrix &p, const Vector &kept) const;

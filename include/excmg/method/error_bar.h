@@ -34,6 +34,10 @@ namespace excmg
 
     /// Whether the order was the same on the last two levels.
     bool steady = false;
+    /// The part of the uncertainty that time steps cause.
+    std::optional<double> time_uncertainty;
+    /// The value of each level, coarsest first.
+    std::vector<double> by_level;
   };
 
   /// Extrapolates the readings of successive levels, coarsest first.

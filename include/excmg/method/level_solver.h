@@ -37,6 +37,14 @@ namespace excmg
   /// What to tell users whose tolerance lies below that.
   std::string round_off_shortfall(double relative_residual);
 
+  /// What to tell those whose iteration ran out of steps.
+  std::string iteration_shortfall(const Outcome &outcome);
+
+  /// Runs a solve, and refuses the problem if its matrix is not definite.
+  void refusing_indefinite(const Problem               &problem,
+                           unsigned int                 level,
+                           const std::function<void()> &solve);
+
   /// r / b, and 0 for 0 / 0.
   double relative(double r, double b);
 } // namespace excmg

@@ -26,6 +26,12 @@ namespace excmg
 
     /// Hears the number of steps and the residual's norm after each step.
     std::function<void(unsigned int, double)> progress;
+
+    /// True gives the goal up.
+    std::function<bool()> is_stopped;
+
+    /// Whether the matrix serves many solves, which share a multigrid's set-up.
+    bool is_repeated = false;
   };
 
   struct Work
@@ -70,5 +76,6 @@ namespace excmg
     const SolverSettings &settings;
     Goal                  goal;
     Work                  work;
+    bool                  stopped = false;
   };
 } // namespace excmg

@@ -66,6 +66,13 @@ namespace excmg
 
     /// The matrix of the free nodes, if there is one for Trilinos' CG to use.
     virtual const SparseMatrix *matrix() const { return nullptr; }
+
+    /// A + factor times another one of the same level, if both have matrices.
+    virtual std::unique_ptr<Operator> plus(double /*factor*/,
+                                           const Operator & /*other*/) const
+    {
+      return nullptr;
+    }
   };
 
   /// The interpolation P between two grids of multigrid.

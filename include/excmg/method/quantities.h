@@ -23,6 +23,10 @@ namespace excmg
                          Vector         error,
                          double         largest);
 
+  /// The values alone, of the finite element function.
+  std::vector<double> probe_values(const Stage &stage, const Problem &problem);
+  std::vector<double> inflow_values(const Stage &stage, const Problem &problem);
+
   /// The least and the greatest value at a node.
   std::pair<double, double> value_range(const Level &level, const Vector &u);
 } // namespace excmg

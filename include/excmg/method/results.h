@@ -48,7 +48,23 @@ namespace excmg
     std::vector<NamedQuantity> probes;
     std::vector<NamedQuantity> inflows;
     double                     imbalance = 0;
+
+    /// Where a time-dependent run ended.
+    std::optional<double> time;
+    std::size_t           time_steps = 0;
   };
+
+  /// The finest level after a time step. Steps count from 1.
+  struct StepResult
+  {
+    std::size_t         number;
+    double              time;
+    double              length;
+    std::vector<double> probes;
+    std::vector<double> inflows;
+  };
+
+  class Fields;
 
   /// Hears of a run as it goes. The method itself prints nothing.
   class Observer
@@ -62,5 +78,18 @@ namespace excmg
     }
     virtual void level_solved(const LevelResult & /*result*/) {}
     virtual void warned(const std::string & /*text*/) {}
+
+    /// In time. A run with a target may start several times. A frame is the
+    /// solution at one of the output times, and all ranks hear of it together.
+    virtual void steps_started(std::size_t /*n_steps*/) {}
+    virtual void stepped(const StepResult & /*step*/) {}
+    virtual void frame_reached(double /*t*/, const Fields & /*fields*/) {}
+    virtual void stepped_on_trial(const char * /*purpose*/,
+                                  double /*share_done*/)
+    {
+    }
+
+    /// Whether the run is to end with what it has. All ranks must agree.
+    virtual bool is_stopped() { return false; }
   };
 } // namespace excmg

@@ -13,6 +13,8 @@ namespace excmg
     unsigned int            number;
     Vector                  u;
     std::unique_ptr<System> system;
+    /// In a time step.
+    const Storage *storage = nullptr;
   };
 
   /// The stages so far, coarsest first.

@@ -35,4 +35,18 @@ namespace excmg
                                unsigned int          j,
                                unsigned int          finest,
                                double                coarse_h);
+
+  /// The same for a problem's own levels.
+  unsigned int scheduled_steps(const Problem &problem, unsigned int j);
+
+  /// Du and Ming's count for step @p k after the start or a switch.
+  /// @p stiffness is the step times level 0's largest eigenvalue of M^-1 A.
+  unsigned int parabolic_steps(const SolverSettings &settings,
+                               unsigned int          j,
+                               unsigned int          finest,
+                               double                stiffness,
+                               double                k);
+
+  /// Up to this size, solving down to round-off takes no time to speak of.
+  constexpr double most_nodes_to_round_off = 40000;
 } // namespace excmg

@@ -2,6 +2,7 @@
 
 #include <excmg/method/floating_parts.h>
 #include <excmg/method/multigrid.h>
+#include <excmg/method/storage.h>
 
 #include <map>
 
@@ -33,14 +34,28 @@ namespace excmg
     };
 
     /// @p u is the iterate at which a nonlinear equation is linearized.
-    System(const Level   &level,
-           unsigned int   number,
-           const Problem &problem,
-           const Vector  *u);
+    /// In a time step, A and b include the @p storage.
+    System(const Level              &level,
+           unsigned int              number,
+           const Problem            &problem,
+           const Vector             *u,
+           const Storage            *storage      = nullptr,
+           std::unique_ptr<Operator> ready_matrix = nullptr);
 
     /// b - A u. Integrates b anew, since to keep it would cost a vector. For a
     /// nonlinear equation, u must be the iterate of the linearization.
     Residual residual(const Vector &u);
+
+    /// Turns a whole_load() into b.
+    void complete(Vector &load);
+
+    /// Takes the equation of a later time step, unless that has another matrix.
+    bool move_to(const Equation &later, bool coefficients_vary);
+
+    /// Uses the multigrids of the step before, if its matrix is near enough.
+    void inherit_inverses(std::unique_ptr<System> earlier);
+
+    double storage_weight() const { return weight; }
 
     const Operator      &matrix() const { return *a; }
     const FloatingParts &floating_parts() const { return floating; }
@@ -68,11 +83,28 @@ namespace excmg
     const Level              &level;
     unsigned int              number;
     const Problem            &problem;
+    const Storage            *storage;
+    double                    weight;
     Equation                  linear;
     std::unique_ptr<Operator> a;
     FloatingParts             floating;
     Sources                   last_sources;
 
     mutable std::map<std::string, Preconditioner> inverses;
+    std::unique_ptr<System>                       lender;
+    unsigned int                                  n_moves = 0;
   };
+
+  /// The integrals of the source, the point sources and the fluxes.
+  Vector whole_load(const Level    &level,
+                    unsigned int    number,
+                    const Domain   &domain,
+                    const Equation &equation,
+                    const Vector   *u);
+
+  /// The norm of @p b on the free nodes, with fixed values moved into it.
+  double norm_with_fixed_values(const Operator            &a,
+                                const Vector              &b,
+                                const std::vector<double> &values,
+                                const std::vector<Run>    &fixed);
 } // namespace excmg

@@ -34,8 +34,18 @@ namespace excmg
     void amend(const std::string                         &name,
                const std::function<void(std::ostream &)> &content) const;
 
-    /// Removes the results of earlier runs, and gives the files their names.
+    /// Adds to a file that is published: all of the text, or none.
+    void append(const std::string &name, const std::string &text) const;
+
+    /// Gives the files their names. The first call removes the results of
+    /// earlier runs. Collective.
     void publish();
+
+    /// Makes all that was published so far the results of an earlier run.
+    void begin_anew() { has_published = false; }
+
+    /// Files whose paths stand in this text are inputs, and are not removed.
+    std::string parameters;
 
   private:
     std::filesystem::path draft(const std::string &name) const
@@ -46,6 +56,9 @@ namespace excmg
                 std::ios::openmode                         mode,
                 const std::function<void(std::ostream &)> &content) const;
 
+    void remove_earlier_results() const;
+
     std::set<std::string> drafts;
+    bool                  has_published = false;
   };
 } // namespace excmg

@@ -4,6 +4,7 @@
 #include <excmg/method/results.h>
 
 #include <ostream>
+#include <set>
 
 namespace excmg
 {
@@ -22,6 +23,9 @@ namespace excmg
     void iterated(unsigned int steps, double relative_residual) override;
     void level_solved(const LevelResult &result) override;
     void warned(const std::string &text) override;
+    void steps_started(std::size_t n_steps) override;
+    void stepped(const StepResult &step) override;
+    void stepped_on_trial(const char *purpose, double share_done) override;
 
     void show_summary(const Results                  &results,
                       const std::vector<std::string> &files);
@@ -42,6 +46,9 @@ namespace excmg
     std::optional<LevelResult> previous;
     std::string                row_start;
     Stopwatch                  level_watch;
-    double                     last_shown = -1;
+    double                     last_shown      = -1;
+    std::size_t                n_planned_steps = 0;
+    /// A run in time that starts again would repeat them.
+    std::set<std::string> shown_warnings;
   };
 } // namespace excmg

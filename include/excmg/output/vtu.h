@@ -8,5 +8,7 @@ namespace excmg
   /// Writes solution.vtu, or on several ranks solution.pvtu and its pieces, and
   /// returns that name. deal.II's DataOut would round coordinates to single
   /// precision, which cannot place UTM coordinates.
-  std::string write_vtu(const Fields &fields, OutputFolder &folder);
+  std::string write_vtu(const Fields      &fields,
+                        OutputFolder      &folder,
+                        const std::string &stem = "solution");
 } // namespace excmg

@@ -54,6 +54,12 @@ namespace excmg
 
     bool is_nonlinear() const;
 
+    /// Whether both have the same coefficients, capacity and transfers.
+    bool has_matrix_of(const Equation &other) const;
+
+    /// With @p weight times the capacity added to the reaction.
+    Equation with_storage(double weight) const;
+
     /**
      * The linear equation whose solution corrects an iterate, with u in its
      * formulas standing for that iterate. Sources and fluxes that fall as u

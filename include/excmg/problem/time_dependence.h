@@ -25,11 +25,13 @@ namespace excmg
     /// References to now() stay valid, and see the new time.
     void           move_to(double t);
     const Problem &now() const { return frozen; }
+    double         time() const { return present; }
 
     const Problem &problem;
 
   private:
     Problem frozen;
+    double  present = 0;
   };
 
   /// A term g(t) f, where f has no t.

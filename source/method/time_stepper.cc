@@ -1,0 +1,332 @@
+#include <excmg/base/resources.h>
+#include <excmg/method/extrapolation.h>
+#include <excmg/method/nonlinear_solver.h>
+#include <excmg/method/time_stepper.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace excmg
+{
+  namespace
+  {
+    /// A step that is over three times the time since a switch would ring.
+    constexpr double settling_share = 0.3;
+
+    /// Rannacher's start. Four quarters damp like his four halves, with a
+    /// quarter of the error.
+    constexpr unsigned int n_damping_parts = 4;
+
+    /// The lowest level whose guess repays a trial.
+    unsigned int first_of_trial(const TimeLevels  &shared,
+                                const unsigned int level)
+    {
+      return level >= 2 && shared.levels[level].level.space()->n_nodes > 5000 ?
+               level - 2 :
+               level;
+    }
+  } // namespace
+
+  TimeStepper::TimeStepper(TimeLevels &shared)
+    : TimeStepper(
+        shared, 0, shared.levels.back().number, shared.problem.solver, false)
+  {
+  }
+
+  TimeStepper::TimeStepper(TimeLevels &shared, const unsigned int level)
+    : TimeStepper(
+        shared, first_of_trial(shared, level), level, SolverSettings(), true)
+  {
+  }
+
+  TimeStepper::TimeStepper(TimeLevels           &shared,
+                           const unsigned int    first,
+                           const unsigned int    last,
+                           const SolverSettings &settings,
+                           const bool            is_trial)
+    : tracks(last + 1)
+    , shared(shared)
+    , settings(settings)
+    , first(first)
+    , is_trial(is_trial)
+    , nonlinear(shared.problem.equation.is_nonlinear())
+    , restricts(!nonlinear && !settings.steps.empty())
+    , degree((is_trial ? std::nullopt : shared.settings.predictor)
+               .value_or(restricts ? 0 : 2))
+  {
+    for (unsigned int l = 0; l <= last; ++l)
+      {
+        Semidiscretization &level = shared.levels[l];
+        stages.push_back({level.level,
+                          l,
+                          l < first ? Vector() : level.initial_value().copy(),
+                          {},
+                          &tracks[l].storage});
+        if (!is_trial)
+          tracks[l].drift = Vector::zeros(level.level.space());
+      }
+  }
+
+  void TimeStepper::copy_from(const TimeStepper &other)
+  {
+    now         = other.now;
+    last_switch = other.last_switch;
+    shortfall   = other.shortfall;
+    for (unsigned int l = first; l < stages.size(); ++l)
+      {
+        const Track &track       = other.tracks[l];
+        stages[l].u              = other.stages[l].u.copy();
+        tracks[l].storage.weight = track.storage.weight;
+        tracks[l].storage.past =
+          track.storage.past.empty() ? Vector() : track.storage.past.copy();
+        tracks[l].predictor = track.predictor.copy();
+      }
+  }
+
+  void TimeStepper::advance_to(const double end, const unsigned int n_steps)
+  {
+    const double begin = now;
+    for (unsigned int n = 1; n <= n_steps; ++n)
+      advance_to(n == n_steps ? end : begin + (end - begin) * n / n_steps);
+  }
+
+  void TimeStepper::advance_to(const double end)
+  {
+    const std::vector<double> &switches = shared.data.switches();
+    const double               slack    = shared.data.slack;
+    auto next = std::lower_bound(switches.begin(), switches.end(), now - slack);
+    for (; next != switches.end() && *next < end - slack; ++next)
+      {
+        if (*next > now + slack)
+          take_smooth_step(*next, *next);
+        last_switch = now;
+        for (Track &track : tracks)
+          track.predictor.restart();
+      }
+    // A step that ends on a switch has the data from before it.
+    take_smooth_step(end, next != switches.end() ? std::min(*next, end) : end);
+  }
+
+  void TimeStepper::take_smooth_step(const double end,
+                                     const double time_of_data)
+  {
+    const double length = end - now;
+    if (shared.settings.scheme == Scheme::backward_euler)
+      return take_part({length, 0}, end, time_of_data);
+    if (now - last_switch >= settling_share * length)
+      return take_part({length, 1}, end, time_of_data);
+
+    const Part part = {length / n_damping_parts, 0};
+    for (unsigned int n = 1; n < n_damping_parts; ++n)
+      take_part(part, now + part.length, now + part.length);
+    take_part(part, end, time_of_data);
+  }
+
+  void TimeStepper::take_part(const Part  &part,
+                              const double end,
+                              const double time_of_data)
+  {
+    if (has_failed())
+      return;
+    now = end;
+
+    // Solvers work on the last stage, so the stages line up anew.
+    Stages waiting = std::exchange(stages, Stages());
+    Stages misses;
+    while_at(end, [&] {
+      shared.instant.move_to(time_of_data);
+      for (Stage &stage : waiting)
+        if (!has_failed() || is_trial)
+          {
+            stages.push_back(std::move(stage));
+            if (stages.size() > first && !has_failed())
+              refusing_indefinite(shared.problem, stages.back().number,
+                                  [&] { solve_level(part, misses); });
+          }
+    });
+  }
+
+  void TimeStepper::solve_level(const Part &part, Stages &misses)
+  {
+    const Stopwatch         watch;
+    Stage                  &stage   = stages.back();
+    Track                  &track   = tracks[stage.number];
+    const std::vector<Run> &fixed   = stage.level.fixed_nodes();
+    const bool              is_last = stage.number + 1 == tracks.size();
+
+    store_past(part);
+    Vector load = nonlinear ? Vector() : increment_load(part);
+    const std::vector<double> &values =
+      shared.levels[stage.number].fixed_values();
+    std::vector<double> fixed_increments = gather(stage.u, fixed);
+    std::transform(values.begin(), values.end(), fixed_increments.begin(),
+                   fixed_increments.begin(), std::minus<>());
+
+    Vector prediction = track.predictor.predict(part.length);
+    misses.push_back({stage.level, stage.number, {}, {}});
+    Vector w =
+      initial_guess(misses, stage.number - first,
+                    restricts ? InitialGuess::zero : settings.initial_guess);
+    if (!prediction.empty())
+      w.add(1, prediction);
+    if (restricts)
+      cascade_increment(
+        stages, settings, [&](const unsigned int l) { return rule(l, part); },
+        load, fixed_increments, w);
+    scatter(fixed_increments, fixed, w);
+
+    Vector guess  = is_trial ? Vector() : w.copy();
+    track.outcome = nonlinear ?
+                      solve_nonlinear_increment(part, w) :
+                      solve_increment(stage, settings, rule(stage.number, part),
+                                      std::move(load), w);
+    if (shortfall.empty() && !track.outcome.shortfall.empty())
+      shortfall = fmt::format("On level {} at t = {:g}, {}.", stage.number, now,
+                              track.outcome.shortfall);
+
+    stage.u.add(1, w);
+    scatter(values, fixed, stage.u);
+    stage.system->floating_parts().remove_mean(stage.u);
+    if (!is_trial)
+      {
+        track.guess_distance = distance(guess, w);
+        track.drift.add(part.length, track.outcome.residual);
+      }
+    if (!is_last)
+      {
+        misses.back().u = w.copy();
+        if (!prediction.empty())
+          misses.back().u.add(-1, prediction);
+      }
+    if (!is_last && stage.number > first)
+      track.move =
+        relative(distance(stage.level.inject(w),
+                          tracks[stage.number - 1].predictor.last_increment())
+                   .rms,
+                 norms(w).rms);
+    track.predictor.add(part.length, std::move(w), degree);
+    track.seconds = watch.seconds();
+  }
+
+  void TimeStepper::store_past(const Part &part)
+  {
+    const Stage &stage   = stages.back();
+    Track       &track   = tracks[stage.number];
+    Storage     &storage = track.storage;
+    track.mass           = shared.levels[stage.number].mass();
+    storage.mass         = track.mass.get();
+
+    // Steps that differ by round-off must not cost a new matrix.
+    double weight = (1 + part.memory) / part.length;
+    if (stage.system &&
+        std::abs(stage.system->storage_weight() - weight) < 1e-9 * weight)
+      weight = stage.system->storage_weight();
+
+    if (storage.past.empty())
+      storage.past = Vector::zeros(stage.u.space());
+    storage.past.assign([weight, memory = part.memory, before = storage.weight,
+                         u    = stage.u.data(),
+                         past = storage.past.data()](const long i) {
+      return weight * u[i] + memory * (before * u[i] - past[i]);
+    });
+    storage.weight = weight;
+  }
+
+  Vector TimeStepper::increment_load(const Part &part)
+  {
+    Stage              &stage = stages.back();
+    Track              &track = tracks[stage.number];
+    Semidiscretization &level = shared.levels[stage.number];
+    level.update(stage.system, track.storage);
+
+    Vector load = level.load();
+    stage.system->complete(load);
+
+    // The papers' Crank-Nicolson takes b - A u itself, not M du/dt.
+    if (restricts && part.memory > 0)
+      {
+        if (track.defect.empty())
+          track.defect = Vector::zeros(load.space());
+        track.defect.assign([d = track.defect.data(),
+                             r = track.outcome.residual.data()](const long i) {
+          return r[i] - d[i];
+        });
+        load.add(1, track.defect);
+      }
+    else
+      track.defect = Vector();
+    track.outcome.residual = Vector();
+
+    stage.system->matrix().residual(load, load, stage.u);
+    return load;
+  }
+
+  Outcome TimeStepper::solve_nonlinear_increment(const Part &part, Vector &w)
+  {
+    Stage &stage                       = stages.back();
+    Vector start                       = stage.u.copy();
+    tracks[stage.number].storage.start = &start;
+    stage.u.add(1, w);
+
+    // This load is that of u, and not that of its increment.
+    StoppingRule own = rule(stage.number, part);
+    own.outright     = own.outright || is_trial;
+    own.is_binding   = false;
+    if (own.tolerance)
+      *own.tolerance *=
+        std::clamp(relative(norms(w).rms, norms(stage.u).rms), 1e-4, 1.);
+
+    Observer unheard;
+    Outcome  outcome =
+      solve_nonlinear(stages, shared.instant.now(), own, unheard);
+    w = std::exchange(stage.u, std::move(start));
+    w.add(-1, stage.u);
+    tracks[stage.number].storage.start = nullptr;
+    return outcome;
+  }
+
+  // Errors of the iteration add up over the steps as those of the mesh do. So
+  // each increment is solved to a small share of its move on the level below.
+  double TimeStepper::automatic_tolerance(const unsigned int level) const
+  {
+    constexpr double tightest = 1e-10;
+    if (level < first + 2)
+      return is_trial ? std::max(tightest, 1e-3 * shared.settings.tolerance) :
+                        tightest;
+    return std::max(tightest, std::min(1e-4 * tracks[level - 1].move,
+                                       0.1 * shared.settings.tolerance));
+  }
+
+  StoppingRule TimeStepper::rule(const unsigned int level,
+                                 const Part        &part) const
+  {
+    const Stage &stage   = stages[level];
+    const double n_nodes = stage.level.space()->n_nodes;
+    StoppingRule rule;
+    rule.most_steps = settings.maximum_iterations;
+    rule.outright   = level < settings.exact_levels;
+
+    if (!rule.outright && !settings.steps.empty())
+      rule.steps = settings.schedule == Schedule::parabolic ?
+                     parabolic_steps(settings, level, tracks.size() - 1,
+                                     4 * part.length * shared.rates(0).second,
+                                     (now - last_switch) / part.length) :
+                     scheduled_steps(shared.problem, level);
+    else if (rule.outright && n_nodes <= most_nodes_to_round_off)
+      {
+        rule.tolerance  = 1e-13;
+        rule.most_steps = SolverSettings().maximum_iterations;
+      }
+    else
+      {
+        rule.tolerance =
+          settings.tolerance.value_or(automatic_tolerance(level));
+        rule.is_binding = settings.tolerance.has_value();
+        rule.outright =
+          rule.outright ||
+          (settings.iteration == Iteration::automatic &&
+           n_nodes <= most_factorized_nodes(shared.problem.domain.dim()));
+      }
+    return rule;
+  }
+} // namespace excmg

@@ -1,0 +1,90 @@
+#include <excmg/output/time_series.h>
+#include <excmg/output/vtu.h>
+
+#include <boost/algorithm/string/replace.hpp>
+#include <fmt/format.h>
+
+namespace excmg
+{
+  namespace
+  {
+    /// No name starts a cell, so a spreadsheet takes none for a formula.
+    std::string column(const std::string &kind, const std::string &name)
+    {
+      const std::string text = kind + " " + name;
+      return text.find_first_of("\",;\t\r\n") == std::string::npos ?
+               "," + text :
+               ",\"" + boost::replace_all_copy(text, "\"", "\"\"") + "\"";
+    }
+
+    std::string header(const Problem &problem)
+    {
+      std::string line = "t";
+      for (const Probe &probe : problem.probes)
+        line += column("probe", probe.name);
+      for (const Boundary &boundary : problem.equation.boundaries)
+        line += column("inflow", boundary.name);
+      return line + '\n';
+    }
+  } // namespace
+
+  TimeSeries::TimeSeries(const Problem &problem, OutputFolder &folder)
+    : problem(problem)
+    , folder(folder)
+  {
+    folder.begin_anew();
+  }
+
+  void TimeSeries::add_step(const StepResult &step)
+  {
+    std::string row = fmt::format("{:.15g}", step.time);
+    for (const std::vector<double> *values : {&step.probes, &step.inflows})
+      for (const double value : *values)
+        row += fmt::format(",{}", value);
+    row += '\n';
+
+    const bool writes = folder.communicator.rank() == 0;
+    if (is_published && writes)
+      folder.append("history.csv", row);
+    if (is_published)
+      return;
+
+    if (writes)
+      {
+        folder.write("history.csv",
+                     [&](std::ostream &out) { out << header(problem) << row; });
+        folder.write("parameters.prm",
+                     [&](std::ostream &out) { out << problem.parameters; });
+      }
+    folder.publish();
+    is_published = true;
+  }
+
+  void TimeSeries::add_frame(const double t, const Fields &fields)
+  {
+    if (!problem.output.vtu)
+      return;
+    frames += fmt::format(
+      "<DataSet timestep=\"{:.15g}\" file=\"{}\"/>\n", t,
+      write_vtu(fields, folder, fmt::format("solution-{:04}", n_frames++)));
+
+    // The list must never name a file that is not there yet.
+    if (is_published)
+      folder.publish();
+    if (folder.communicator.rank() == 0)
+      folder.write("solution.pvd", [&](std::ostream &out) {
+        out << "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" "
+               "version=\"0.1\">\n<Collection>\n"
+            << frames << "</Collection>\n</VTKFile>\n";
+      });
+    if (is_published)
+      folder.publish();
+  }
+
+  std::vector<std::string> TimeSeries::files() const
+  {
+    if (n_frames == 0)
+      return {"history.csv"};
+    return {"solution.pvd", "history.csv"};
+  }
+} // namespace excmg
