@@ -53,6 +53,22 @@ namespace excmg
     });
   }
 
+  void Vector::add(const std::vector<Multiple> &terms)
+  {
+    // A stretch stays in the first-level cache while it takes every term.
+    constexpr std::size_t stretch = 512;
+    Chunks(size(), terms.size())
+      .for_each([&](const std::size_t first, const std::size_t last) {
+        for (std::size_t begin = first; begin < last; begin += stretch)
+          for (const Multiple &term : terms)
+            vector_loop(begin, std::min(begin + stretch, last),
+                        [factor = term.factor, own = data(),
+                         more = term.vector->data()](const long i) {
+                          own[i] += factor * more[i];
+                        });
+      });
+  }
+
   double dot(const Vector &a, const Vector &b)
   {
     return sum_over(*a.space(), [a = a.data(), b = b.data()](const long i) {

@@ -2,6 +2,68 @@
 
 namespace excmg::lattice
 {
+  namespace
+  {
+    /// The factors of one of the rows of cells around a row of nodes. Those of
+    /// a row that is not there are zero.
+    struct Quadrant
+    {
+      std::array<const double *, 4> k;
+      std::array<double, 2>         mass_y;
+      std::array<double, 2>         mass_z;
+      double                        stiffness_y;
+      double                        stiffness_z;
+    };
+
+    /// Each cell gives one term to its left node and one to its right. Keeping
+    /// those apart lets the loop vectorize, and one loop over all quadrants
+    /// shares their loads and differences.
+    template <int n_quadrants, bool reacts>
+    void apply_cells(const std::array<const double *, 9> &rows,
+                     const std::array<Quadrant, 4>       &quadrants,
+                     const double                        *sixth,
+                     const double                        *inverse,
+                     const long                           begin,
+                     const long                           end,
+                     double                              *to_left,
+                     double                              *to_right)
+    {
+      vector_loop(begin, end, [=, &rows, &quadrants](const long i) {
+        double                along = 0;
+        std::array<double, 2> across{};
+#pragma GCC unroll 4
+        for (int q = 0; q < n_quadrants; ++q)
+          {
+            const auto &[k, my, mz, sy, sz] = quadrants[q];
+            const int             y         = 2 * (q % 2) - 1;
+            const int             z = n_quadrants == 2 ? 0 : 6 * (q / 2) - 3;
+            std::array<double, 2> mass{};
+#pragma GCC unroll 2
+            for (int n = 0; n < 2; ++n)
+              {
+                const double own  = rows[4][i + n];
+                const double near = my[0] * own + my[1] * rows[4 + y][i + n];
+                const double far =
+                  my[0] * rows[4 + z][i + n] + my[1] * rows[4 + y + z][i + n];
+                mass[n] = mz[0] * near + mz[1] * far;
+                across[n] +=
+                  k[1][i] * sy *
+                  (mz[0] * (own - rows[4 + y][i + n]) +
+                   mz[1] * (rows[4 + z][i + n] - rows[4 + y + z][i + n]));
+                if (n_quadrants > 2)
+                  across[n] += k[2][i] * sz * (near - far);
+                if (reacts)
+                  across[n] += k[3][i] * mass[n];
+              }
+            along += k[0][i] * (mass[0] - mass[1]);
+          }
+        const double both = across[0] + across[1];
+        to_left[i]        = sixth[i] * (both + across[0]) + inverse[i] * along;
+        to_right[i]       = sixth[i] * (both + across[1]) - inverse[i] * along;
+      });
+    }
+  } // namespace
+
   CellCoefficient::CellCoefficient(const Grid &grid, const double value)
     : values(grid.stride())
   {
@@ -43,52 +105,34 @@ namespace excmg::lattice
                          const long    end,
                          double       *scratch) const
   {
-    // Each of the four rows of cells around the row gives one term to its left
-    // node and one to its right. Keeping those apart lets the loop vectorize.
-    double     *to_right = scratch + 8;
-    const long  first    = std::max(begin - 1, 0L) / 8 * 8;
-    const Sides sides_y(grid.axis(1), row.j);
-    const Sides sides_z(grid.axis(2), row.k);
-    double     *to_left = to_right + grid.stride();
-    std::fill(to_right + first - 1, to_right + end, 0.);
-    std::fill(to_left + first, to_left + end, 0.);
+    const std::array<std::size_t, 9> offsets = grid.around(row);
+    std::array<const double *, 9>    rows{};
+    for (int n = 0; n < 9; ++n)
+      rows[n] = u + offsets[n];
 
-    for (const Side &z : sides_z)
-      for (const Side &y : sides_y)
+    std::array<Quadrant, 4> quadrants{};
+    for (Quadrant &quadrant : quadrants)
+      quadrant.k.fill(u);
+    for (const Side &z : Sides(grid.axis(2), row.k))
+      for (const Side &y : Sides(grid.axis(1), row.j))
         {
-          const double *u00 = u + row.offset;
-          const double *u10 = u + grid.offset(row.j + y.step, row.k);
-          const double *u01 = u + grid.offset(row.j, row.k + z.step);
-          const double *u11 = u + grid.offset(row.j + y.step, row.k + z.step);
-          const double *kx  = coefficients[0]->row(y.cell, z.cell);
-          const double *ky  = coefficients[1]->row(y.cell, z.cell);
-          const double *kz  = coefficients[2]->row(y.cell, z.cell);
-          const double *c   = coefficients[3]->row(y.cell, z.cell);
-          vector_loop(first, end,
-                      [=, my = y.mass, mz = z.mass, sy = y.stiffness[0],
-                       sz = z.stiffness[0], sixth = sixth_widths.data(),
-                       inverse = inverse_widths.data()](const long i) {
-                        const auto mass = [&](const long n) {
-                          return mz[0] * (my[0] * u00[n] + my[1] * u10[n]) +
-                                 mz[1] * (my[0] * u01[n] + my[1] * u11[n]);
-                        };
-                        const auto across = [&](const long n) {
-                          return ky[i] * sy *
-                                   (mz[0] * (u00[n] - u10[n]) +
-                                    mz[1] * (u01[n] - u11[n])) +
-                                 kz[i] * sz *
-                                   (my[0] * (u00[n] - u01[n]) +
-                                    my[1] * (u10[n] - u11[n])) +
-                                 c[i] * mass(n);
-                        };
-                        const double along =
-                          kx[i] * inverse[i] * (mass(i) - mass(i + 1));
-                        const double left  = sixth[i] * across(i);
-                        const double right = sixth[i] * across(i + 1);
-                        to_left[i] += 2 * left + right + along;
-                        to_right[i] += left + 2 * right - along;
-                      });
+          Quadrant &quadrant =
+            quadrants[(y.step > 0 ? 1 : 0) + (z.step > 0 ? 2 : 0)];
+          quadrant = {{}, y.mass, z.mass, y.stiffness[0], z.stiffness[0]};
+          for (std::size_t c = 0; c < coefficients.size(); ++c)
+            quadrant.k[c] = coefficients[c]->row(y.cell, z.cell);
         }
+
+    double    *to_right = scratch + 8;
+    double    *to_left  = to_right + grid.stride();
+    const long first    = std::max(begin - 1, 0L) / 8 * 8;
+    to_right[first - 1] = 0;
+    const bool reacts   = !coefficients[3]->is_zero();
+    (grid.axis(2).is_flat() ?
+       (reacts ? apply_cells<2, true> : apply_cells<2, false>) :
+       (reacts ? apply_cells<4, true> : apply_cells<4, false>))(
+      rows, quadrants, sixth_widths.data(), inverse_widths.data(), first,
+      (end + 7) / 8 * 8, to_left, to_right);
     vector_loop(begin, end,
                 [=](const long i) { out[i] = to_left[i] + to_right[i - 1]; });
   }

@@ -1,3 +1,4 @@
+#include <excmg/formula/calculus.h>
 #include <excmg/lattice/cell_integrals.h>
 #include <excmg/lattice/engine.h>
 #include <excmg/lattice/face_integrals.h>
@@ -56,6 +57,11 @@ namespace excmg::lattice
       Vector integrate(const Field &field, const Vector *u) const override
       {
         return integrate_cells(lattice, field, u);
+      }
+
+      bool integrates_at_once(const Field &field) const override
+      {
+        return !lattice.domain.has_voids() && separate(field.formula);
       }
 
       std::vector<double> integrate_boundaries(const std::vector<Field> &fields,

@@ -91,14 +91,6 @@ namespace excmg::lattice
     return &stored_rows[slots[place(j, k)] - 1];
   }
 
-  std::array<std::size_t, 9> Grid::around(const Row &row) const
-  {
-    std::array<std::size_t, 9> offsets{};
-    for (int n = 0; n < 9; ++n)
-      offsets[n] = offset(row.j + n % 3 - 1, row.k + n / 3 - 1);
-    return offsets;
-  }
-
   void Grid::prefetch(const double *row_values) const
   {
     constexpr std::size_t most_in_flight = 600;

@@ -15,25 +15,6 @@ namespace excmg::lattice
       return coefficients;
     }
 
-    /// A loop over whole cache lines that asks for one line of another row with
-    /// each, so that memory works while the loop does.
-    template <typename Body>
-    void loop_and_prefetch(const long    begin,
-                           const long    end,
-                           const double *ahead,
-                           const Body   &body)
-    {
-      vectorized([=] {
-        for (long line = begin; line < end; line += 8)
-          {
-            __builtin_prefetch(ahead + line);
-#pragma omp simd
-            for (long i = 0; i < 8; ++i)
-              body(line + i);
-          }
-      });
-    }
-
     /// Applies the y and z factors to the rows [first, last) of the nine. The
     /// stiffness acts on differences, so that a constant gives exactly zero.
     template <int first, int last>
@@ -47,7 +28,7 @@ namespace excmg::lattice
                       double                              *with_mass,
                       double                              *with_stiffness)
     {
-      loop_and_prefetch(begin, end, ahead, [=](const long i) {
+      loop_and_prefetch<1>(begin, end, ahead + begin, [=](const long i) {
         const double own = rows[4][i];
         double       m   = mass[4] * own;
         double       s   = 0;
@@ -90,40 +71,46 @@ namespace excmg::lattice
                               const long    end,
                               double       *scratch) const
   {
-    const Tridiagonal &y = matrices[1][row.j - grid.axis(1).first];
-    const Tridiagonal &z = matrices[2][row.k - grid.axis(2).first];
-    const std::array<std::size_t, 9> offsets = grid.around(row);
-    std::array<const double *, 9>    rows{};
-    std::array<double, 9>            mass{};
-    std::array<double, 9>            stiffness{};
-    for (int n = 0; n < 9; ++n)
-      {
-        rows[n]      = u + offsets[n];
-        mass[n]      = y.mass[n % 3] * z.mass[n / 3];
-        stiffness[n] = y.stiffness[n % 3] * z.mass[n / 3] +
-                       y.mass[n % 3] * z.stiffness[n / 3];
-      }
+    vectorized([=, &row] {
+      const Tridiagonal &y = matrices[1][row.j - grid.axis(1).first];
+      const Tridiagonal &z = matrices[2][row.k - grid.axis(2).first];
+      const std::array<std::size_t, 9> offsets = grid.around(row);
+      std::array<const double *, 9>    rows{};
+      std::array<double, 9>            mass{};
+      std::array<double, 9>            stiffness{};
+#pragma GCC unroll 9
+      for (int n = 0; n < 9; ++n)
+        {
+          rows[n]      = u + offsets[n];
+          mass[n]      = y.mass[n % 3] * z.mass[n / 3];
+          stiffness[n] = y.stiffness[n % 3] * z.mass[n / 3] +
+                         y.mass[n % 3] * z.stiffness[n / 3];
+        }
 
-    // Whole cache lines leave no scalar tail, and padding reads as zero.
-    double    *m     = scratch + 8;
-    double    *s     = m + grid.stride();
-    const long low   = begin / 8 * 8;
-    const long high  = (end + 7) / 8 * 8;
-    const long first = std::max(low - 8, 0L);
-    const long last  = std::min(high + 8, static_cast<long>(grid.stride()));
-    (grid.axis(2).is_flat() ?
-       apply_across<3, 6> :
-       apply_across<0, 9>)(rows, mass, stiffness, constants[3], first, last,
-                           rows[4] + grid.lookahead(), m, s);
+      // Whole cache lines leave no scalar tail, and padding reads as zero.
+      double       *m     = scratch + 8;
+      double       *s     = m + grid.stride();
+      const long    low   = begin / 8 * 8;
+      const long    high  = (end + 7) / 8 * 8;
+      const long    first = std::max(low - 8, 0L);
+      const long    last = std::min(high + 8, static_cast<long>(grid.stride()));
+      const double *ahead = rows[4] + grid.lookahead();
+      if (grid.axis(2).is_flat())
+        apply_across<3, 6>(rows, mass, stiffness, constants[3], first, last,
+                           ahead, m, s);
+      else
+        apply_across<0, 9>(rows, mass, stiffness, constants[3], first, last,
+                           ahead, m, s);
 
-    loop_and_prefetch(low, high, out + grid.stride(),
-                      [=, kx = constants[0], sixth = sixth_widths.data(),
-                       inverse = inverse_widths.data()](const long i) {
-                        out[i] = kx * (inverse[i - 1] * (m[i] - m[i - 1]) +
-                                       inverse[i] * (m[i] - m[i + 1])) +
-                                 sixth[i - 1] * (2 * s[i] + s[i - 1]) +
-                                 sixth[i] * (2 * s[i] + s[i + 1]);
-                      });
+      loop_and_prefetch<1>(low, high, out + grid.stride() + low,
+                           [=, kx = constants[0], sixth = sixth_widths.data(),
+                            inverse = inverse_widths.data()](const long i) {
+                             out[i] = kx * (inverse[i - 1] * (m[i] - m[i - 1]) +
+                                            inverse[i] * (m[i] - m[i + 1])) +
+                                      sixth[i - 1] * (2 * s[i] + s[i - 1]) +
+                                      sixth[i] * (2 * s[i] + s[i + 1]);
+                           });
+    });
   }
 
   void SeparableKernel::bound(const Row &row, double *out, double *) const

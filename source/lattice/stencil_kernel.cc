@@ -12,7 +12,8 @@ namespace excmg::lattice
                      const double                     *u,
                      double                           *out,
                      const long                        begin,
-                     const long                        end)
+                     const long                        end,
+                     const double                     *ahead)
     {
       const double                       *own  = u + offsets[4];
       const std::array<const double *, 3> rows = {u + offsets[3 * plane],
@@ -20,7 +21,7 @@ namespace excmg::lattice
                                                   u + offsets[3 * plane + 2]};
       std::array<const double *, 9>       entries{};
       std::copy_n(&a[std::size_t(9) * plane], 9, entries.begin());
-      vector_loop(begin, end, [=](const long i) {
+      loop_and_prefetch<5>(begin, end, ahead, [=](const long i) {
         double sum = plane == 1 ? 0 : out[i];
 #pragma GCC unroll 9
         for (int n = 0; n < 9; ++n)
@@ -41,13 +42,18 @@ namespace excmg::lattice
                        const double                     *u,
                        double                           *out,
                        const long                        begin,
-                       const long                        end)
+                       const long                        end,
+                       const double                     *next_row)
     {
-      apply_plane<differences, 1>(a, offsets, u, out, begin, end);
+      // The next row's couplings lie together, and each loop fetches a part.
+      const long part = 5 * (end - begin);
+      apply_plane<differences, 1>(a, offsets, u, out, begin, end, next_row);
       if (flat)
         return;
-      apply_plane<differences, 0>(a, offsets, u, out, begin, end);
-      apply_plane<differences, 2>(a, offsets, u, out, begin, end);
+      apply_plane<differences, 0>(a, offsets, u, out, begin, end,
+                                  next_row + part);
+      apply_plane<differences, 2>(a, offsets, u, out, begin, end,
+                                  next_row + 2 * part);
     }
   } // namespace
 
@@ -63,13 +69,15 @@ namespace excmg::lattice
   {
     Stencil a{};
     a.fill(values.data());
-    for (int n = center; n < end_of_stored(); ++n)
-      {
-        const int opposite = 26 - n;
-        a[opposite]        = values.data() + place(offsets[opposite / 3], n) +
-                      step_to(opposite, 0);
-        a[n] = values.data() + place(offsets[4], n);
-      }
+#pragma GCC unroll 14
+    for (int n = center; n < 27; ++n)
+      if (n < end_of_stored())
+        {
+          const int opposite = 26 - n;
+          a[opposite]        = values.data() + place(offsets[opposite / 3], n) +
+                        step_to(opposite, 0);
+          a[n] = values.data() + place(offsets[4], n);
+        }
     return a;
   }
 
@@ -80,11 +88,17 @@ namespace excmg::lattice
                             const long    end,
                             double *) const
   {
-    const std::array<std::size_t, 9> offsets = grid.around(row);
-    (stores_row_sums ? apply_stencil<true> :
-                       apply_stencil<false>)(stored(offsets), offsets,
-                                             grid.axis(2).is_flat(), u, out,
-                                             begin, end);
+    const std::array<std::size_t, 9> offsets    = grid.around(row);
+    const auto                       apply_with = [&](const auto differences) {
+      vectorized([&] {
+        apply_stencil<differences>(
+          stored(offsets), offsets, grid.axis(2).is_flat(), u, out,
+          begin / 8 * 8, (end + 7) / 8 * 8,
+          values.data() + place(row.offset + grid.stride(), center));
+      });
+    };
+    stores_row_sums ? apply_with(std::true_type()) :
+                      apply_with(std::false_type());
     // The last entry of the padding has read into the next rows.
     out[grid.stride() - 1] = 0;
   }

@@ -173,10 +173,8 @@ namespace excmg
         stages.push_back(std::move(solved));
         const Stage        &stage = stages.back();
         TimeStepper::Track &track = stepper->tracks[stage.number];
-        track.predictor           = Predictor();
-
-        // Steps do not keep the sums of their sources, which this finds.
-        stage.system->residual(stage.u);
+        stepper->measure_residual();
+        track.predictor = Predictor();
         assessment
           .add_level(
             stages, track.outcome, track.guess_distance, iteration_error(),

@@ -33,24 +33,21 @@ namespace excmg
     return result;
   }
 
-  Vector Predictor::predict(const double length) const
+  void Predictor::add_prediction(const double length,
+                                 const double factor,
+                                 Vector      &w) const
   {
     // Far beyond short steps, a polynomial magnifies their errors too much.
     constexpr double largest_weight = 10;
     for (std::size_t degree = n_usable; degree > 0; --degree)
-      if (std::vector<double> c = weights(length, degree);
+      if (const std::vector<double> c = weights(length, degree);
           c[0] < largest_weight)
         {
-          c.resize(std::max<std::size_t>(degree, 2));
-          Vector w = Vector::blank(last_increment().space());
-          w.assign([c0 = c[0], c1 = c[1], w0 = steps[0].second.data(),
-                    w1 = steps[degree > 1 ? 1 : 0].second.data()](
-                     const long i) { return c0 * w0[i] + c1 * w1[i]; });
-          for (std::size_t i = 2; i < degree; ++i)
-            w.add(c[i], steps[i].second);
-          return w;
+          std::vector<Vector::Multiple> terms;
+          for (std::size_t i = 0; i < degree; ++i)
+            terms.push_back({factor * c[i], &steps[i].second});
+          return w.add(terms);
         }
-    return {};
   }
 
   Predictor Predictor::copy() const

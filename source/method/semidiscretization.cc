@@ -98,7 +98,9 @@ namespace excmg
       load_field(unloaded, i).formula = 0;
 
     std::vector<std::pair<Formula, Equation>> parts;
-    for (std::size_t i = 0; i < n_fields; ++i)
+    for (std::size_t i =
+           level.integrates_at_once(instant.now().equation.source) ? 1 : 0;
+         i < n_fields; ++i)
       if (const auto terms = separate_time(load_field(rest, i).formula);
           terms && parts.size() + terms->size() <= most_load_terms)
         {
@@ -125,9 +127,8 @@ namespace excmg
     if (!rest_of_load)
       separate_load();
 
-    const Domain &domain = instant.problem.domain;
-    Vector        b      = whole_load(level, number, domain,
-                                      at_time(*rest_of_load, instant.time()), nullptr);
+    const Domain                 &domain = instant.problem.domain;
+    std::vector<Vector::Multiple> terms;
     for (const auto &[formula, term] : load_terms)
       {
         // Sampling the fields names the place of a value that is not finite.
@@ -136,8 +137,11 @@ namespace excmg
           return whole_load(level, number, domain, instant.now().equation,
                             nullptr);
         if (factor != 0)
-          b.add(factor, term);
+          terms.push_back({factor, &term});
       }
+    Vector b = whole_load(level, number, domain,
+                          at_time(*rest_of_load, instant.time()), nullptr);
+    b.add(terms);
     return b;
   }
 

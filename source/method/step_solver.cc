@@ -3,72 +3,56 @@
 
 namespace excmg
 {
-  namespace
-  {
-    /// The norm of the load with the fixed values of @p w moved into it.
-    double lifted_norm(const Stage &stage, const Vector &load, const Vector &w)
-    {
-      const std::vector<Run> &fixed = stage.level.fixed_nodes();
-      return norm_with_fixed_values(stage.system->matrix(), load,
-                                    gather(w, fixed), fixed);
-    }
-  } // namespace
-
-  Outcome solve_increment(const Stage          &stage,
-                          const SolverSettings &settings,
-                          const StoppingRule   &rule,
-                          Vector                load,
-                          Vector               &w)
+  Outcome solve_step(const Stage          &stage,
+                     const SolverSettings &settings,
+                     const StoppingRule   &rule,
+                     const double          load_norm,
+                     Vector                r,
+                     Vector               &x)
   {
     const System &system = *stage.system;
-    double        scale =
-      rule.is_binding ? lifted_norm(stage, load, w) : l2_norm(load);
-
-    Outcome outcome;
-    Vector &r = outcome.residual = std::move(load);
-    system.matrix().residual(r, r, w);
     system.floating_parts().project(r);
 
     Goal goal;
     goal.first_residual = l2_norm(r);
-    if (!rule.is_binding)
-      scale = std::max(scale, goal.first_residual);
+    goal.steps          = rule.steps;
+    goal.most_steps     = rule.most_steps;
+    goal.is_repeated    = true;
 
-    // As u comes to rest, the load of its increment ends in round-off.
-    const double round_off = round_off_residual(system.matrix(), stage.u);
+    // As u comes to rest, the load of its increment ends in round-off. In the
+    // tail of a pulse or a decay, CG's products would underflow.
+    constexpr double least_residual = 1e-130;
+    const double     scale          = rule.is_binding && load_norm > 0 ?
+                                        load_norm :
+                                        std::max(load_norm, goal.first_residual);
     goal.residual =
-      std::max({rule.tolerance.value_or(0) * scale, 1e-15 * scale, round_off});
-    goal.steps       = rule.steps;
-    goal.most_steps  = rule.most_steps;
-    goal.is_repeated = true;
+      std::max({rule.tolerance.value_or(0) * scale, 1e-15 * scale,
+                round_off_residual(system.matrix(), stage.u), least_residual});
 
     LinearSolver solver(system, settings, goal);
-    const Work   work         = rule.outright ? solver.solve_outright(w, r) :
-                                                solver.solve(settings.iteration, w, r);
-    outcome.steps             = work.steps;
-    outcome.relative_residual = relative(work.residual, scale);
+    const Work   work = rule.outright ? solver.solve_outright(x, r) :
+                                        solver.solve(settings.iteration, x, r);
+    Outcome outcome{work.steps, relative(work.residual, scale), std::move(r),
+                    ""};
     if (!work.reached)
       outcome.shortfall = iteration_shortfall(outcome);
     return outcome;
   }
 
-  void cascade_increment(const Stages              &stages,
-                         const SolverSettings      &settings,
-                         const StepRules           &rules,
-                         const Vector              &load,
-                         const std::vector<double> &fixed_increments,
-                         Vector                    &w)
+  Vector restricted_cascade(const Stages              &stages,
+                            const SolverSettings      &settings,
+                            const StepRules           &rules,
+                            const Vector              &r,
+                            const std::vector<double> &lack)
   {
     const Stage        &top = stages.back();
     std::vector<Vector> loads(stages.size());
     std::vector<Vector> lacks(stages.size());
-    top.system->matrix().residual(loads.back() = Vector::blank(w.space()), load,
-                                  w);
-    scatter(fixed_increments, top.level.fixed_nodes(), lacks.back() = w.copy());
-    lacks.back().add(-1, w);
+    scatter(lack, top.level.fixed_nodes(),
+            lacks.back() = Vector::zeros(r.space()));
     for (unsigned int l = top.number; l > 0; --l)
       {
-        loads[l - 1] = stages[l].level.restrict(loads[l]);
+        loads[l - 1] = stages[l].level.restrict(l == top.number ? r : loads[l]);
         fill(loads[l - 1], stages[l - 1].level.fixed_nodes(), 0);
         lacks[l - 1] = stages[l].level.inject(lacks[l]);
       }
@@ -81,10 +65,15 @@ namespace excmg
         Vector &x = increments.back().u =
           initial_guess(increments, stage.number, settings.initial_guess);
         scatter(gather(lacks[stage.number], fixed), fixed, x);
-        if (&stage != &top)
-          solve_increment(stage, settings, rules(stage.number),
-                          std::move(loads[stage.number]), x);
+        if (&stage == &top)
+          break;
+
+        Vector      &load      = loads[stage.number];
+        const double load_norm = l2_norm(load);
+        stage.system->matrix().residual(load, load, x);
+        solve_step(stage, settings, rules(stage.number), load_norm,
+                   std::move(load), x);
       }
-    w.add(1, increments.back().u);
+    return std::move(increments.back().u);
   }
 } // namespace excmg

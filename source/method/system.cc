@@ -91,8 +91,9 @@ namespace excmg
   void System::inherit_inverses(std::unique_ptr<System> earlier)
   {
     constexpr double widest_ratio = 1.9;
+    constexpr double fewest_nodes = 500;
     lender = std::move(earlier->lender ? earlier->lender : earlier);
-    if (a->is_small() || lender->inverses.empty() ||
+    if (a->space()->n_nodes < fewest_nodes || lender->inverses.empty() ||
         std::max(weight / lender->weight, lender->weight / weight) >
           widest_ratio)
       lender.reset();

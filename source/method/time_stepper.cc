@@ -17,6 +17,15 @@ namespace excmg
     /// quarter of the error.
     constexpr unsigned int n_damping_parts = 4;
 
+    /// A linear prediction is stable however little an iteration damps. A
+    /// quadratic one is not, and pays only if each step gains several digits.
+    unsigned int automatic_degree(const SolverSettings &settings)
+    {
+      return !settings.steps.empty()                           ? 0 :
+             settings.tolerance && *settings.tolerance <= 1e-7 ? 2 :
+                                                                 1;
+    }
+
     /// The lowest level whose guess repays a trial.
     unsigned int first_of_trial(const TimeLevels  &shared,
                                 const unsigned int level)
@@ -52,7 +61,7 @@ namespace excmg
     , nonlinear(shared.problem.equation.is_nonlinear())
     , restricts(!nonlinear && !settings.steps.empty())
     , degree((is_trial ? std::nullopt : shared.settings.predictor)
-               .value_or(restricts ? 0 : 2))
+               .value_or(automatic_degree(settings)))
   {
     for (unsigned int l = 0; l <= last; ++l)
       {
@@ -148,55 +157,41 @@ namespace excmg
 
   void TimeStepper::solve_level(const Part &part, Stages &misses)
   {
-    const Stopwatch         watch;
-    Stage                  &stage   = stages.back();
-    Track                  &track   = tracks[stage.number];
-    const std::vector<Run> &fixed   = stage.level.fixed_nodes();
-    const bool              is_last = stage.number + 1 == tracks.size();
+    const Stopwatch watch;
+    Stage          &stage   = stages.back();
+    Track          &track   = tracks[stage.number];
+    const bool      is_last = stage.number + 1 == tracks.size();
 
     store_past(part);
-    Vector load = nonlinear ? Vector() : increment_load(part);
-    const std::vector<double> &values =
-      shared.levels[stage.number].fixed_values();
-    std::vector<double> fixed_increments = gather(stage.u, fixed);
-    std::transform(values.begin(), values.end(), fixed_increments.begin(),
-                   fixed_increments.begin(), std::minus<>());
-
-    Vector prediction = track.predictor.predict(part.length);
     misses.push_back({stage.level, stage.number, {}, {}});
     Vector w =
       initial_guess(misses, stage.number - first,
                     restricts ? InitialGuess::zero : settings.initial_guess);
-    if (!prediction.empty())
-      w.add(1, prediction);
-    if (restricts)
-      cascade_increment(
-        stages, settings, [&](const unsigned int l) { return rule(l, part); },
-        load, fixed_increments, w);
-    scatter(fixed_increments, fixed, w);
+    track.predictor.add_prediction(part.length, 1, w);
 
-    Vector guess  = is_trial ? Vector() : w.copy();
-    track.outcome = nonlinear ?
-                      solve_nonlinear_increment(part, w) :
-                      solve_increment(stage, settings, rule(stage.number, part),
-                                      std::move(load), w);
+    const Vector x =
+      nonlinear ? solve_nonlinear_step(part, w) : solve_linear_step(part, w);
+    stage.u.assign(
+      [u = stage.u.data(), w = w.data(), x = x.data()](const long i) {
+        w[i] += x[i];
+        return u[i] + x[i];
+      });
+    stage.system->floating_parts().remove_mean(stage.u);
+
     if (shortfall.empty() && !track.outcome.shortfall.empty())
       shortfall = fmt::format("On level {} at t = {:g}, {}.", stage.number, now,
                               track.outcome.shortfall);
-
-    stage.u.add(1, w);
-    scatter(values, fixed, stage.u);
-    stage.system->floating_parts().remove_mean(stage.u);
     if (!is_trial)
       {
-        track.guess_distance = distance(guess, w);
+        track.guess_distance = norms(x);
         track.drift.add(part.length, track.outcome.residual);
       }
+    track.outcome.residual =
+      restricts ? std::move(track.outcome.residual) : Vector();
     if (!is_last)
       {
         misses.back().u = w.copy();
-        if (!prediction.empty())
-          misses.back().u.add(-1, prediction);
+        track.predictor.add_prediction(part.length, -1, misses.back().u);
       }
     if (!is_last && stage.number > first)
       track.move =
@@ -232,41 +227,112 @@ namespace excmg
     storage.weight = weight;
   }
 
-  Vector TimeStepper::increment_load(const Part &part)
+  Vector TimeStepper::load(const Part &part)
   {
     Stage              &stage = stages.back();
     Track              &track = tracks[stage.number];
     Semidiscretization &level = shared.levels[stage.number];
     level.update(stage.system, track.storage);
 
-    Vector load = level.load();
-    stage.system->complete(load);
+    Vector b = level.load();
+    stage.system->complete(b);
 
     // The papers' Crank-Nicolson takes b - A u itself, not M du/dt.
     if (restricts && part.memory > 0)
       {
         if (track.defect.empty())
-          track.defect = Vector::zeros(load.space());
+          track.defect = Vector::zeros(b.space());
         track.defect.assign([d = track.defect.data(),
                              r = track.outcome.residual.data()](const long i) {
           return r[i] - d[i];
         });
-        load.add(1, track.defect);
+        b.add(1, track.defect);
       }
     else
       track.defect = Vector();
     track.outcome.residual = Vector();
 
-    stage.system->matrix().residual(load, load, stage.u);
-    return load;
+    return b;
   }
 
-  Outcome TimeStepper::solve_nonlinear_increment(const Part &part, Vector &w)
+  /// Adds a guess of the increment to u. Both get their fixed values.
+  void TimeStepper::start_from(Vector &w)
   {
-    Stage &stage                       = stages.back();
-    Vector start                       = stage.u.copy();
-    tracks[stage.number].storage.start = &start;
+    Stage                     &stage = stages.back();
+    const std::vector<Run>    &fixed = stage.level.fixed_nodes();
+    const std::vector<double> &values =
+      shared.levels[stage.number].fixed_values();
+    for_each_entry(
+      fixed, [&](const std::size_t entry, const std::size_t place,
+                 unsigned int) { w[entry] = values[place] - stage.u[entry]; });
     stage.u.add(1, w);
+    scatter(values, fixed, stage.u);
+  }
+
+  /// Moves u by the guess @p w, and returns what it then lacks.
+  Vector TimeStepper::solve_linear_step(const Part &part, Vector &w)
+  {
+    Stage                     &stage = stages.back();
+    Track                     &track = tracks[stage.number];
+    const std::vector<Run>    &fixed = stage.level.fixed_nodes();
+    const std::vector<double> &values =
+      shared.levels[stage.number].fixed_values();
+    Vector          r           = load(part);
+    const Operator &a           = stage.system->matrix();
+    const auto      residual_of = [&](const Vector &u) {
+      Vector residual = Vector::blank(u.space());
+      a.residual(residual, r, u);
+      return residual;
+    };
+
+    if (restricts)
+      {
+        Vector predicted = stage.u.copy();
+        predicted.add(1, w);
+        std::vector<double> lack = gather(predicted, fixed);
+        std::transform(values.begin(), values.end(), lack.begin(), lack.begin(),
+                       std::minus<>());
+        w.add(1, restricted_cascade(
+                   stages, settings,
+                   [&](const unsigned int l) { return rule(l, part); },
+                   residual_of(predicted), lack));
+      }
+
+    // The load of the increment, with its fixed values moved into it.
+    double load_norm = 0;
+    if (!coasts(stage.number) && !restricts)
+      {
+        const std::vector<double> before = gather(stage.u, fixed);
+        scatter(values, fixed, stage.u);
+        load_norm = l2_norm(residual_of(stage.u));
+        scatter(before, fixed, stage.u);
+      }
+
+    start_from(w);
+    a.residual(r, r, stage.u);
+    Vector x;
+    if (coasts(stage.number))
+      track.outcome =
+        track.coasting.solve(stages, settings,
+                             {automatic_tolerance(stage.number) * norms(w).rms,
+                              std::min((now - last_switch) / part.length, 16.),
+                              shared.rates(stage.number).first},
+                             std::move(r), x);
+    else
+      track.outcome =
+        solve_step(stage, settings, rule(stage.number, part), load_norm,
+                   std::move(r), x = Vector::zeros(w.space()));
+    return x;
+  }
+
+  Vector TimeStepper::solve_nonlinear_step(const Part &part, Vector &w)
+  {
+    Stage       &stage  = stages.back();
+    Track       &track  = tracks[stage.number];
+    const Vector before = stage.u.copy();
+    track.storage.start = &before;
+    start_from(w);
+    Vector guess = stage.u.copy();
 
     // This load is that of u, and not that of its increment.
     StoppingRule own = rule(stage.number, part);
@@ -277,12 +343,39 @@ namespace excmg
         std::clamp(relative(norms(w).rms, norms(stage.u).rms), 1e-4, 1.);
 
     Observer unheard;
-    Outcome  outcome =
-      solve_nonlinear(stages, shared.instant.now(), own, unheard);
-    w = std::exchange(stage.u, std::move(start));
-    w.add(-1, stage.u);
-    tracks[stage.number].storage.start = nullptr;
-    return outcome;
+    track.outcome = solve_nonlinear(stages, shared.instant.now(), own, unheard);
+    track.storage.start = nullptr;
+    Vector x            = std::exchange(stage.u, std::move(guess));
+    x.add(-1, stage.u);
+    return x;
+  }
+
+  void TimeStepper::measure_residual()
+  {
+    const Stage     &stage    = stages.back();
+    Track           &track    = tracks[stage.number];
+    System::Residual residual = stage.system->residual(stage.u);
+    if (!nonlinear && (restricts || coasts(stage.number)))
+      {
+        const std::vector<Run> &fixed = stage.level.fixed_nodes();
+        Vector                  load  = Vector::blank(stage.u.space());
+        Vector                  w     = track.predictor.last_increment().copy();
+        fill(w, fixed, 0);
+        stage.system->matrix().apply(load, w);
+        load.add(1, residual.vector);
+        track.outcome.relative_residual =
+          relative(residual.norm, l2_norm(load));
+      }
+    track.outcome.residual = std::move(residual.vector);
+  }
+
+  bool TimeStepper::coasts(const unsigned int level) const
+  {
+    return settings.iteration == Iteration::automatic && !settings.tolerance &&
+           settings.steps.empty() &&
+           level >= std::max(first + 2, settings.exact_levels) &&
+           shared.levels[level].level.space()->n_nodes >
+             most_factorized_nodes(shared.problem.domain.dim());
   }
 
   // Errors of the iteration add up over the steps as those of the mesh do. So
@@ -293,8 +386,11 @@ namespace excmg
     if (level < first + 2)
       return is_trial ? std::max(tightest, 1e-3 * shared.settings.tolerance) :
                         tightest;
-    return std::max(tightest, std::min(1e-4 * tracks[level - 1].move,
-                                       0.1 * shared.settings.tolerance));
+    // What a level leaves is noise in the guess of the next, which magnifies
+    // it.
+    const double share = level + 1 == tracks.size() ? 2e-3 : 2e-5;
+    return std::max(tightest, std::min(share * tracks[level - 1].move,
+                                       shared.settings.tolerance));
   }
 
   StoppingRule TimeStepper::rule(const unsigned int level,

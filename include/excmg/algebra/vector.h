@@ -71,6 +71,14 @@ namespace excmg
     /// this += factor * other.
     void add(double factor, const Vector &other);
 
+    /// The same for several at once, in fewer sweeps.
+    struct Multiple
+    {
+      double        factor;
+      const Vector *vector;
+    };
+    void add(const std::vector<Multiple> &terms);
+
   private:
     std::shared_ptr<const Space> layout;
     LargeArray                   values;

@@ -24,6 +24,8 @@ namespace excmg::lattice
       return values.data() + place(j, k);
     }
 
+    bool is_zero() const { return stride == 0 && values[0] == 0; }
+
   private:
     std::size_t place(const std::int64_t j, const std::int64_t k) const
     {

@@ -107,7 +107,14 @@ namespace excmg::lattice
     }
 
     /// Where the nine rows around one start, with j fastest.
-    std::array<std::size_t, 9> around(const Row &row) const;
+    std::array<std::size_t, 9> around(const Row &row) const
+    {
+      std::array<std::size_t, 9> offsets{};
+#pragma GCC unroll 9
+      for (int n = 0; n < 9; ++n)
+        offsets[n] = offset(row.j + n % 3 - 1, row.k + n / 3 - 1);
+      return offsets;
+    }
 
     /**
      * A sweep works on a row in several short loops, too short for the

@@ -57,6 +57,26 @@ namespace excmg::lattice
     const Grid &grid;
   };
 
+  /// A loop over whole cache lines. With each, it asks for so many lines from
+  /// @p ahead on, so that memory works while the loop does. Rows are short,
+  /// so a kernel runs all its loops inside one vectorized().
+  template <int n_lines, typename Body>
+  void loop_and_prefetch(const long    begin,
+                         const long    end,
+                         const double *ahead,
+                         const Body   &body)
+  {
+    for (long line = begin; line < end; line += 8)
+      {
+        for (int n = 0; n < n_lines; ++n)
+          __builtin_prefetch(ahead + n_lines * (line - begin) + 8 * n, 0,
+                             n_lines > 1 ? 2 : 3);
+#pragma omp simd
+        for (long i = 0; i < 8; ++i)
+          body(line + i);
+      }
+  }
+
   /// The linear element on one side of a node, along one axis.
   struct Side
   {

@@ -72,6 +72,12 @@ namespace excmg
     /// The integrals of a field times each shape function.
     virtual Vector integrate(const Field &field, const Vector *u) const = 0;
 
+    /// Whether that takes no longer than to read its result back.
+    virtual bool integrates_at_once(const Field & /*field*/) const
+    {
+      return false;
+    }
+
     /// The integral of field b over boundary b, for each b. If there is a
     /// @p load, adds to it those of the fields times each shape function.
     virtual std::vector<double>

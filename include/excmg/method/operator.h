@@ -102,6 +102,6 @@ namespace excmg
   /// The most nodes whose factorization is cheap. Fill grows with dimension.
   constexpr double most_factorized_nodes(const unsigned int dim)
   {
-    return dim == 1 ? 1e6 : dim == 2 ? 3000 : 800;
+    return dim == 1 ? 1e6 : dim == 2 ? 1200 : 800;
   }
 } // namespace excmg

@@ -16,8 +16,8 @@ namespace excmg
     /// Keeps the last increment, but predicts from none so far.
     void restart() { n_usable = 0; }
 
-    /// The increment of the next step. Empty if it is zero.
-    Vector predict(double length) const;
+    /// Adds @p factor times the increment that it expects of the next step.
+    void add_prediction(double length, double factor, Vector &w) const;
 
     const Vector &last_increment() const { return steps.front().second; }
     Predictor     copy() const;

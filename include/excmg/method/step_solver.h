@@ -4,31 +4,30 @@
 
 namespace excmg
 {
+  /**
+   * Solves a linear step for what its guess lacks. @p r is the residual of that
+   * guess, and the tolerance is relative to @p load_norm, or to r if that is
+   * more. @p x comes with a guess that r takes into account, or with zeros.
+   */
+  Outcome solve_step(const Stage          &stage,
+                     const SolverSettings &settings,
+                     const StoppingRule   &rule,
+                     double                load_norm,
+                     Vector                r,
+                     Vector               &x);
+
   /// The stopping rule of each level, in one time step.
   using StepRules = std::function<StoppingRule(unsigned int level)>;
 
   /**
-   * Solves a linear step on the last stage for its increment:
-   * (weight M + A) w = b + M past - A u - weight M u. @p w comes with its
-   * guess, and with its values at the fixed nodes. The stage's u stays as it
-   * is. A tolerance that is not binding leaves those values out of the load's
-   * norm.
+   * The cascade of Shi and Xu and of Du and Ming: restricts the last stage's
+   * residual @p r to all levels below, and solves there from level 0 up.
+   * Returns the guess that this gives for what u lacks, which at the fixed
+   * nodes is @p lack.
    */
-  Outcome solve_increment(const Stage          &stage,
-                          const SolverSettings &settings,
-                          const StoppingRule   &rule,
-                          Vector                load,
-                          Vector               &w);
-
-  /**
-   * The cascade of Shi and Xu and of Du and Ming: restricts the load of the
-   * last stage's increment to all levels below, and solves there for what @p w
-   * lacks, from level 0 up. Adds the guess that this gives to w.
-   */
-  void cascade_increment(const Stages              &stages,
-                         const SolverSettings      &settings,
-                         const StepRules           &rules,
-                         const Vector              &load,
-                         const std::vector<double> &fixed_increments,
-                         Vector                    &w);
+  Vector restricted_cascade(const Stages              &stages,
+                            const SolverSettings      &settings,
+                            const StepRules           &rules,
+                            const Vector              &r,
+                            const std::vector<double> &lack);
 } // namespace excmg

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <excmg/method/coasting.h>
 #include <excmg/method/predictor.h>
-#include <excmg/method/step_solver.h>
 #include <excmg/method/time_levels.h>
 
 namespace excmg
@@ -30,6 +30,9 @@ namespace excmg
     /// The same in so many equal steps.
     void advance_to(double end, unsigned int n_steps);
 
+    /// The true residual of the last stage's step, in its track.
+    void measure_residual();
+
     /// Goes on from where another one of the same levels is.
     void copy_from(const TimeStepper &other);
 
@@ -42,6 +45,7 @@ namespace excmg
       Storage                         storage;
       std::shared_ptr<const Operator> mass;
       Predictor                       predictor;
+      Coasting                        coasting;
       Outcome                         outcome;
       Norms                           guess_distance;
       /// The rms change of the increment from the level below, relative to it.
@@ -79,10 +83,13 @@ namespace excmg
     void         take_part(const Part &part, double end, double time_of_data);
     void         solve_level(const Part &part, Stages &misses);
     void         store_past(const Part &part);
-    Vector       increment_load(const Part &part);
-    Outcome      solve_nonlinear_increment(const Part &part, Vector &w);
+    Vector       load(const Part &part);
+    Vector       solve_linear_step(const Part &part, Vector &w);
+    Vector       solve_nonlinear_step(const Part &part, Vector &w);
+    void         start_from(Vector &w);
     StoppingRule rule(unsigned int level, const Part &part) const;
     double       automatic_tolerance(unsigned int level) const;
+    bool         coasts(unsigned int level) const;
 
     TimeLevels          &shared;
     const SolverSettings settings;
