@@ -1,0 +1,130 @@
+"""excmg beside its peers, on the same discrete problems."""
+from dataclasses import dataclass
+from typing import Callable, Iterator
+
+import inputs
+from cases import (PAPERS_SOLVER, PROBLEM_1, PROBLEM_3, SMOOTH, TO_TOLERANCE, TOLERANCE, Bench,
+                   bytes_each, refined_to, rounded, scientific, table)
+from runs import HERE, Figures
+
+PFMG = {"per-node": "hypre PCG + PFMG", "constant": "hypre PCG + PFMG, one constant stencil"}
+
+
+@dataclass
+class Match:
+    work: str
+    peer: str
+    ours: Figures
+    theirs: Figures
+
+    @property
+    def answer(self) -> str:
+        return "error" if "error" in self.theirs else "probe"
+
+    def disagreements(self) -> Iterator[str]:
+        if self.ours["unknowns"] != self.theirs["unknowns"]:
+            yield f"{self.ours['unknowns']:.0f} unknowns against {self.theirs['unknowns']:.0f}"
+        for side, figures in (("our", self.ours), ("the peer's", self.theirs)):
+            if not figures["residual"] <= TOLERANCE:
+                yield f"{side} relative residual is {figures['residual']:.2e}"
+
+        # Solutions are of size 1, and each side stops a few tolerances from the discrete one.
+        ours, theirs = self.ours[self.answer], self.theirs[self.answer]
+        allowed = (1e-3 if self.answer == "error" else 1e-5) * abs(theirs) + 5 * TOLERANCE
+        if not abs(ours - theirs) <= allowed:
+            yield f"our {self.answer} is {ours:.6e}, and the peer's {theirs:.6e}"
+
+    def row(self) -> list[str]:
+        def both(write: Callable[[Figures], str]) -> str:
+            return f"{write(self.ours)} / {write(self.theirs)}"
+
+        return [self.work, self.peer,
+                both(lambda side: rounded(side["seconds"])),
+                both(lambda side: f"{side['iterations']:.0f}"),
+                both(lambda side: scientific(side["error"]) if self.answer == "error"
+                     else f"u = {side['probe']:.6f}"),
+                both(bytes_each),
+                f"{rounded(self.theirs['seconds'] / self.ours['seconds'])}×"]
+
+
+def singular(bench: Bench) -> Iterator[Match]:
+    n = bench.cells(256)
+    ours = bench.run.excmg(PROBLEM_3, refined_to(n), *TO_TOLERANCE)
+    for storage, peer in PFMG.items():
+        yield Match(f"Problem 3, {n}³", peer, ours, bench.run.peer("pfmg", storage, "singular", n))
+
+
+def smooth(bench: Bench) -> Iterator[Match]:
+    n = bench.cells(256)
+    yield Match(f"Smooth coefficient, {n}³", PFMG["per-node"],
+                bench.run.excmg(SMOOTH, refined_to(n), *TO_TOLERANCE),
+                bench.run.peer("pfmg", "per-node", "smooth", n))
+
+
+def deal_ii(bench: Bench) -> Iterator[Match]:
+    n = bench.cells(128)
+    ours = bench.run.excmg(PROBLEM_3, refined_to(n), *TO_TOLERANCE)
+    for method, peer in (("matrix-free", "deal.II matrix-free multigrid"),
+                         ("ml", "deal.II + Trilinos ML")):
+        yield Match(f"Problem 3, {n}³", peer, ours,
+                    bench.run.peer("deal_ii", method, "singular", n.bit_length() - 1))
+
+
+def spe10(bench: Bench) -> Iterator[Match]:
+    field = inputs.reservoir(bench.spe10, stride=4 if bench.small else 1)
+    nx, ny, nz = field.cells
+    name = "A generated field like SPE10" if bench.spe10 is None else "SPE10 model 2"
+    yield Match(f"{name}, {nx} × {ny} × {nz}", "hypre PCG + BoomerAMG",
+                bench.run.excmg(HERE / "reservoir.prm", f"Constants=nx={nx}, ny={ny}, nz={nz}",
+                                f"Data kx/File={field.kx}", f"Data kz/File={field.kz}",
+                                *TO_TOLERANCE),
+                bench.run.peer("boomer_amg", field.raw, nx, ny, nz))
+
+
+def heat(bench: Bench) -> Iterator[Match]:
+    n = bench.cells(128)
+    steps = 12 if bench.small else 100
+    ours = bench.run.excmg(HERE / "heat.prm", refined_to(n), f"Constants=h=1/{n}",
+                           f"Time/End={steps}*h", *TO_TOLERANCE)
+    for storage, peer in PFMG.items():
+        yield Match(f"{steps} Crank-Nicolson steps, {n}³", peer, ours,
+                    bench.run.peer("pfmg", storage, "heat", n, steps))
+
+
+def gmsh(bench: Bench) -> Iterator[Match]:
+    mesh = inputs.plate_mesh()
+    refinements = 1 if bench.small else 3
+    # Assembly and Trilinos have no threads, so we take ranks as the peer does.
+    ours = bench.run.excmg(SMOOTH, *(f"Mesh/{key}=" for key in ("X", "Y", "Z", "Cell size")),
+                           f"Mesh/File={mesh}", f"Mesh/Refinements={refinements}",
+                           "Solver/Engine=assembled", *TO_TOLERANCE, ranks=bench.run.cores)
+    yield Match(f"Gmsh hexahedra, {ours['unknowns']:,.0f} unknowns", "deal.II + Trilinos ML",
+                ours, bench.run.peer("deal_ii", "ml", "smooth", refinements, mesh))
+
+
+def v_cycle(bench: Bench) -> Iterator[Match]:
+    n = bench.cells(512)
+    ours = bench.run.excmg(PROBLEM_1, refined_to(n), *PAPERS_SOLVER)
+    cycles = bench.run.excmg(PROBLEM_1, refined_to(n), "Solver/Initial guess=zero",
+                             "Solver/Iteration=V-cycle", f"Solver/Tolerance={TOLERANCE}",
+                             is_peer=True)
+    # Classical multigrid has no use for the solutions of coarser levels.
+    yield Match(f"Problem 1, {n}³, the paper's solver", "Our V(1,1)-cycle from zero", ours,
+                {**cycles, "seconds": cycles["seconds"] - cycles["coarser_seconds"]})
+
+
+ROWS: dict[str, Callable[[Bench], Iterator[Match]]] = {
+    "singular": singular, "smooth": smooth, "deal.ii": deal_ii, "spe10": spe10, "heat": heat,
+    "gmsh": gmsh, "v-cycle": v_cycle}
+
+
+def comparison(matches: list[Match]) -> str:
+    return table(
+        "Beside the peers",
+        "Each cell holds ours / the peer's, at a relative residual of 1e-8. Our time is the whole\n"
+        "run without field output. hypre's is its set-up and solve without assembly, deal.II's\n"
+        "runs from the mesh to the solution, and the V-cycle's leaves out the coarser levels.\n"
+        "Iterations are those of the finest level and the last time step. The error is the rms\n"
+        "over the nodes, and bytes are the peak resident memory of all ranks.",
+        ["Work", "Peer", "Seconds", "Iterations", "Error", "Bytes an unknown", "Ratio"],
+        (match.row() for match in matches), n_labels=2)

@@ -1,0 +1,80 @@
+"""Makes the meshes and data that are too large, or not ours, to keep in the project."""
+import hashlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Optional
+
+import numpy as np
+from numpy.typing import NDArray
+
+from runs import DRIVERS, HERE, execute
+
+FOLDER = DRIVERS / "inputs"
+SPE10_SHAPE = (60, 220, 85)
+SPE10_FILES = ("spe10-kx.npy", "spe10-kz.npy")
+
+Field = NDArray[np.float64]
+
+
+def path_for(name: str) -> Path:
+    FOLDER.mkdir(exist_ok=True)
+    return FOLDER / name
+
+
+def plate_mesh() -> Path:
+    mesh = path_for("plate.msh")
+    execute(["gmsh", "-3", str(HERE / "plate.geo"), "-o", str(mesh)])
+    return mesh
+
+
+def random_cells(n: int) -> Path:
+    path = path_for("cells.npy")
+    np.save(path, np.random.default_rng(1).integers(1, 10, (n, n, n), dtype=np.uint8))
+    return path
+
+
+def correlated_noise(random: np.random.Generator, lengths: tuple[float, ...]) -> Field:
+    """Gaussian, with unit variance and the given correlation lengths in cells."""
+    waves = np.meshgrid(*(np.fft.fftfreq(n) for n in SPE10_SHAPE), indexing="ij", sparse=True)
+    damping = 1 + sum((2 * np.pi * length * wave) ** 2 for length, wave in zip(lengths, waves))
+    noise = np.fft.ifftn(np.fft.fftn(random.standard_normal(SPE10_SHAPE)) / damping).real
+    return np.array(noise / noise.std())
+
+
+def field_like_spe10() -> Field:
+    """kx and kz: 50 layers of channels in tight rock, under 35 of log-normal sand."""
+    random = np.random.default_rng(10)
+    noise = correlated_noise(random, (3, 10, 0.3))
+    in_channel = np.abs(correlated_noise(random, (5, 30, 0.5))) < 0.4
+    is_upper = np.arange(SPE10_SHAPE[2]) >= 50
+    exponent = np.where(is_upper, 1.4 + noise, np.where(in_channel, 2.7, -0.4) + 0.7 * noise)
+    kx = 10 ** np.clip(exponent, -3.2, 4.3)
+    return np.array([kx, kx * np.where(kx > 100, 0.3, 1e-4)])
+
+
+def read_spe10(folder: Path) -> Field:
+    arrays = [np.load(folder / name) for name in SPE10_FILES]
+    for name, array in zip(SPE10_FILES, arrays):
+        if array.shape != SPE10_SHAPE:
+            raise ValueError(f"{name} has the shape {array.shape}, not {SPE10_SHAPE}")
+    return np.array(arrays, dtype=np.float64)
+
+
+@dataclass
+class Reservoir:
+    cells: tuple[int, ...]
+    kx: Path
+    kz: Path
+    raw: Path
+
+
+def reservoir(spe10: Optional[Field], stride: int) -> Reservoir:
+    field = (field_like_spe10() if spe10 is None else spe10)[:, ::stride, ::stride, ::stride]
+    # The names tell fields apart, so that no cached result is taken for another's.
+    stem = hashlib.sha256(field.tobytes()).hexdigest()[:8]
+    files = Reservoir(field.shape[1:], path_for(f"{stem}-kx.npy"), path_for(f"{stem}-kz.npy"),
+                      path_for(f"{stem}.raw"))
+    np.save(files.kx, field[0])
+    np.save(files.kz, field[1])
+    field.tofile(files.raw)
+    return files

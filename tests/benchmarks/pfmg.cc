@@ -1,0 +1,297 @@
+// hypre's CG with PFMG on the unit cube. Assembly is not timed.
+//
+//   mpirun -n 2 pfmg per-node smooth 256
+//   mpirun -n 2 pfmg constant heat 128 100    # Crank-Nicolson steps of 1/128
+
+#include <HYPRE_struct_ls.h>
+#include <_hypre_struct_mv.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "slab.h"
+
+namespace
+{
+  using namespace benchmark;
+
+  /// Symmetric storage keeps the centre of a stencil and what comes before it.
+  constexpr int n_entries = 14;
+
+  HYPRE_StructGrid make_grid(Block nodes)
+  {
+    HYPRE_StructGrid grid = nullptr;
+    HYPRE_StructGridCreate(MPI_COMM_WORLD, 3, &grid);
+    HYPRE_StructGridSetExtents(grid, nodes.first.data(), nodes.last.data());
+    HYPRE_StructGridAssemble(grid);
+    return grid;
+  }
+
+  HYPRE_StructVector zeros(HYPRE_StructGrid grid)
+  {
+    HYPRE_StructVector v = nullptr;
+    HYPRE_StructVectorCreate(MPI_COMM_WORLD, grid, &v);
+    HYPRE_StructVectorInitialize(v);
+    HYPRE_StructVectorAssemble(v);
+    return v;
+  }
+
+  /// hypre keeps a stencil for each node, or just one if all are the same.
+  enum class Storage
+  {
+    per_node,
+    constant
+  };
+
+  struct System
+  {
+    System(const Slab      &slab,
+           HYPRE_StructGrid grid,
+           const Storage    storage,
+           const Equation  &equation)
+      : b(zeros(grid))
+    {
+      HYPRE_StructStencil stencil = nullptr;
+      HYPRE_StructStencilCreate(3, n_entries, &stencil);
+      std::array<int, n_entries> entries{};
+      std::iota(entries.begin(), entries.end(), 0);
+      for (const int entry : entries)
+        HYPRE_StructStencilSetElement(stencil, entry,
+                                      neighbor({0, 0, 0}, entry).data());
+      HYPRE_StructMatrixCreate(MPI_COMM_WORLD, grid, stencil, &a);
+      HYPRE_StructMatrixSetSymmetric(a, 1);
+      if (storage == Storage::constant)
+        HYPRE_StructMatrixSetConstantEntries(a, n_entries, entries.data());
+      HYPRE_StructMatrixInitialize(a);
+
+      slab.assemble(equation, [&](Block plane, const std::vector<Row> &rows) {
+        std::vector<double> values;
+        std::vector<double> loads;
+        plane.for_each([&](const Index &node) {
+          const Row &row = rows[loads.size()];
+          loads.push_back(row.load);
+          // PFMG takes a zero for a boundary, and Q1 has zeros across faces.
+          for (const int entry : entries)
+            values.push_back(row.stencil[entry] == 0 &&
+                                 slab.free.holds(neighbor(node, entry)) ?
+                               -1e-30 :
+                               row.stencil[entry]);
+        });
+        const int inner_node = plane.length(0) + 1;
+        if (storage == Storage::per_node)
+          HYPRE_StructMatrixSetBoxValues(a, plane.first.data(),
+                                         plane.last.data(), n_entries,
+                                         entries.data(), values.data());
+        else if (plane.first[1] == slab.owned.first[1] + 1)
+          HYPRE_StructMatrixSetConstantValues(a, n_entries, entries.data(),
+                                              &values[n_entries * inner_node]);
+        HYPRE_StructVectorSetBoxValues(b, plane.first.data(), plane.last.data(),
+                                       loads.data());
+      });
+      HYPRE_StructMatrixAssemble(a);
+      HYPRE_StructVectorAssemble(b);
+    }
+
+    HYPRE_StructMatrix a = nullptr;
+    HYPRE_StructVector b;
+  };
+
+  class Solver
+  {
+  public:
+    Solver(HYPRE_StructMatrix a, HYPRE_StructVector b, HYPRE_StructVector x)
+      : a(a)
+    {
+      HYPRE_StructSolver pfmg = nullptr;
+      HYPRE_StructPFMGCreate(MPI_COMM_WORLD, &pfmg);
+      HYPRE_StructPFMGSetMaxIter(pfmg, 1);
+      HYPRE_StructPFMGSetTol(pfmg, 0);
+      HYPRE_StructPFMGSetZeroGuess(pfmg);
+      HYPRE_StructPFMGSetRelaxType(pfmg, 0);
+      HYPRE_StructPFMGSetSkipRelax(pfmg, 1);
+      HYPRE_StructPFMGSetRAPType(pfmg, 0);
+      HYPRE_StructPFMGSetNumPreRelax(pfmg, 1);
+      HYPRE_StructPFMGSetNumPostRelax(pfmg, 1);
+
+      HYPRE_StructPCGCreate(MPI_COMM_WORLD, &cg);
+      HYPRE_StructPCGSetTol(cg, tolerance);
+      HYPRE_StructPCGSetTwoNorm(cg, 1);
+      HYPRE_StructPCGSetPrecond(cg, HYPRE_StructPFMGSolve,
+                                HYPRE_StructPFMGSetup, pfmg);
+      HYPRE_StructPCGSetup(cg, a, b, x);
+    }
+
+    void solve(HYPRE_StructVector b, HYPRE_StructVector x)
+    {
+      HYPRE_StructPCGSolve(cg, a, b, x);
+      int    n    = 0;
+      double left = 0;
+      HYPRE_StructPCGGetNumIterations(cg, &n);
+      HYPRE_StructPCGGetFinalRelativeResidualNorm(cg, &left);
+      iterations = n;
+      residual   = std::max(residual, left);
+    }
+
+    /// Those of the last solve, and the worst of all.
+    double iterations = 0;
+    double residual   = 0;
+
+  private:
+    HYPRE_StructMatrix a;
+    HYPRE_StructSolver cg = nullptr;
+  };
+
+  Figures figures(const Slab        &slab,
+                  const Solver      &solver,
+                  const double       seconds,
+                  HYPRE_StructVector u,
+                  const Field       &exact)
+  {
+    double squares = 0;
+    Block  line    = slab.owned;
+    line.last[0]   = line.first[0];
+    std::vector<double> values(slab.owned.length(0));
+    line.for_each([&](Index node) {
+      Index end = {slab.owned.last[0], node[1], node[2]};
+      HYPRE_StructVectorGetBoxValues(u, node.data(), end.data(), values.data());
+      for (const double value : values)
+        {
+          squares += std::pow(value - exact(slab.position(node)), 2);
+          ++node[0];
+        }
+    });
+    return {{"seconds", seconds},
+            {"unknowns", slab.n_nodes()},
+            {"iterations", solver.iterations},
+            {"residual", solver.residual},
+            {"error", std::sqrt(sum_over_ranks(squares) / slab.n_nodes())}};
+  }
+
+  Point isotropic(const double k)
+  {
+    return {k, k, k};
+  }
+
+  Figures
+  solve_steady(const Slab &slab, const Storage storage, const Problem &problem)
+  {
+    const auto diffusion = [&](const Point &p) {
+      return isotropic(problem.diffusion ? problem.diffusion(p) : 1);
+    };
+    HYPRE_StructGrid   grid = make_grid(slab.owned);
+    const System       system(slab, grid, storage,
+                              {diffusion, 0, problem.source, problem.exact});
+    HYPRE_StructVector u = zeros(grid);
+
+    const double start = now();
+    Solver       solver(system.a, system.b, u);
+    solver.solve(system.b, u);
+    return figures(slab, solver, now() - start, u, problem.exact);
+  }
+
+  /// dst = the sum of factor times vector, in one sweep. A term may be dst.
+  void combine(HYPRE_StructVector                                        dst,
+               const std::vector<std::pair<double, HYPRE_StructVector>> &terms)
+  {
+    constexpr int chunk = 512;
+    const int     size  = hypre_StructVectorDataSize(dst);
+    for (int begin = 0; begin < size; begin += chunk)
+      {
+        const int                 n = std::min(chunk, size - begin);
+        std::array<double, chunk> sum{};
+        for (const auto &[factor, vector] : terms)
+          for (int i = 0; i < n; ++i)
+            sum[i] += factor * hypre_StructVectorData(vector)[begin + i];
+        std::copy_n(sum.begin(), n, hypre_StructVectorData(dst) + begin);
+      }
+  }
+
+  /// The weights of the last n terms, newest first, that continue a sequence:
+  /// those of 1 - (1 - z)^p (1 + z)^(n - p). The first factor follows its
+  /// smooth part, and the second the alternating one that Crank-Nicolson never
+  /// damps.
+  std::vector<double> extrapolation_weights(const int n)
+  {
+    constexpr int       n_smooth = 6;
+    std::vector<double> c(n + 1);
+    c[0] = -1;
+    for (int factor = 0; factor < n; ++factor)
+      for (int i = n; i > 0; --i)
+        c[i] += factor < n_smooth ? -c[i - 1] : c[i - 1];
+    return {c.begin() + 1, c.end()};
+  }
+
+  /// Each step solves (M / tau + A / 2) w = b - A u for its increment, from a
+  /// guess extrapolated from the last increments.
+  Figures solve_heat(const Slab &slab, const Storage storage, const int n_steps)
+  {
+    constexpr int                   n_kept = 8;
+    const double                    tau    = slab.spacing[0];
+    HYPRE_StructGrid                grid   = make_grid(slab.owned);
+    const System                    stiffness(slab, grid, storage,
+                                              {[](const Point &) { return isotropic(1); }, 0,
+                                               heat::source, heat::exact});
+    const System                    step(slab, grid, storage,
+                                         {[](const Point &) { return isotropic(0.5); }, 1 / tau,
+                                          heat::exact, heat::exact});
+    HYPRE_StructVector              u = zeros(grid);
+    HYPRE_StructVector              b = zeros(grid);
+    std::vector<HYPRE_StructVector> increments(n_kept);
+    for (HYPRE_StructVector &w : increments)
+      w = zeros(grid);
+
+    const double start = now();
+    Solver       solver(step.a, b, u);
+    for (int n = 0; n < n_steps; ++n)
+      {
+        const auto mean = [&](const auto &f) {
+          return (f(n * tau) + f((n + 1) * tau)) / 2;
+        };
+        combine(b, {{mean(heat::amplitude), stiffness.b},
+                    {mean(heat::amplitude_rate), step.b}});
+        HYPRE_StructMatrixMatvec(-1, stiffness.a, u, 1, b);
+
+        std::vector<std::pair<double, HYPRE_StructVector>> guess;
+        for (const double weight : extrapolation_weights(std::min(n, n_kept)))
+          guess.emplace_back(weight, increments[guess.size()]);
+        combine(increments.back(), guess);
+        std::rotate(increments.begin(), increments.end() - 1, increments.end());
+
+        solver.solve(b, increments[0]);
+        combine(u, {{1, u}, {1, increments[0]}});
+      }
+    return figures(slab, solver, now() - start, u, [&](const Point &p) {
+      return heat::amplitude(n_steps * tau) * heat::exact(p);
+    });
+  }
+
+  Figures run(const Arguments &words)
+  {
+    if (words.size() < 3 || words.size() != (words[1] == "heat" ? 4U : 3U) ||
+        (words[0] != "per-node" &&
+         (words[0] != "constant" || words[1] == "smooth")))
+      throw std::invalid_argument(
+        "Give per-node or, if the coefficient is so, constant; and then "
+        "\"PROBLEM CELLS\" or \"heat CELLS STEPS\".");
+    const Storage storage =
+      words[0] == "constant" ? Storage::constant : Storage::per_node;
+    const int n = std::stoi(words[2]);
+    if (n <= 2 * n_ranks())
+      throw std::invalid_argument(
+        "Each rank needs two planes. Use fewer ranks.");
+    const Slab slab({n, n, n}, {1, 1, 1}, {{1, 1, 1}, {n - 1, n - 1, n - 1}});
+    return words[1] == "heat" ?
+             solve_heat(slab, storage, std::stoi(words[3])) :
+             solve_steady(slab, storage, problem_named(words[1]));
+  }
+} // namespace
+
+int main(int argc, char **argv)
+{
+  MPI_Init(&argc, &argv);
+  HYPRE_Init();
+  const int status = report(run, argc, argv);
+  HYPRE_Finalize();
+  MPI_Finalize();
+  return status;
+}

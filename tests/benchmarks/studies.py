@@ -1,0 +1,135 @@
+"""Where excmg's time goes: accuracy, bandwidth, cores, size, start-up and messages."""
+import math
+from typing import Callable
+
+import inputs
+from cases import (DEFAULT_SOLVER, PAPERS_SOLVER, PROBLEM_1, PROBLEM_3, SMOOTH, TO_TOLERANCE,
+                   Bench, bytes_each, refined_to, rounded, scientific, table)
+from runs import ROOT, RunFailed, count_cg_step
+
+
+def accuracy(bench: Bench) -> str:
+    rows = []
+    for n in bench.sizes(64, 128, 256):
+        theirs = bench.run.peer("pfmg", "per-node", "smooth", n)
+        for cells in (16 << level for level in range((n // 16).bit_length())):
+            ours = bench.run.excmg(SMOOTH, refined_to(cells), *DEFAULT_SOLVER)
+            if ours["extrapolated_error"] <= theirs["error"]:
+                break
+        rows.append([scientific(theirs["error"]), f"{n}³", rounded(theirs["seconds"]),
+                     f"{cells}³", scientific(ours["extrapolated_error"]), rounded(ours["seconds"]),
+                     f"{rounded(theirs['seconds'] / ours['seconds'])}×"])
+    return table(
+        "Time to a given error",
+        "The smooth coefficient. hypre's PCG + PFMG sets each error. We take the default solver,\n"
+        "and the coarsest grid on which the fourth-order solution is as good.",
+        ["Error", "hypre's grid", "Seconds", "Our grid", "Our error", "Seconds", "Ratio"],
+        rows, n_labels=0)
+
+
+def bandwidth(bench: Bench) -> str:
+    n = bench.cells(256)
+    vectors, diagonal, triad = 11 * 8, 2 * 8, 3 * 8
+    per_cell = (f"Mesh/Cells={n}", "Mesh/Refinements=0", "Equation/Diffusion=k",
+                f"Data k/File={inputs.random_cells(n)}")
+    # In the order of lattice::KernelKind.
+    kernels = [("separable", vectors, PROBLEM_3, (refined_to(n),)),
+               ("per cell", vectors + diagonal + 8, PROBLEM_3, per_cell),
+               ("stencil", vectors + diagonal + 14 * 8, SMOOTH, (refined_to(n),))]
+    rows = []
+    for kind, (name, counted, file, entries) in enumerate(kernels):
+        step = bench.run.time_cg_step(file, *entries)
+        if step["kernel"] != kind:
+            raise RunFailed(f"{file} no longer gets the {name} kernel.")
+        rate = counted * step["unknowns"] / step["seconds"]
+        peak = triad * step["unknowns"] / step["triad_seconds"]
+        rows.append([name, str(counted), rounded(1e3 * step["seconds"]), rounded(rate / 1e9),
+                     rounded(peak / 1e9), f"{rate / peak:.0%}"])
+    return table(
+        "Bandwidth",
+        f"The fastest step of Jacobi-CG on {n}³, beside the fastest a = b + 3 c on the same\n"
+        "vectors. A step counts 11 doubles a node: 2 in the product, 6 to update x and r, and 3\n"
+        "for the next direction. A stored diagonal adds 2, a cell's coefficient 1, and a stencil\n"
+        "14. The triad counts 3. Neither counts the reading of a cache line that is overwritten.",
+        ["Kernel", "Bytes a node", "ms a step", "GB/s", "Triad, GB/s", "Share"], rows)
+
+
+def cores(bench: Bench) -> str:
+    n, many = bench.cells(256), bench.run.cores
+    rows = []
+    for name, file in (("Problem 3", PROBLEM_3), ("Smooth coefficient", SMOOTH)):
+        alone, *shared = (
+            bench.run.excmg(file, refined_to(n), *TO_TOLERANCE, ranks=ranks,
+                            threads=threads)["seconds"]
+            for ranks, threads in ((1, 1), (1, many), (many, 1)))
+        rows.append([f"{name}, {n}³", rounded(alone),
+                     *(f"{rounded(seconds)} ({alone / seconds:.2f}×)" for seconds in shared)])
+    return table("Cores", "Seconds to a relative residual of 1e-8, and the gain over one core.",
+                 ["Work", "One core", f"{many} threads", f"{many} ranks"], rows)
+
+
+def size(bench: Bench) -> str:
+    rows = []
+    for name, solver in (("Default", DEFAULT_SOLVER), ("The paper's", PAPERS_SOLVER)):
+        for n in bench.sizes(64, 128, 256, 512):
+            run = bench.run.excmg(PROBLEM_1, refined_to(n), *solver)
+            rows.append([name, f"{n}³", rounded(run["seconds"]),
+                         rounded(1e9 * run["seconds"] / run["unknowns"]),
+                         f"{run['iterations']:.0f}", bytes_each(run),
+                         scientific(run["extrapolated_error"])])
+    return table(
+        "Size",
+        "Problem 1. The paper's solver is Jacobi-CG to 1e-8. The bytes include what the libraries\n"
+        "take at start-up, which outweighs a small grid.",
+        ["Solver", "Grid", "Seconds", "ns an unknown", "Iterations", "Bytes an unknown",
+         "Fourth-order error"], rows)
+
+
+def latency(bench: Bench) -> str:
+    works = [(f"Problem 1, {n}³, the paper's solver", PROBLEM_1, [refined_to(n), *PAPERS_SOLVER])
+             for n in bench.sizes(128, 512)]
+    works.insert(0, ("prm/heated-plate.prm", ROOT / "prm/heated-plate.prm", []))
+    rows = []
+    for name, file, entries in works:
+        bare, full = (bench.run.excmg(file, *entries, formats=formats)["shell_seconds"]
+                      for formats in ("none", "vtu"))
+        rows.append([name, f"{bare:.2f}", f"{full:.2f}", f"{full - bare:.2f}"])
+    return table("From the shell", "Seconds from the start of the process to its end.",
+                 ["Work", "Without fields", "With default output", "Added"], rows)
+
+
+def modelled_traffic(iteration: str, n: int, py: int, pz: int) -> tuple[float, float, float]:
+    """The messages, bytes and reductions of one step."""
+    messages = 2 * ((py - 1) * pz + (pz - 1) * py)
+    volume = 16 * (n + 1) * ((py - 1) * (n + pz) + (pz - 1) * (n + py))
+    if iteration == "Jacobi-CG":
+        return messages, volume, 2
+    grids = math.log2(n / 8)
+    return messages * (2 + 5 * grids) + 2 * (py * pz - 1), volume * (1 + 5 * 4 / 3), 3
+
+
+def traffic(bench: Bench) -> str:
+    n = 32 if bench.small else 128
+    rows = []
+    for iteration in ("Jacobi-CG", "multigrid-CG"):
+        for py, pz in ((1, 2), (2, 2), (2, 4)):
+            step = count_cg_step(py * pz, iteration, PROBLEM_3, refined_to(n))
+            counted = (step["messages"], step["message_bytes"], step["reductions"])
+            rows.append([iteration, f"{py} × {pz}",
+                         *(f"{count:,.0f} ({model:,.0f})" for count, model
+                           in zip(counted, modelled_traffic(iteration, n, py, pz)))])
+    return table(
+        "Messages",
+        f"One iteration on {n}³, summed over the ranks, as MPI's profiling interface counts it.\n"
+        "In brackets is a model for n³ cells on p × q ranks. An exchange of the shared rows takes\n"
+        "M = 2 ((p − 1) q + (q − 1) p) messages and\n"
+        "B = 16 (n + 1) ((p − 1) (n + q) + (q − 1) (n + p)) bytes. Jacobi-CG takes one exchange.\n"
+        "Multigrid adds five on each of G = log₂(n / 8) grids, whose faces shrink fourfold. Its\n"
+        "coarse solve goes to one rank and back, and ends with an exchange. That makes\n"
+        "(2 + 5 G) M + 2 (p q − 1) messages, and about 23 B / 3 bytes.",
+        ["Iteration", "Ranks", "Messages", "Bytes", "Reductions"], rows)
+
+
+STUDIES: dict[str, Callable[[Bench], str]] = {
+    "accuracy": accuracy, "bandwidth": bandwidth, "cores": cores, "size": size,
+    "latency": latency, "messages": traffic}
