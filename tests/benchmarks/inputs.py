@@ -35,7 +35,7 @@ def random_cells(n: int) -> Path:
 
 def correlated_noise(random: np.random.Generator, lengths: tuple[float, ...]) -> Field:
     """Gaussian, with unit variance and the given correlation lengths in cells."""
-    waves = np.meshgrid(*(np.fft.fftfreq(n) for n in SPE10_SHAPE), indexing="ij", sparse=True)
+    waves = np.meshgrid(*(np.fft.fftfreq(n, 1) for n in SPE10_SHAPE), indexing="ij", sparse=True)
     damping = 1 + sum((2 * np.pi * length * wave) ** 2 for length, wave in zip(lengths, waves))
     noise = np.fft.ifftn(np.fft.fftn(random.standard_normal(SPE10_SHAPE)) / damping).real
     return np.array(noise / noise.std())

@@ -102,7 +102,6 @@ namespace
     Solver(HYPRE_StructMatrix a, HYPRE_StructVector b, HYPRE_StructVector x)
       : a(a)
     {
-      HYPRE_StructSolver pfmg = nullptr;
       HYPRE_StructPFMGCreate(MPI_COMM_WORLD, &pfmg);
       HYPRE_StructPFMGSetMaxIter(pfmg, 1);
       HYPRE_StructPFMGSetTol(pfmg, 0);
@@ -119,6 +118,14 @@ namespace
       HYPRE_StructPCGSetPrecond(cg, HYPRE_StructPFMGSolve,
                                 HYPRE_StructPFMGSetup, pfmg);
       HYPRE_StructPCGSetup(cg, a, b, x);
+    }
+
+    Solver(const Solver &) = delete;
+
+    ~Solver()
+    {
+      HYPRE_StructPCGDestroy(cg);
+      HYPRE_StructPFMGDestroy(pfmg);
     }
 
     void solve(HYPRE_StructVector b, HYPRE_StructVector x)
@@ -138,7 +145,8 @@ namespace
 
   private:
     HYPRE_StructMatrix a;
-    HYPRE_StructSolver cg = nullptr;
+    HYPRE_StructSolver pfmg = nullptr;
+    HYPRE_StructSolver cg   = nullptr;
   };
 
   Figures figures(const Slab        &slab,
@@ -221,45 +229,58 @@ namespace
     return {c.begin() + 1, c.end()};
   }
 
-  /// Each step solves (M / tau + A / 2) w = b - A u for its increment, from a
-  /// guess extrapolated from the last increments.
+  /// A step solves (M / tau + theta A) w = b - A u for its increment. As in
+  /// excmg, the first is taken in four quarters of backward Euler.
   Figures solve_heat(const Slab &slab, const Storage storage, const int n_steps)
   {
-    constexpr int                   n_kept = 8;
-    const double                    tau    = slab.spacing[0];
-    HYPRE_StructGrid                grid   = make_grid(slab.owned);
-    const System                    stiffness(slab, grid, storage,
-                                              {[](const Point &) { return isotropic(1); }, 0,
-                                               heat::source, heat::exact});
-    const System                    step(slab, grid, storage,
-                                         {[](const Point &) { return isotropic(0.5); }, 1 / tau,
-                                          heat::exact, heat::exact});
+    constexpr int    n_kept = 8;
+    const double     tau    = slab.spacing[0];
+    HYPRE_StructGrid grid   = make_grid(slab.owned);
+    const auto       system = [&](const double theta, const double rate,
+                            const Field &source) {
+      return System(slab, grid, storage,
+                          {[=](const Point &) { return isotropic(theta); }, rate,
+                     source, heat::exact});
+    };
+    const System stiffness = system(1, 0, heat::source);
+    const System quarter   = system(1, 4 / tau, heat::exact);
+    const System whole     = system(0.5, 1 / tau, heat::exact);
+
     HYPRE_StructVector              u = zeros(grid);
     HYPRE_StructVector              b = zeros(grid);
     std::vector<HYPRE_StructVector> increments(n_kept);
     for (HYPRE_StructVector &w : increments)
       w = zeros(grid);
 
+    // b is the mean of the loads at two times.
+    const auto advance = [&](Solver &solver, const double t0, const double t1,
+                             const int n_earlier) {
+      combine(
+        b,
+        {{(heat::amplitude(t0) + heat::amplitude(t1)) / 2, stiffness.b},
+         {(heat::amplitude_rate(t0) + heat::amplitude_rate(t1)) / 2, whole.b}});
+      HYPRE_StructMatrixMatvec(-1, stiffness.a, u, 1, b);
+
+      std::vector<std::pair<double, HYPRE_StructVector>> guess;
+      for (const double weight :
+           extrapolation_weights(std::min(n_earlier, n_kept)))
+        guess.emplace_back(weight, increments[guess.size()]);
+      combine(increments.back(), guess);
+      std::rotate(increments.begin(), increments.end() - 1, increments.end());
+
+      solver.solve(b, increments[0]);
+      combine(u, {{1, u}, {1, increments[0]}});
+    };
+
     const double start = now();
-    Solver       solver(step.a, b, u);
-    for (int n = 0; n < n_steps; ++n)
-      {
-        const auto mean = [&](const auto &f) {
-          return (f(n * tau) + f((n + 1) * tau)) / 2;
-        };
-        combine(b, {{mean(heat::amplitude), stiffness.b},
-                    {mean(heat::amplitude_rate), step.b}});
-        HYPRE_StructMatrixMatvec(-1, stiffness.a, u, 1, b);
-
-        std::vector<std::pair<double, HYPRE_StructVector>> guess;
-        for (const double weight : extrapolation_weights(std::min(n, n_kept)))
-          guess.emplace_back(weight, increments[guess.size()]);
-        combine(increments.back(), guess);
-        std::rotate(increments.begin(), increments.end() - 1, increments.end());
-
-        solver.solve(b, increments[0]);
-        combine(u, {{1, u}, {1, increments[0]}});
-      }
+    {
+      Solver solver(quarter.a, b, u);
+      for (int n = 1; n <= 4; ++n)
+        advance(solver, n * tau / 4, n * tau / 4, n - 1);
+    }
+    Solver solver(whole.a, b, u);
+    for (int n = 1; n < n_steps; ++n)
+      advance(solver, n * tau, (n + 1) * tau, n - 1);
     return figures(slab, solver, now() - start, u, [&](const Point &p) {
       return heat::amplitude(n_steps * tau) * heat::exact(p);
     });
