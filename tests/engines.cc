@@ -210,6 +210,32 @@ namespace excmg::test
       }
   }
 
+  TEST(Engines, AgreeInTime)
+  {
+    for (unsigned int seed = 1; seed <= 12; ++seed)
+      {
+        const Entries entries =
+          RandomProblem(seed).entries +
+          Entries{"Time/End=0.1",
+                  "Time/Step=0.02 + t/2",
+                  "Time/Initial value=cos(3*x)",
+                  seed % 2 == 0 ? "Time/Scheme=backward Euler" :
+                                  "Time/Scheme=Crank-Nicolson",
+                  seed % 3 == 0 ? "Equation/Capacity=1 + x*t" :
+                                  "Equation/Capacity=2",
+                  "Boundary xmin/Value=1 + (t > 0.03)*sin(9*t)"};
+        SCOPED_TRACE(
+          fmt::format("--set '{}'", fmt::join(entries, "' --set '")));
+        const Results reference =
+          solve(entries + Entries{"Solver/Engine=assembled"}, Communicator());
+        expect_agreement(solve(entries + Entries{"Solver/Engine=lattice"}),
+                         reference);
+        if (world().size() > 1)
+          expect_agreement(solve(entries + Entries{"Solver/Engine=assembled"}),
+                           reference);
+      }
+  }
+
   TEST(Threads, ChangeNoBitOfAResult)
   {
     const unsigned int threads = n_threads();

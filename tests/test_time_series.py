@@ -14,7 +14,8 @@ from program import ProgramTest
 
 SQUARE = ["Mesh/X=0, 1", "Mesh/Y=0, 1", "Mesh/Refinements=2"]
 # u = 2 t everywhere.
-HEATING = SQUARE + ["Equation/Source=2", "Time/End=1", "Time/Step=0.05", "Probe P/Position=0.5, 0.5"]
+HEATING = SQUARE + ["Equation/Source=2", "Time/End=1", "Time/Step=0.05",
+                    "Probe P/Position=0.5, 0.5"]
 
 
 class Series(ProgramTest):
@@ -32,8 +33,9 @@ class Series(ProgramTest):
 
     def start(self, entries, **options):
         sets = [word for entry in entries for word in ("--set", entry)]
-        process = subprocess.Popen([os.environ["EXCMG"], "case.prm", *sets], cwd=self.folder, text=True,
-                                   stdout=subprocess.PIPE, stderr=subprocess.PIPE, **options)
+        process = subprocess.Popen([os.environ["EXCMG"], "case.prm", *sets], cwd=self.folder,
+                                   text=True, stdout=subprocess.PIPE, stderr=subprocess.PIPE,
+                                   **options)
         self.addCleanup(process.communicate)
         self.addCleanup(process.kill)
         return process
@@ -53,7 +55,8 @@ class Series(ProgramTest):
         numpy.testing.assert_allclose(rows, numpy.transpose([t, 2 * t, 2 * t, 0 * t]), atol=1e-8)
 
     def test_frames_come_at_tenths_or_at_the_output_times(self):
-        for entries, times in ([], numpy.arange(11) / 10), (["Time/Output times=0.123, 0.5"], [0.123, 0.5, 1]):
+        for entries, times in (([], numpy.arange(11) / 10),
+                               (["Time/Output times=0.123, 0.5"], [0.123, 0.5, 1])):
             self.solve(HEATING + entries)
             frames = self.frames()
             numpy.testing.assert_allclose(list(frames), times)
@@ -86,13 +89,15 @@ class Series(ProgramTest):
         process = self.start_long_run()
         process.kill()
         process.wait()
-        self.assertEqual(set(self.files()), {"history.csv", "parameters.prm", "solution.pvd", "solution-0000.vtu"})
+        self.assertEqual(set(self.files()),
+                         {"history.csv", "parameters.prm", "solution.pvd", "solution-0000.vtu"})
         rows = self.history()[1]
         numpy.testing.assert_allclose(rows[:, 1], 2 * rows[:, 0], atol=1e-9)
 
     def test_a_signal_keeps_the_last_level_of_a_steady_run(self):
-        process = self.start(SQUARE + ["Mesh/Refinements=8", "Boundary all/Value=x", "Solver/Initial guess=zero",
-                                       "Solver/Iteration=Jacobi", "Solver/Steps=1e9", "Probe P/Position=0.25, 0.5"])
+        process = self.start(SQUARE + ["Mesh/Refinements=8", "Boundary all/Value=x",
+                                       "Solver/Initial guess=zero", "Solver/Iteration=Jacobi",
+                                       "Solver/Steps=1e9", "Probe P/Position=0.25, 0.5"])
         while process.stdout.readline().split()[0] != "2":
             pass
         process.terminate()
@@ -101,13 +106,15 @@ class Series(ProgramTest):
         self.assertFalse(results["converged"])
         self.assertIn(f"level {len(results['levels']) - 1}", results["warnings"][0])
         self.assertAlmostEqual(results["probes"]["P"]["value"], 0.25, 9)
-        self.assertEqual(len(meshio.read(self.output / "solution.vtu").points), results["levels"][-1]["unknowns"])
+        self.assertEqual(len(meshio.read(self.output / "solution.vtu").points),
+                         results["levels"][-1]["unknowns"])
 
     def test_a_late_mistake_leaves_earlier_results_alone(self):
         self.solve(HEATING)
         before = self.files()
         for step in "0.05", "automatic":
-            self.assertIn("Equation/Source", self.refusal(HEATING + ["Equation/Source=sqrt(0.5 - t)", "Time/Step=" + step]))
+            mistake = ["Equation/Source=sqrt(0.5 - t)", "Time/Step=" + step]
+            self.assertIn("Equation/Source", self.refusal(HEATING + mistake))
             self.assertEqual(self.files(), before)
 
     def test_a_steady_run_removes_a_series_and_nothing_else(self):
@@ -120,7 +127,8 @@ class Series(ProgramTest):
         (self.output / "solution-old.vtu").write_text("mine")
         self.solve(SQUARE + ["Data last/File=output/case/u.npy", "Boundary all/Value=last"])
         self.assertEqual(set(self.files()),
-                         {"parameters.prm", "results.json", "solution.vtu", "solution-old.vtu", "u.npy"})
+                         {"parameters.prm", "results.json", "solution.vtu", "solution-old.vtu",
+                          "u.npy"})
 
     def test_a_file_that_does_not_fit_is_an_error_and_leaves_whole_ones(self):
         def limit_files():
@@ -128,7 +136,8 @@ class Series(ProgramTest):
 
         self.solve(SQUARE + ["Boundary all/Value=1"])
         before = self.files()
-        process = self.start(SQUARE + ["Boundary all/Value=2", "Mesh/Refinements=7"], preexec_fn=limit_files)
+        process = self.start(SQUARE + ["Boundary all/Value=2", "Mesh/Refinements=7"],
+                             preexec_fn=limit_files)
         self.assertEqual(process.wait(), 1)
         self.assertIn("solution.vtu", process.stderr.read())
         self.assertEqual(self.files(), before)

@@ -209,8 +209,13 @@ namespace excmg
     const double opening = 4 * shared.problem.domain.dim() /
                            shared.rates(shared.levels.back().number).second;
 
-    // The first round is loose, and finds the range and how errors add up.
-    Allowance              allowance = {std::max(tolerance, 1e-3), 0, opening};
+    // Errors count against the whole range of u, also while u is still at rest.
+    // A survey that accepts any step finds it roughly. Then a loose round
+    // tells how errors add up.
+    Round                  survey(shared, {INFINITY, 0, opening});
+    Allowance              allowance   = {std::max(tolerance, 1e-3),
+                           survey.run().shortfall.empty() ? survey.range() : 0,
+                                          opening};
     constexpr unsigned int most_rounds = 8;
     for (unsigned int n = 1;; ++n)
       {
@@ -229,7 +234,8 @@ namespace excmg
           }
         const double shortening =
           std::pow(std::clamp(0.6 / excess, 1e-3, 0.5), 1 / order);
-        allowance.local_error *= std::pow(shortening, order + 1);
+        if (allowance.range < 3 * round.range())
+          allowance.local_error *= std::pow(shortening, order + 1);
         allowance.range = round.range();
         if (n > 2)
           allowance.opening *= shortening;

@@ -108,11 +108,20 @@ class Runner:
 
     def excmg(self, file: Path, *entries: str, ranks: int = 1, threads: Optional[int] = None,
               formats: str = "none", is_peer: bool = False) -> Figures:
+        """Peers are timed without measuring their errors, so ours come from a run before."""
         command = [str(ROOT / "build/excmg"), str(file),
                    "--threads", str(threads or self.cores // ranks)]
         for entry in (*entries, f"Output/Formats={formats}"):
             command += ["--set", entry]
-        return self.best(on_ranks(ranks, command), run_excmg, is_peer)
+        command = on_ranks(ranks, command)
+        errors: Figures = {}
+
+        def run(words: list[str]) -> Figures:
+            if not errors:
+                errors.update(run_excmg(command))
+            return {**errors, **run_excmg(words)}
+
+        return self.best([*command, "--set", "Equation/Exact solution="], run, is_peer)
 
     def peer(self, driver: str, *arguments: object) -> Figures:
         """Debian's hypre and Trilinos have no threads, so a peer gets a rank for each core."""
