@@ -36,14 +36,15 @@ namespace excmg
     if (!problem.output.vtu)
       return solving;
     // By then, the vectors of the iteration have gone.
-    constexpr double bytes_per_written_node = 230;
+    constexpr double bytes_per_written_node = 255;
     const double     n_nodes =
       problem.domain.n_nodes(Fields::written_level(problem, finest));
     const double writing =
       bytes_per_written_node *
       (problem.output.level ? n_nodes : std::min(n_nodes, Fields::most_nodes));
-    return solving +
-           std::max(writing - 24 * problem.domain.n_nodes(finest), 0.);
+    return solving + std::max(writing - (problem.time ? 40 : 24) *
+                                          problem.domain.n_nodes(finest),
+                              0.);
   }
 
   unsigned int finest_level_in_memory(const Problem      &problem,

@@ -24,9 +24,10 @@ namespace excmg::assembled
           std::ldexp(static_cast<double>(domain.n_live_cells()),
                      static_cast<int>(dim * level));
         const double copies = shared || level == 0 ? n_ranks : 1;
-        bytes += (domain.mesh().cell(0).shape.simplex ? 0.5 : 1) *
-                   per_cell[dim - 1] * n_cells * copies +
-                 per_node[dim - 1] * domain.n_nodes(level);
+        bytes +=
+          (domain.mesh().cell(0).shape.simplex ? 0.5 : 1) * per_cell[dim - 1] *
+            n_cells * copies +
+          per_node[dim - 1] * domain.n_nodes(level) * (problem.time ? 1.6 : 1);
       }
     return bytes;
   }

@@ -2,6 +2,7 @@
 #include <excmg/lattice/coarsening_plan.h>
 #include <excmg/lattice/galerkin.h>
 #include <excmg/lattice/grid_operator.h>
+#include <excmg/lattice/interpolation.h>
 #include <excmg/lattice/separable_kernel.h>
 
 #include <deque>
@@ -39,6 +40,35 @@ namespace excmg::lattice
       }
 
       std::deque<AxisTransfer> steps;
+    };
+
+    /// All axes in one sweep, with no vectors between them.
+    class HalvingTransfer : public Transfer
+    {
+    public:
+      HalvingTransfer(std::shared_ptr<const Grid> fine,
+                      std::shared_ptr<const Grid> coarse)
+        : fine_grid(std::move(fine))
+        , coarse_grid(std::move(coarse))
+      {
+      }
+
+      void restrict(Vector &coarse, const Vector &fine) const override
+      {
+        coarse = Vector();
+        coarse = lattice::restrict(*fine_grid, *coarse_grid, fine);
+        for (const Row &row : coarse_grid->rows())
+          coarse_grid->fixed.clear(row, coarse.data());
+      }
+
+      void prolong(Vector &fine, const Vector &coarse) const override
+      {
+        add_interpolation(*fine_grid, *coarse_grid, coarse, fine);
+      }
+
+    private:
+      std::shared_ptr<const Grid> fine_grid;
+      std::shared_ptr<const Grid> coarse_grid;
     };
 
     /// The diffusion along an axis that explains a node's coupling to the next
@@ -177,8 +207,13 @@ namespace excmg::lattice
             product = galerkin_product(fine, step);
           }
       }
-    return Coarsening{
+    const bool is_linear =
+      dynamic_cast<const SeparableKernel *>(product.get()) != nullptr;
+    Coarsening result{
       std::make_unique<GridOperator>(coarse, std::move(product)),
       std::move(transfers), lowest_smoothed};
+    if (is_linear && halves_evenly(grid->block(), *plan))
+      result.transfer = std::make_unique<HalvingTransfer>(grid, coarse);
+    return result;
   }
 } // namespace excmg::lattice

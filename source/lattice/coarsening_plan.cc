@@ -62,6 +62,20 @@ namespace excmg::lattice
     return plan;
   }
 
+  bool halves_evenly(const Block &block, const Plan &plan)
+  {
+    for (unsigned int d = 0; d < 3; ++d)
+      {
+        const Extent &extent = block.axes[d];
+        if (static_cast<std::int64_t>(2 * plan[d].size()) != extent.n_nodes + 1)
+          return false;
+        for (std::size_t i = 0; i + 1 < extent.widths.size(); i += 2)
+          if (extent.widths[i] != extent.widths[i + 1])
+            return false;
+      }
+    return true;
+  }
+
   Extent coarsened(const Extent &fine, const std::vector<std::int64_t> &kept)
   {
     const auto index = [&](const std::int64_t node) {

@@ -26,27 +26,66 @@ namespace excmg::lattice
                               std::array{quarter[2], quarter[1], quarter[0]}};
     }
 
+    template <bool adds>
     void interpolate_row(const double *in,
                          const long    n_coarse_cells,
                          const bool    quadratic,
                          double       *out)
     {
+      const auto put = [out](const long i, const double value) {
+        out[i] = adds ? out[i] + value : value;
+      };
       if (quadratic)
         vector_loop(0L, n_coarse_cells / 2, [=](const long c) {
           const double a = in[2 * c];
           const double b = in[2 * c + 1];
           const double d = in[2 * c + 2];
-          out[4 * c]     = a;
-          out[4 * c + 1] = quarter[0] * a + quarter[1] * b + quarter[2] * d;
-          out[4 * c + 2] = b;
-          out[4 * c + 3] = quarter[2] * a + quarter[1] * b + quarter[0] * d;
+          put(4 * c, a);
+          put(4 * c + 1, quarter[0] * a + quarter[1] * b + quarter[2] * d);
+          put(4 * c + 2, b);
+          put(4 * c + 3, quarter[2] * a + quarter[1] * b + quarter[0] * d);
         });
       else
         vector_loop(0L, n_coarse_cells, [=](const long c) {
-          out[2 * c]     = in[c];
-          out[2 * c + 1] = (in[c] + in[c + 1]) / 2;
+          put(2 * c, in[c]);
+          put(2 * c + 1, (in[c] + in[c + 1]) / 2);
         });
-      out[2 * n_coarse_cells] = in[n_coarse_cells];
+      put(2 * n_coarse_cells, in[n_coarse_cells]);
+    }
+
+    template <bool adds>
+    void interpolate_rows(const Grid   &fine,
+                          const Grid   &coarse,
+                          const Vector &v,
+                          const bool    quadratic,
+                          Vector       &result)
+    {
+      fine.for_each_row(2, [&](const Row &row, double *scratch) {
+        const Taps    y   = taps(row.j, quadratic);
+        const Taps    z   = taps(row.k, quadratic);
+        const double *sum = scratch + fine.stride();
+        fine.prefetch_next(row, result.data());
+        coarse.prefetch(v.data() +
+                        coarse.offset(y.first + y.n, z.first + z.n - 1));
+        for (int c = 0; c < z.n; ++c)
+          {
+            const auto from = [&](const int b) {
+              return v.data() +
+                     coarse.offset(y.first + std::min(b, y.n - 1), z.first + c);
+            };
+            vector_loop(0L, static_cast<long>(coarse.stride()),
+                        [=, u0 = from(0), u1 = from(1), u2 = from(2),
+                         w = y.weights, factor = z.weights[c]](const long i) {
+                          scratch[i] =
+                            sum[i] + factor * (w[0] * u0[i] + w[1] * u1[i] +
+                                               w[2] * u2[i]);
+                        });
+            sum = scratch;
+          }
+        interpolate_row<adds>(scratch, coarse.nx() - 1, quadratic,
+                              &result[row.offset]);
+        fine.dead.clear(row, result.data());
+      });
     }
 
     /// Gives the centres of faces and cells the values of the serendipity
@@ -120,35 +159,18 @@ namespace excmg::lattice
       return interpolate(fine, coarse, without_centers(coarse, v),
                          Interpolation::quadratic);
 
-    const bool quadratic = kind == Interpolation::quadratic;
-    const long n         = coarse.grid().nx();
-    Vector     result    = Vector::blank(fine.grid().space());
-    fine.grid().for_each_row(2, [&](const Row &row, double *scratch) {
-      const Taps    y   = taps(row.j, quadratic);
-      const Taps    z   = taps(row.k, quadratic);
-      const double *sum = scratch + fine.grid().stride();
-      fine.grid().prefetch_next(row, result.data());
-      coarse.grid().prefetch(
-        v.data() + coarse.grid().offset(y.first + y.n, z.first + z.n - 1));
-      for (int c = 0; c < z.n; ++c)
-        {
-          const auto from = [&](const int b) {
-            return v.data() + coarse.grid().offset(
-                                y.first + std::min(b, y.n - 1), z.first + c);
-          };
-          vector_loop(0L, n,
-                      [=, u0 = from(0), u1 = from(1), u2 = from(2),
-                       w = y.weights, factor = z.weights[c]](const long i) {
-                        scratch[i] =
-                          sum[i] +
-                          factor * (w[0] * u0[i] + w[1] * u1[i] + w[2] * u2[i]);
-                      });
-          sum = scratch;
-        }
-      interpolate_row(scratch, n - 1, quadratic, &result[row.offset]);
-      fine.grid().dead.clear(row, result.data());
-    });
+    Vector result = Vector::blank(fine.grid().space());
+    interpolate_rows<false>(fine.grid(), coarse.grid(), v,
+                            kind == Interpolation::quadratic, result);
     return result;
+  }
+
+  void add_interpolation(const Grid   &fine,
+                         const Grid   &coarse,
+                         const Vector &v,
+                         Vector       &result)
+  {
+    interpolate_rows<true>(fine, coarse, v, false, result);
   }
 
   Vector inject(const Grid &fine, const Grid &coarse, const Vector &v)

@@ -7,6 +7,11 @@ namespace excmg::lattice
 {
   namespace
   {
+    double stencil_size(const Domain &domain)
+    {
+      return domain.dim() == 3 ? 14 : 5;
+    }
+
     /// The entries of a vector, with the padding and without the void rows.
     double n_entries(const Domain &domain, const unsigned int level)
     {
@@ -41,7 +46,9 @@ namespace excmg::lattice
       double products = 0;
     };
 
-    Shares multigrid_shares(const Problem &problem, const unsigned int level)
+    Shares multigrid_shares(const Problem     &problem,
+                            const unsigned int level,
+                            const bool         separable)
     {
       std::array<double, 3> diffusion = {1, 1, 1};
       const auto           &k         = problem.equation.diffusion;
@@ -57,7 +64,8 @@ namespace excmg::lattice
       for (std::optional<Plan> plan;
            size > 1e-3 && (plan = plan_coarsening(block, diffusion));)
         {
-          double passed = 0;
+          const bool at_once = separable && halves_evenly(block, *plan);
+          double     passed  = 0;
           for (const unsigned int d : {2, 1, 0})
             if (const auto n = static_cast<std::int64_t>((*plan)[d].size());
                 n < block.axes[d].n_nodes)
@@ -68,10 +76,26 @@ namespace excmg::lattice
                 block.axes[d] = coarsened(block.axes[d], (*plan)[d]);
               }
           shares.coarse += size;
-          shares.between += passed - size;
+          shares.between += at_once ? 0 : passed - size;
           shares.products = std::max(shares.products, passed - size);
         }
       return shares;
+    }
+
+    /// Beside those of a steady run, whose matrix takes so many with its
+    /// multigrid.
+    double vectors_in_time(const Problem     &problem,
+                           const unsigned int level,
+                           const double       of_matrix)
+    {
+      Equation mass;
+      mass.reaction = problem.equation.capacity;
+      const bool has_stencil =
+        kernel_kind(problem.domain, mass, level) == KernelKind::stencil;
+      const bool step_varies =
+        !problem.time->step || !problem.time->step->formula.is_constant();
+      return 9 + (has_stencil ? 1 + stencil_size(problem.domain) : 0) +
+             (step_varies ? of_matrix / 2 : 0);
     }
 
     bool uses_multigrid(const Problem &problem, const unsigned int level)
@@ -89,8 +113,9 @@ namespace excmg::lattice
   {
     const Domain  &domain  = problem.domain;
     const double   entries = n_entries(domain, finest);
-    const double   stencil = domain.dim() == 3 ? 14 : 5;
-    const Equation linear  = problem.equation.linearized();
+    const double   stencil = stencil_size(domain);
+    const Equation linear =
+      problem.equation.linearized().with_storage(problem.time ? 1 : 0);
 
     // All counts are in vectors of the finest level. CG has four.
     const KernelKind kind     = kernel_kind(domain, linear, finest);
@@ -105,6 +130,7 @@ namespace excmg::lattice
                                                                            0);
     double kept    = 1 + matrix;
     double working = 3;
+    double inverse = 0;
     // Planning takes arrays along each axis, which a hopeless size must not
     // get.
     const Index  cells   = domain.box()->cells(0);
@@ -113,18 +139,22 @@ namespace excmg::lattice
       static_cast<int>(finest));
     if (uses_multigrid(problem, finest) && longest < 1e7)
       {
-        const Shares shares = multigrid_shares(problem, finest);
-        kept += separable ?
-                  0 :
-                  shares.coarse * (stencil + 3) + shares.between * 2 + 1;
+        const Shares shares = multigrid_shares(problem, finest, separable);
+        inverse             = separable ?
+                                0 :
+                                shares.coarse * (stencil + 3) + shares.between * 2 + 1;
         working += 1 + 3 * shares.coarse + shares.between;
         working =
           std::max(working, separable ? 0 : 2 + shares.products * stencil);
       }
     if (problem.solver.iteration == Iteration::amg_cg)
       working += 14 * stencil;
+    // A trial iterate's matrix comes after the multigrid has gone.
     if (problem.equation.is_nonlinear())
-      working += 13 + matrix;
+      working += 12 + std::max(matrix - inverse, 0.);
+    kept += inverse;
+    if (problem.time)
+      kept += vectors_in_time(problem, finest, matrix + inverse);
     if (domain.n_parts() > 1)
       working += 2;
 

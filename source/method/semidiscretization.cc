@@ -152,6 +152,11 @@ namespace excmg
     if (system && system->move_to(now.equation, matrix_varies))
       return;
 
+    if (matrix_varies)
+      system.reset();
+    std::unique_ptr<System> lender =
+      System::lender_among(std::move(system), storage.weight);
+
     // Adding two stored matrices is far quicker than assembling their sum.
     std::unique_ptr<Operator> sum;
     if (!matrix_varies && storage.mass->matrix() != nullptr)
@@ -160,13 +165,10 @@ namespace excmg
           stiffness = level.discretize(now.equation, nullptr);
         sum = stiffness->plus(storage.weight, *storage.mass);
       }
-    std::unique_ptr<System> earlier = std::move(system);
-    if (matrix_varies)
-      earlier.reset();
+
     system = std::make_unique<System>(level, number, now, nullptr, &storage,
                                       std::move(sum));
-    if (earlier)
-      system->inherit_inverses(std::move(earlier));
+    system->borrow_inverses(std::move(lender));
   }
 
   std::pair<double, double> Semidiscretization::rates()

@@ -88,15 +88,18 @@ namespace excmg
     return true;
   }
 
-  void System::inherit_inverses(std::unique_ptr<System> earlier)
+  std::unique_ptr<System> System::lender_among(std::unique_ptr<System> earlier,
+                                               const double            weight)
   {
     constexpr double widest_ratio = 1.9;
     constexpr double fewest_nodes = 500;
-    lender = std::move(earlier->lender ? earlier->lender : earlier);
-    if (a->space()->n_nodes < fewest_nodes || lender->inverses.empty() ||
-        std::max(weight / lender->weight, lender->weight / weight) >
-          widest_ratio)
-      lender.reset();
+    if (earlier && earlier->lender)
+      return lender_among(std::move(earlier->lender), weight);
+    const bool is_near = earlier && !earlier->inverses.empty() &&
+                         earlier->a->space()->n_nodes >= fewest_nodes &&
+                         std::max(weight / earlier->weight,
+                                  earlier->weight / weight) <= widest_ratio;
+    return is_near ? std::move(earlier) : nullptr;
   }
 
   Vector System::load(const Vector &u)

@@ -19,6 +19,9 @@ namespace excmg::lattice
   std::optional<Plan> plan_coarsening(const Block                 &block,
                                       const std::array<double, 3> &diffusion);
 
+  /// Whether a plan joins pairs of equal cells, along every axis.
+  bool halves_evenly(const Block &block, const Plan &plan);
+
   /// What is left of an axis.
   Extent coarsened(const Extent &fine, const std::vector<std::int64_t> &kept);
 } // namespace excmg::lattice

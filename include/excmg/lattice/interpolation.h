@@ -10,6 +10,12 @@ namespace excmg::lattice
                      const Lattice &coarse,
                      const Vector  &v,
                      Interpolation  kind);
+  /// result += the linear interpolation of v.
+  void add_interpolation(const Grid   &fine,
+                         const Grid   &coarse,
+                         const Vector &v,
+                         Vector       &result);
+
   Vector inject(const Grid &fine, const Grid &coarse, const Vector &v);
   Vector restrict(const Grid &fine, const Grid &coarse, const Vector &v);
 } // namespace excmg::lattice

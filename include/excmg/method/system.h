@@ -52,8 +52,14 @@ namespace excmg
     /// Takes the equation of a later time step, unless that has another matrix.
     bool move_to(const Equation &later, bool coefficients_vary);
 
-    /// Uses the multigrids of the step before, if its matrix is near enough.
-    void inherit_inverses(std::unique_ptr<System> earlier);
+    /// What is worth keeping of an earlier step's system, for a new weight: the
+    /// one whose multigrids are near enough, or nothing.
+    static std::unique_ptr<System> lender_among(std::unique_ptr<System> earlier,
+                                                double                  weight);
+    void borrow_inverses(std::unique_ptr<System> other)
+    {
+      lender = std::move(other);
+    }
 
     double storage_weight() const { return weight; }
 
