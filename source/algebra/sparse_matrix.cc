@@ -187,10 +187,23 @@ namespace excmg
         ++lengths[rows.LID(term.row)];
     auto matrix =
       std::make_shared<Epetra_FECrsMatrix>(Copy, rows, lengths.data());
-    for (const Term &term : terms)
-      require(
-        matrix->InsertGlobalValues(term.row, 1, &term.value, &term.column),
-        "insert an entry");
+
+    // Terms of one row mostly come together, and a call costs more than a term.
+    std::vector<int>    row_columns;
+    std::vector<double> row_values;
+    for (std::size_t i = 0; i < terms.size(); ++i)
+      {
+        row_columns.push_back(terms[i].column);
+        row_values.push_back(terms[i].value);
+        if (i + 1 < terms.size() && terms[i + 1].row == terms[i].row)
+          continue;
+        require(matrix->InsertGlobalValues(
+                  terms[i].row, static_cast<int>(row_values.size()),
+                  row_values.data(), row_columns.data()),
+                "insert an entry");
+        row_columns.clear();
+        row_values.clear();
+      }
     terms = {};
     require(matrix->GlobalAssemble(columns, rows), "assemble a matrix");
     data = std::make_shared<Data>(Data{matrix});

@@ -97,11 +97,48 @@ namespace excmg::assembled
           for (const unsigned int i : values.dof_indices())
             {
               const dealii::Tensor<1, dim> flux = k * values.shape_grad(i, q);
-              for (const unsigned int j : values.dof_indices())
+              for (unsigned int j = 0; j <= i; ++j)
                 local[i][j] += flux * values.shape_grad(j, q);
             }
         }
+      for (const unsigned int i : values.dof_indices())
+        for (unsigned int j = 0; j < i; ++j)
+          local[j][i] = local[i][j];
       return local;
+    }
+
+    /// Gives the pattern each row whole and sorted, which is quicker
+    /// than DoFTools' cell after cell.
+    template <int dim>
+    void add_couplings(const Mesh<dim>                &mesh,
+                       dealii::DynamicSparsityPattern &pattern)
+    {
+      std::vector<std::vector<unsigned int>> elements_at(mesh.nodes.size());
+      for (unsigned int e = 0; e < mesh.elements.size(); ++e)
+        for (unsigned int v = 0; v < mesh.elements[e].shape.n_vertices(); ++v)
+          {
+            std::vector<unsigned int> &list =
+              elements_at[mesh.elements[e].nodes[v]];
+            list.reserve(8);
+            list.push_back(e);
+          }
+
+      std::vector<unsigned int> last_row(mesh.nodes.size(), -1);
+      std::vector<dealii::types::global_dof_index> columns;
+      for (unsigned int row = 0; row < elements_at.size(); ++row)
+        {
+          columns.clear();
+          for (const unsigned int e : elements_at[row])
+            for (unsigned int v = 0; v < mesh.elements[e].shape.n_vertices();
+                 ++v)
+              if (const unsigned int node = mesh.elements[e].nodes[v];
+                  std::exchange(last_row[node], row) != row)
+                columns.push_back(
+                  mesh.nodes.partitioner->local_to_global(node));
+          std::sort(columns.begin(), columns.end());
+          pattern.add_entries(mesh.nodes.partitioner->local_to_global(row),
+                              columns.begin(), columns.end(), true);
+        }
     }
   } // namespace
 
@@ -115,7 +152,7 @@ namespace excmg::assembled
     MPI_Comm                       ranks = mesh.nodes.space->communicator.get();
     dealii::DynamicSparsityPattern pattern(dofs.n_dofs(), dofs.n_dofs(),
                                            relevant);
-    dealii::DoFTools::make_sparsity_pattern(dofs, pattern);
+    add_couplings(mesh, pattern);
     dealii::SparsityTools::distribute_sparsity_pattern(
       pattern, dofs.locally_owned_dofs(), ranks, relevant);
     sparsity.reinit(dofs.locally_owned_dofs(), dofs.locally_owned_dofs(),

@@ -96,6 +96,10 @@ namespace excmg::lattice
         sixth_widths[i]   = grid.axis(0).widths[i] / 6;
         inverse_widths[i] = 1 / grid.axis(0).widths[i];
       }
+    for (const unsigned int d : {1, 2})
+      for (std::int64_t node = grid.axis(d).first; node <= grid.axis(d).last;
+           ++node)
+        sides[d - 1].emplace_back(grid.axis(d), node);
   }
 
   void CellKernel::apply(const Row    &row,
@@ -113,8 +117,8 @@ namespace excmg::lattice
     std::array<Quadrant, 4> quadrants{};
     for (Quadrant &quadrant : quadrants)
       quadrant.k.fill(u);
-    for (const Side &z : Sides(grid.axis(2), row.k))
-      for (const Side &y : Sides(grid.axis(1), row.j))
+    for (const Side &z : sides[1][row.k - grid.axis(2).first])
+      for (const Side &y : sides[0][row.j - grid.axis(1).first])
         {
           Quadrant &quadrant =
             quadrants[(y.step > 0 ? 1 : 0) + (z.step > 0 ? 2 : 0)];

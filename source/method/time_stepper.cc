@@ -418,10 +418,15 @@ namespace excmg
         rule.tolerance =
           settings.tolerance.value_or(automatic_tolerance(level));
         rule.is_binding = settings.tolerance.has_value();
+
+        // Jacobi-CG has a chance against multigrid only where M is not far
+        // below A.
+        const bool is_stiff = part.length * shared.rates(level).second > 30;
+        const bool is_small =
+          n_nodes <= most_factorized_nodes(shared.problem.domain.dim());
         rule.outright =
-          rule.outright ||
-          (settings.iteration == Iteration::automatic &&
-           n_nodes <= most_factorized_nodes(shared.problem.domain.dim()));
+          rule.outright || (settings.iteration == Iteration::automatic &&
+                            (is_stiff || is_small));
       }
     return rule;
   }

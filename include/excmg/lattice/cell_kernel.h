@@ -64,5 +64,7 @@ namespace excmg::lattice
 
   private:
     Coefficients coefficients;
+    /// For y and z, by the node's place in the block.
+    std::array<std::vector<Sides>, 2> sides;
   };
 } // namespace excmg::lattice
