@@ -69,6 +69,10 @@ namespace excmg::test
       {"x == 2 && k != 2 || 0", 1},
       {"(x >= 2) + (x <= 1)", 1},
       {"SIN (Pi/x)", 1},
+      {"2×x·π/pi ≥ 3", 1},
+      {"x*1.5D+1 + 1d1", 40},
+      {"(x < 3) == (k > 1)", 1},
+      {"max(x,0) + pow(2,3) + if(x<1,0,5)", 15},
       {"log(e)", 1}};
     for (const auto &[text, value] : cases)
       EXPECT_DOUBLE_EQ(at(read(text), {2, 0, 0}), value) << text;
@@ -138,6 +142,25 @@ namespace excmg::test
     EXPECT_FALSE(separate(read("1/(x + y)")));
   }
 
+  TEST(Formulas, StaySmallWhenPowersAreNested)
+  {
+    std::string text = std::string(1000, '(') + "x*y";
+    for (unsigned int i = 0; i < 500; ++i)
+      text += ")^2)^0.5";
+    const Formula formula = read(text);
+    EXPECT_EQ(formula, read(text));
+    EXPECT_FALSE(separate(formula));
+    EXPECT_NEAR(at(formula, {2, -3, 0}), 6, 1e-12);
+  }
+
+  TEST(Formulas, MayBeAsLongAsTheirLimit)
+  {
+    std::string text = "x";
+    while (text.size() + 2 <= 10000)
+      text += "*x";
+    EXPECT_EQ(at(derivative(read(text), 0), {1, 0, 0}), 5000);
+  }
+
   TEST(Formulas, AreRefusedWithTheCause)
   {
     const std::vector<std::pair<std::string, std::string>> cases = {
@@ -150,6 +173,13 @@ namespace excmg::test
       {"x = 1", "=="},
       {"", "not a formula"},
       {"x ? 1", "not a formula"},
+      {"min(x,0,5)", "decimal comma"},
+      {"1 < x <= 2", "&&"},
+      {"2x", "product with *"},
+      {"x²", "powers with ^"},
+      {"system(1)", "not a function"},
+      {std::string(10001, 'x'), "the limit is 10000"},
+      {std::string(1001, '(') + 'x' + std::string(1001, ')'), "limit of 1000"},
       {"2 x", "not a formula"}};
     for (const auto &bad : cases)
       EXPECT_THAT(refusal([&] { read(bad.first); }),

@@ -1,5 +1,8 @@
 #include <excmg/input/read_problem.h>
 
+#include <sys/stat.h>
+
+#include "fuzz/samples.h"
 #include "support.h"
 
 namespace excmg::test
@@ -16,6 +19,32 @@ namespace excmg::test
     std::string refusal_of_file(const std::string &text)
     {
       return refusal([&] { read_problem(write_file("wall.prm", text)); });
+    }
+
+    const Entries square = {"Mesh/X=0, 9", "Mesh/Y=0, 9"};
+
+    /// Checks pairs of entries, on top of the square, and what they draw.
+    using Cases = std::vector<std::pair<Entries, std::string>>;
+    void expect_refusals(const Cases &cases)
+    {
+      for (const auto &bad : cases)
+        EXPECT_THAT(refusal([&] { problem_of(square + bad.first); }),
+                    HasSubstr(bad.second))
+          << bad.first.back();
+    }
+
+    std::string refusal_of_data(const std::string &bytes)
+    {
+      write_file("data", bytes);
+      return refusal([] { problem_of(square + Entries{"Data k/File=data"}); });
+    }
+
+    std::string repeated(const std::string &text, const std::size_t n)
+    {
+      std::string all;
+      for (std::size_t i = 0; i < n; ++i)
+        all += fmt::format(fmt::runtime(text), i);
+      return all;
     }
   } // namespace
 
@@ -91,6 +120,165 @@ namespace excmg::test
     const Problem problem = problem_of(
       {"Mesh/X=0.1, 0.4, 0.55", "Mesh/Y=0, 1", "Mesh/Cell size=0.1, 2"});
     EXPECT_EQ(problem.domain.box()->cells(0), (Index{5, 1, 1}));
+  }
+
+  TEST(ParameterFiles, AreToldAboutEveryDecimalComma)
+  {
+    for (const char *entry :
+         {"Mesh/X=0, 1,5", "Mesh/X=0,0,5,1", "Mesh/X=0; 0,5; 1", "Mesh/X=0,05",
+          "Mesh/Cell size=0,5", "Mesh/Cell size=1,5", "Mesh/Refinements=1,0",
+          "Probe p/Position=0,5, 0,5", "Probe p/Position=0,5 0,5",
+          "Probe p/Position=0,5,0,5", "Constants=a = 1,5", "Time/End=1,5",
+          "Time/Output times=0,5", "Solver/Tolerance=1,5e-8",
+          "Equation/Diffusion=1,5; 2", "Equation/Source=max(x, 0,5)"})
+      expect_refusals({{{"Time/End=9", entry}, "Write decimals with a point"}});
+    EXPECT_THAT(problem_of(square + Entries{"Probe p/Position=0,5"}).warnings,
+                Contains(HasSubstr("is read as the point (0, 5)")));
+  }
+
+  TEST(ParameterFiles, MayHaveListsWithoutSpaces)
+  {
+    const Problem problem =
+      problem_of({"Mesh/X=0,1,5", "Mesh/Y=0, 1,2.5", "Mesh/Cells=2,3",
+                  "Probe x=1/Position=1,0.5"});
+    EXPECT_EQ(problem.domain.box()->cells(0), (Index{4, 6, 1}));
+    EXPECT_EQ(problem.probes.at(0).name, "x=1");
+    EXPECT_TRUE(problem.warnings.empty());
+  }
+
+  TEST(ParameterFiles, AreRefusedWhereTheyWouldBeMisread)
+  {
+    expect_refusals({{{"Material m/Region=2"}, "not true or false"},
+                     {{"Material m/Region=x - 0.5"}, "not true or false"},
+                     {{"Boundary all/Where=0 < x < 1"}, "chains comparisons"},
+                     {{"Mesh/X=0, 1,"}, "a comma too many"},
+                     {{"Output/Level=fnest"}, "Did you mean \"finest\""},
+                     {{"Solver/Tolerance=auto"}, "automatic"},
+                     {{"Equation/Source=t"}, "needs Time/End"},
+                     {{"Probe a\\/Position=1, 1"}, "ends in a backslash"}});
+  }
+
+  TEST(ParameterFiles, DrawWarningsForWhatTheProblemDoesNotUse)
+  {
+    write_file("k.inc", "K\n16*1 /\nACTNUM\n15*1 0 /");
+    for (const auto &[entries, warning] : Cases{
+           {{"Constants=a = 1, b = a"}, "no formula uses b."},
+           {{"Data k/File=k.inc"}, "Data k has no effect"},
+           {{"Data k/File=k.inc"}, "ACTNUM marks cells as inactive"},
+           {{"Equation/Source=1", "Material m/Region=1", "Material m/Source=2"},
+            "Equation/Source has no effect"},
+           {{"Boundary xmax/Value=0", "Point source s/Position=9, 1",
+             "Point source s/Strength=1"},
+            "Point source s has no effect"},
+           {{"Mesh/Refinements=1", "Solver/Steps=3"},
+            "Solver/Steps has no effect"}})
+      EXPECT_THAT(problem_of(square + entries).warnings,
+                  Contains(HasSubstr(warning)));
+  }
+
+  TEST(Paths, MayBeWrittenAsOnAnotherSystem)
+  {
+    // An en dash, and a letter in Windows-1252.
+    const std::filesystem::path folder =
+      write_file("empty.prm", "").parent_path();
+    std::filesystem::create_directories(folder / "A – b/caf\xE9");
+    write_file("A – b/caf\xE9/K #1.npy", fuzz::samples::npy()[0]);
+    for (const char *path : {"A – b/café/K #1.npy", "“a - B\\CAFÉ\\k #1.NPY”"})
+      {
+        const Problem first =
+          problem_of({"Mesh/X=0, 1", std::string("Data k/File=") + path});
+        const Problem again =
+          read_problem(write_file("A – b/used.prm", first.parameters));
+        EXPECT_EQ(again.domain.data.at(0).values, (std::vector{1., 2.}));
+        EXPECT_EQ(again.parameters, first.parameters);
+      }
+    expect_refusals(
+      {{{"Data k/File=A – b/café/K 1.npy"}, "Did you mean \"K #1.npy\""}});
+  }
+
+  TEST(Paths, MustLeadToAnOrdinaryFileOfAKnownFormat)
+  {
+    const std::filesystem::path folder =
+      write_file("empty.prm", "").parent_path();
+    ASSERT_EQ(mkfifo((folder / "pipe").c_str(), S_IRWXU), 0);
+    expect_refusals({{{"Data k/File=pipe"}, "is a pipe or a device"},
+                     {{"Data k/File=/dev/zero"}, "is a pipe or a device"},
+                     {{"Data k/File=."}, "Give the path of a file"}});
+    EXPECT_THAT(refusal_of_file("include pipe"), HasSubstr("is a pipe"));
+    EXPECT_THAT(refusal_of_data("PK\3\4"), HasSubstr(".npz"));
+    EXPECT_THAT(refusal_of_data(std::string(999, '\0')),
+                HasSubstr("is binary"));
+  }
+
+  TEST(Limits, BoundAParameterFileWithAllThatItIncludes)
+  {
+    for (unsigned int depth = 0; depth < 7; ++depth)
+      write_file(fmt::format("{}.prm", depth),
+                 repeated(fmt::format("include {}.prm\n", depth + 1), 30));
+    write_file("7.prm", "");
+    EXPECT_THAT(refusal_of_file("include 0.prm"),
+                HasSubstr("more than 1000 files"));
+    write_file("7.prm", std::string(4'000'000, '#'));
+    EXPECT_THAT(refusal_of_file("include 6.prm"),
+                HasSubstr("the limit is 10 MB"));
+    EXPECT_THAT(refusal_of_file(repeated("subsection Probe {}\nend\n", 10001)),
+                HasSubstr("wall.prm:20001: there are more than 10000 Probe"));
+    expect_refusals({{{"Probe " + std::string(201, 'p') + "/Position=0, 0"},
+                      "more than 200 bytes"}});
+  }
+
+  TEST(Limits, KeepMessagesFewAndShort)
+  {
+    const std::string message =
+      refusal_of_file("set Constants = " + repeated("é", 100000));
+    EXPECT_LT(message.size(), 1300);
+    EXPECT_THAT(message, HasSubstr("wall.prm:1: Constants"));
+    EXPECT_THAT(message, HasSubstr("name = value"));
+    EXPECT_EQ(read_problem(
+                write_file("a.prm", repeated("set Constants =\n", 999)), square)
+                .warnings.size(),
+              101);
+  }
+
+  TEST(Limits, BoundTheCellsOfABox)
+  {
+    write_file("thin.msh", "1 1 2\n0 0 1e9\n1 1 1 1e-9");
+    write_file("long.msh", "1e12 1 1\n0 0 0\n1000000000002*1");
+    expect_refusals(
+      {{{"Mesh/X=-1e308, 1e308"}, "Choose units"},
+       {{"Mesh/X=0, 1e-300"}, "Choose units"},
+       {{"Mesh/Stretch=1e-200*x; y"}, "Stretch: a cell reaches"},
+       {{"Mesh/X=1e16, 1e16 + 2"}, "too thin"},
+       {{"Mesh/Cells=1000001, 1"}, "the limit of 1000000"},
+       {{"Mesh/X=", "Mesh/Y=", "Mesh/File=thin.msh"}, "a cell reaches"},
+       {{"Mesh/X=", "Mesh/Y=", "Mesh/File=long.msh"}, "the limit of 1000000"}});
+  }
+
+  TEST(Limits, CatchHeadersThatLie)
+  {
+    using namespace fuzz::samples;
+    EXPECT_THAT(
+      refusal_of_data(npy_file("|u1", "False", "999999, 999999", "abcd")),
+      HasSubstr("needs 999998000001 values, but it holds 4"));
+    EXPECT_THAT(refusal_of_data(npy_file("|u1", "False", "1, 2", "abcd")),
+                HasSubstr("needs 2 values, but it holds 4"));
+    EXPECT_THAT(refusal_of_data(npy_file("|u1", "1", "2, 2", "abcd")),
+                HasSubstr("the order of its values"));
+    const auto page = [](const std::uint32_t side, const std::uint32_t tile) {
+      return tiff_file({{256, side},
+                        {257, side},
+                        {258, 8},
+                        {262, 1},
+                        {322, tile},
+                        {323, tile},
+                        {324, 8},
+                        {325, 4}},
+                       "abcd");
+    };
+    EXPECT_THAT(refusal_of_data(page(1U << 24U, 1U << 24U)),
+                HasSubstr("of memory"));
+    EXPECT_THAT(refusal_of_data(page(16, 1U << 15U)), HasSubstr("dwarf"));
+    EXPECT_THAT(refusal_of_data(page(4096, 4096)), HasSubstr("cut short"));
   }
 
   EXCMG_ON_BOTH_ENGINES(Refusals);

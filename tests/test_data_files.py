@@ -43,6 +43,19 @@ class DataFiles(ProgramTest):
                               "Boundary xmax/Value=0", "Solver/Tolerance=1e-12"])
         self.assertAlmostEqual(results["inflow"]["xmin"]["value"], 1 / np.mean(1 / layers), 9)
 
+    def test_npy_longer_than_a_strip_of_the_transposition(self):
+        x, y, z = np.indices((3, 2, 70))
+        np.save(self.folder / "a.npy", x + 3 * y + 6 * z)
+        self.assert_hold(["a.npy"], "floor(x) + 3*floor(y) + 6*floor(z)",
+                         ["Mesh/X=0, 3", "Mesh/Y=0, 2", "Mesh/Z=0, 70", "Mesh/Cell size=1"])
+        np.save(self.folder / "a.npy", (x + 3 * z)[:, 0].copy())
+        self.assert_hold(["a.npy"], "floor(x) + 3*floor(y)",
+                         ["Mesh/X=0, 3", "Mesh/Y=0, 70", "Mesh/Cell size=1"])
+
+    def test_an_array_with_its_axes_reversed_draws_a_warning(self):
+        np.save(self.folder / "a.npy", CELL_NUMBERS.T)
+        self.assertIn("transpose", self.run_case(BOX + ["Data k/File=a.npy"], "--check").stderr)
+
     def test_bad_npy(self):
         for array, cause in ((CELL_NUMBERS * 1j, "type"), (CELL_NUMBERS[0], "3 axes"),
                              (np.where(CELL_NUMBERS == 6, np.nan, 1), "[0, 1, 2] is nan")):
@@ -68,6 +81,19 @@ class DataFiles(ProgramTest):
         whole = (self.folder / "a.tif").read_bytes()
         self.assertIn("cut short", self.refusal_of("b.tif", whole[:9000]))
 
+    def test_a_tiff_whose_pages_are_not_its_slices_is_refused(self):
+        stack = np.zeros((4, 2, 5, 6), "u1")
+        for image, options, cause in (
+                (stack, {"imagej": True, "metadata": {"axes": "ZCYX"}}, "mix channels"),
+                (stack[:, 0], {"imagej": True, "truncate": True}, "more pages"),
+                (stack[:, 0], {"photometric": "minisblack", "truncate": True}, "more pages"),
+                (stack[:, 0], {"photometric": "minisblack", "volumetric": True}, "whole volume")):
+            tifffile.imwrite(self.folder / "a.tif", image, **options)
+            self.assertIn(cause, self.refusal(BOX + ["Data k/File=a.tif"]))
+        tifffile.imwrite(self.folder / "a.tif", CELL_NUMBERS.T.astype("u1"), imagej=True,
+                         metadata={"axes": "ZYX"})
+        self.assert_hold(["a.tif"])
+
     def test_grdecl_runs_along_x_then_y_from_the_top_layer(self):
         values = " ".join(f"{v}.0D0" for v in CELL_NUMBERS[:, :, ::-1].ravel("F"))
         (self.folder / "a.inc").write_text(
@@ -86,6 +112,7 @@ class DataFiles(ProgramTest):
                             (b"PERMX\n99999999999*1 /", "99999999999 values"),
                             (b"PERMX\n23*1\n1,5 /", 'a.inc:3: "1,5"'),
                             (b"PERMX\n24* /", "neither"),
+                            (b"INCLUDE\n'k.inc' /", "INCLUDE is not followed"),
                             (b"PERMY\n24*1 /", '"PERMY"'),
                             (b"DIMENS\n3 2 4 /\nPERMX\n24*1 /", "3 x 2 x 4"),
                             (b"PERMX\n24*1 /\nMULTIPLY\nPERMX 2 /\n/", "MULTIPLY")):

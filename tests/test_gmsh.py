@@ -125,3 +125,31 @@ class Gmsh(ProgramTest):
         (self.folder / "a.msh").write_bytes(whole[:-99])
         self.assertIn("too early", self.refusal(["Mesh/File=a.msh"]))
         self.assertIn("neither a Gmsh mesh", self.refusal(["Mesh/File=a.geo"]))
+
+    def test_parts_that_were_never_joined_draw_a_warning(self):
+        self.mesh('SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 1, 1};'
+                  "Rectangle(2) = {1, 0, 0, 1, 1};")
+        self.assertIn("two nodes lie at (1, 0)",
+                      self.run_case(["Mesh/File=a.msh"], "--check").stderr)
+
+    def test_a_group_may_be_quoted_and_have_a_comma_in_its_name(self):
+        self.mesh(MESHES["triangles"].replace("hot side", "Été, sud"))
+        self.assert_conducts_in_series(self.solve(SERIES + ['Boundary hot side/Faces="été, SUD"']))
+
+    def test_a_damaged_file_is_refused_with_its_line(self):
+        start = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n"
+        for rest, cause in (("2\n1 0 0 0\n1 1 0 0\n", "two nodes have the number 1 (at line 7"),
+                            ("1\n1 0,5 0 0\n", "not a comma"),
+                            ("1\n1 1e200 0 0\n", "beyond the limit"),
+                            ("99999999999\n1 0 0 0\n", "announces 99999999999")):
+            (self.folder / "a.msh").write_text(start + rest)
+            self.assertIn(cause, self.refusal(["Mesh/File=a.msh"]))
+
+    def test_no_script_is_run(self):
+        self.mesh(MESHES["triangles"])
+        for name in ("a.msh.opt", "b.msh"):
+            (self.folder / name).write_text('SystemCall "touch ran";\n')
+        self.solve(SERIES)
+        self.refusal(["Mesh/File=b.msh"])
+        self.refusal(["Mesh/File=$(touch ran)"])
+        self.assertFalse((self.folder / "ran").exists())

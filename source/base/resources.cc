@@ -1,3 +1,4 @@
+#include <excmg/base/control_groups.h>
 #include <excmg/base/resources.h>
 
 #include <sys/resource.h>
@@ -20,6 +21,7 @@ namespace excmg
                      const double                 otherwise)
     {
       std::ifstream file(path);
+      file.imbue(std::locale::classic());
       for (std::string word; word != key && file >> word;)
         ;
       double value = 0;
@@ -31,36 +33,38 @@ namespace excmg
       return 1024 * number_in("/proc/self/status", key, 0);
     }
 
-    /// What the tightest control group above this process has left. Cached
-    /// files give way, so only anonymous memory counts as taken.
-    double left_in_control_groups()
+    /// Cached files give way, so only anonymous memory counts as taken.
+    double left_in_group(const std::filesystem::path &folder,
+                         const bool                   unified)
     {
-      double        left = unlimited;
-      std::ifstream groups("/proc/self/cgroup");
-      for (std::string line; std::getline(groups, line);)
-        {
-          const bool unified = line.rfind("0::", 0) == 0;
-          if (!unified && line.find(":memory:") == std::string::npos)
-            continue;
-          const std::string root =
-            unified ? "/sys/fs/cgroup" : "/sys/fs/cgroup/memory";
-          for (std::filesystem::path group = line.substr(line.rfind(':') + 1);;
-               group                       = group.parent_path())
-            {
-                                    const std::filesystem::path folder = root + group.string();
-                                    left                               = std::min(
-                                                                    left, number_in(folder / (unified ? "memory.max" :
-                                                                                                        "memory.limit_in_bytes"),
-                                                                                    "", unlimited) -
-                                                                            number_in(folder / "memory.stat",
-                                  unified ? "anon" : "total_rss", 0));
-                                    if (group == group.parent_path())
-                break;
-            }
-        }
-      return left;
+      const char *limit = unified ? "memory.max" : "memory.limit_in_bytes";
+      const char *taken = unified ? "anon" : "total_rss";
+      return number_in(folder / limit, "", unlimited) -
+             number_in(folder / "memory.stat", taken, 0);
     }
   } // namespace
+
+  double left_in_control_groups(const std::filesystem::path &membership,
+                                const std::filesystem::path &mount)
+  {
+    double        left = unlimited;
+    std::ifstream lines(membership);
+    for (std::string number, controllers, group;
+         std::getline(lines, number, ':') &&
+         std::getline(lines, controllers, ':') && std::getline(lines, group);)
+      {
+        const bool unified = controllers.empty();
+        if (!unified &&
+            ("," + controllers + ",").find(",memory,") == std::string::npos)
+          continue;
+        std::filesystem::path folder = unified ? mount : mount / "memory";
+        left = std::min(left, left_in_group(folder, unified));
+        for (const std::filesystem::path &part :
+             std::filesystem::path(group).relative_path())
+          left = std::min(left, left_in_group(folder /= part, unified));
+      }
+    return left;
+  }
 
   double available_memory(const unsigned int n_ranks_on_node)
   {

@@ -1,22 +1,32 @@
 #include <excmg/base/errors.h>
 #include <excmg/base/text.h>
 
-#include <boost/algorithm/string/replace.hpp>
+#include <boost/locale/utf.hpp>
 #include <iconv.h>
 
 #include <algorithm>
 #include <cerrno>
 #include <charconv>
+#include <clocale>
 #include <cstring>
+#include <cwctype>
 #include <fstream>
+#include <map>
 #include <numeric>
 
 namespace excmg
 {
   namespace
   {
-    std::optional<std::string> to_utf8(std::string_view bytes,
-                                       const char      *encoding)
+    using namespace std::string_view_literals;
+    using Utf8 = boost::locale::utf::utf_traits<char>;
+
+    constexpr const char *unreadable = "\uFFFD";
+
+    /// A character that the encoding lacks is marked, and the rest goes on.
+    std::string to_utf8(const std::string_view bytes,
+                        const char            *encoding,
+                        const std::size_t      unit)
     {
       iconv_t     converter = iconv_open("UTF-8", encoding);
       std::string text(3 * bytes.size(), '\0');
@@ -24,27 +34,98 @@ namespace excmg
       char       *out      = text.data();
       std::size_t in_left  = bytes.size();
       std::size_t out_left = text.size();
-      iconv(converter, &in, &in_left, &out, &out_left);
+      for (iconv(converter, &in, &in_left, &out, &out_left); in_left >= unit;
+           iconv(converter, &in, &in_left, &out, &out_left))
+        {
+          in += unit;
+          in_left -= unit;
+          out = std::copy_n(unreadable, 3, out);
+          out_left -= 3;
+        }
       iconv_close(converter);
-      if (in_left > 0)
-        return std::nullopt;
       text.resize(text.size() - out_left);
       return text;
     }
 
-    std::string decode(const std::string_view bytes)
+    /// UTF-16 and UTF-32 start with a byte-order mark, or with the zero bytes
+    /// of an ASCII character.
+    std::optional<std::string> from_wide_text(const std::string_view bytes)
     {
-      const std::string_view    start     = bytes.substr(0, 2);
-      std::vector<const char *> encodings = {"UTF-8", "WINDOWS-1252",
-                                             "ISO-8859-1"};
-      if (start == "\xFF\xFE" || (start.size() == 2 && start[1] == '\0'))
-        encodings.insert(encodings.begin(), "UTF-16LE");
-      else if (start == "\xFE\xFF" || (start.size() == 2 && start[0] == '\0'))
-        encodings.insert(encodings.begin(), "UTF-16BE");
-      for (const char *encoding : encodings)
-        if (auto text = to_utf8(bytes, encoding))
-          return std::move(*text);
-      return std::string(bytes);
+      const auto zeros_at = [&](const std::size_t at, const std::size_t n) {
+        return bytes.size() >= at + n &&
+               bytes.substr(at, n) == "\0\0"sv.substr(0, n);
+      };
+      if (zeros_at(0, 2))
+        return to_utf8(bytes, "UTF-32BE", 4);
+      if (zeros_at(2, 2))
+        return to_utf8(bytes, "UTF-32LE", 4);
+      if (bytes.substr(0, 2) == "\xFE\xFF" || zeros_at(0, 1))
+        return to_utf8(bytes, "UTF-16BE", 2);
+      if (bytes.substr(0, 2) == "\xFF\xFE" || zeros_at(1, 1))
+        return to_utf8(bytes, "UTF-16LE", 2);
+      return std::nullopt;
+    }
+
+    bool is_utf8(const std::string_view text)
+    {
+      for (const char *at = text.begin(); at != text.end();)
+        if (!boost::locale::utf::is_valid_codepoint(
+              Utf8::decode(at, text.end())))
+          return false;
+      return true;
+    }
+
+    /// What word processors and PDF files make of plain text, by the last code
+    /// point of each range.
+    const char *plain_kin(const char32_t c)
+    {
+      static const std::map<char32_t, std::pair<char32_t, const char *>>
+        ranges = [] {
+          std::map<char32_t, std::pair<char32_t, const char *>> all;
+          const auto add = [&](const char *plain, const std::u32string &ends) {
+            for (std::size_t i = 0; i < ends.size(); i += 2)
+              all[ends[i + 1]] = {ends[i], plain};
+          };
+          add(unreadable, {0, 8, 0xE, 0x19, 0x1B, 0x1F, 0x7F, 0x84, 0x86, 0x9F,
+                           0xFFFE, 0xFFFF});
+          add(" ", {9, 9, 0xB, 0xC, 0x1A, 0x1A, 0xA0, 0xA0, 0x2000, 0x200A,
+                    0x202F, 0x202F, 0x205F, 0x205F, 0x3000, 0x3000});
+          add("\n", {0x85, 0x85, 0x2028, 0x2029});
+          add("", {0xAD, 0xAD, 0x200B, 0x200F, 0x202A, 0x202E, 0x2060, 0x2060,
+                   0xFEFF, 0xFEFF});
+          add("-", {0x2010, 0x2014, 0x2212, 0x2212, 0xFF0D, 0xFF0D});
+          add("'", {0x2018, 0x2019});
+          add("\"", {0x201C, 0x201E});
+          char32_t ligature = 0xFB00;
+          for (const char *letters : {"ff", "fi", "fl", "ffi", "ffl"})
+            add(letters, std::u32string(2, ligature++));
+          return all;
+        }();
+      const auto range = ranges.lower_bound(c);
+      return range != ranges.end() && range->second.first <= c ?
+               range->second.second :
+               nullptr;
+    }
+
+    bool is_printable_ascii(const char c)
+    {
+      return c >= ' ' && c <= '~';
+    }
+
+    void append_plain(const std::string_view utf8, std::string &text)
+    {
+      for (const char *at = utf8.begin(); at != utf8.end();)
+        {
+          const char *begin = at;
+          if (const char *kin = plain_kin(Utf8::decode(at, utf8.end())))
+            text += kin;
+          else
+            text.append(begin, at);
+          const char *end =
+            std::find_if_not(at, utf8.end(), is_printable_ascii);
+          text.append(at, end);
+          at = end;
+        }
     }
 
     std::size_t edit_distance(const std::string &a, const std::string &b)
@@ -69,51 +150,75 @@ namespace excmg
   std::string read_file(const std::filesystem::path &path,
                         const std::string           &origin)
   {
+    const std::string name = tidy(plain_text(path.string()));
     std::error_code   error;
+    // A pipe or a device may never end, and gives each rank other bytes.
+    if (std::filesystem::is_other(path, error))
+      refuse(origin,
+             "{} is a pipe or a device. Give the path of an ordinary file.",
+             name);
     const std::size_t size = std::filesystem::file_size(path, error);
     if (error)
-      refuse(origin, "cannot read {}: {}. Give the path of a file.",
-             path.string(), error.message());
+      refuse(origin, "cannot read {}: {}. Give the path of a file.", name,
+             error.message());
     std::ifstream file(path, std::ios::binary);
     std::string   bytes(size, '\0');
     if (!file.read(bytes.data(), static_cast<std::streamsize>(size)))
-      refuse(origin, "cannot read {}: {}.", path.string(),
-             std::strerror(errno));
+      refuse(origin, "cannot read {}: {}.", name, std::strerror(errno));
     return bytes;
   }
 
-  std::string plain_text(const std::string_view bytes)
+  std::string plain_text(std::string_view bytes)
   {
-    const bool ascii =
-      std::all_of(bytes.begin(), bytes.end(),
-                  [](const unsigned char c) { return c > 0 && c < 128; });
-    std::string text = ascii ? std::string(bytes) : decode(bytes);
-    if (!ascii)
-      for (const auto &[typographic, plain] : {std::pair{"\uFEFF", ""},
-                                               {"\u200B", ""},
-                                               {"\u00A0", " "},
-                                               {"\u2009", " "},
-                                               {"\u202F", " "},
-                                               {"\u2212", "-"},
-                                               {"\u2013", "-"}})
-        boost::replace_all(text, typographic, plain);
+    const std::optional<std::string> wide = from_wide_text(bytes);
+    if (wide)
+      bytes = *wide;
+    if (bytes.substr(0, 3) == "\uFEFF")
+      bytes.remove_prefix(3);
 
-    std::size_t length = 0;
-    for (std::size_t i = 0; i < text.size(); ++i)
-      if (text[i] != '\r')
-        text[length++] = text[i] == '\t' ? ' ' : text[i];
-      else if (text[i + 1] != '\n')
-        text[length++] = '\n';
-    text.resize(length);
+    // The encoding is told line by line, since two editors may have had a file.
+    std::string text;
+    text.reserve(bytes.size());
+    for (const char *at = bytes.begin(); at != bytes.end();)
+      {
+        const char *odd = std::find_if_not(at, bytes.end(), is_printable_ascii);
+        const char *end = std::find_if(odd, bytes.end(), [](const char c) {
+          return c == '\n' || c == '\r';
+        });
+        text.append(at, odd);
+        if (const std::string_view rest(odd, end - odd); is_utf8(rest))
+          append_plain(rest, text);
+        else
+          append_plain(to_utf8(rest, "WINDOWS-1252", 1), text);
+        if (end == bytes.end())
+          break;
+        text += '\n';
+        // A file that was converted twice ends its lines in CR CR LF.
+        const std::string_view ending = bytes.substr(end - bytes.begin(), 3);
+        at                            = end + (ending == "\r\r\n" ? 3 :
+                                               ending.substr(0, 2) == "\r\n" ? 2 :
+                                                                               1);
+      }
     return text;
   }
 
   std::string lower_case(const std::string_view text)
   {
-    std::string result(text);
-    for (char &c : result)
-      if (c >= 'A' && c <= 'Z')
-        c = static_cast<char>(c - 'A' + 'a');
+    static const locale_t unicode =
+      newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
+    std::string result;
+    for (const char *at = text.begin(); at != text.end();)
+      {
+        const char    *begin = at;
+        const char32_t c     = Utf8::decode(at, text.end());
+        if (c >= 'A' && c <= 'Z')
+          result += static_cast<char>(c - 'A' + 'a');
+        else if (c > 127 && unicode != nullptr &&
+                 boost::locale::utf::is_valid_codepoint(c))
+          Utf8::encode(towlower_l(c, unicode), std::back_inserter(result));
+        else
+          result.append(begin, at);
+      }
     return result;
   }
 
@@ -179,15 +284,23 @@ namespace excmg
   {
     if (valid.empty())
       return "There are none to choose from.";
-    const auto distance = [&](const std::string &other) {
-      return edit_distance(lower_case(name), lower_case(other));
-    };
-    const std::string &nearest = *std::min_element(
-      valid.begin(), valid.end(),
-      [&](const auto &a, const auto &b) { return distance(a) < distance(b); });
-    if (3 * distance(nearest) <= name.size())
-      return fmt::format("Did you mean \"{}\"?", nearest);
-    return fmt::format("Choose from: {}.", fmt::join(valid, ", "));
+    constexpr std::size_t longest_compared = 100;
+    constexpr std::size_t most_listed      = 40;
+    const std::string     wanted = lower_case(name.substr(0, longest_compared));
+    std::vector<std::size_t> distances(valid.size());
+    std::transform(valid.begin(), valid.end(), distances.begin(),
+                   [&](const std::string &other) {
+                     return edit_distance(
+                       wanted, lower_case(other.substr(0, longest_compared)));
+                   });
+    const auto least = std::min_element(distances.begin(), distances.end());
+    if (3 * *least <= wanted.size())
+      return fmt::format("Did you mean \"{}\"?",
+                         valid[least - distances.begin()]);
+    const std::size_t n = std::min(valid.size(), most_listed);
+    return fmt::format(
+      "Choose from: {}{}.", fmt::join(valid.data(), valid.data() + n, ", "),
+      n < valid.size() ? fmt::format(", and {} more", valid.size() - n) : "");
   }
 
   std::string to_string(const Point &point, const unsigned int dim)

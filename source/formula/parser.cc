@@ -1,3 +1,4 @@
+#include <excmg/base/commas.h>
 #include <excmg/base/errors.h>
 #include <excmg/base/text.h>
 #include <excmg/formula/parser.h>
@@ -16,6 +17,7 @@ namespace excmg
 
     /// Formulas are walked by recursion, so their depth needs a bound.
     constexpr std::size_t longest_formula = 10000;
+    constexpr std::size_t deepest_nesting = 1000;
 
     struct Function
     {
@@ -51,6 +53,24 @@ namespace excmg
       return value;
     }
 
+    /// Whether a formula, written out, has no more nodes than @p budget.
+    bool fits(const Formula &formula, int &budget)
+    {
+      return --budget >= 0 &&
+             std::all_of(
+               formula.operands().begin(), formula.operands().end(),
+               [&](const Formula &operand) { return fits(operand, budget); });
+    }
+
+    /// power() repeats its base, so that powers of powers would grow
+    /// exponentially for all that compares or separates them.
+    Formula raise(const Formula &base, const Formula &exponent)
+    {
+      int budget = 200;
+      return fits(base, budget) ? power(base, exponent) :
+                                  Formula(Op::pow, {base, exponent});
+    }
+
     Formula call(const Function             &function,
                  const std::vector<Formula> &arguments,
                  const std::string          &origin)
@@ -69,7 +89,7 @@ namespace excmg
                function.name, function.n_arguments,
                function.n_arguments == 1 ? "" : "s", arguments.size());
       if (function.operation == Op::pow)
-        return power(arguments[0], arguments[1]);
+        return raise(arguments[0], arguments[1]);
       return {function.operation, arguments};
     }
 
@@ -85,7 +105,7 @@ namespace excmg
         {mu::cmEQ, Op::equal},     {mu::cmNEQ, Op::not_equal},
         {mu::cmLAND, Op::both},    {mu::cmLOR, Op::either}};
       if (code == mu::cmPOW)
-        return power(a, b);
+        return raise(a, b);
       if (code == mu::cmGT || code == mu::cmGE)
         return {code == mu::cmGT ? Op::less : Op::less_equal, {b, a}};
       if (code == mu::cmASSIGN)
@@ -150,22 +170,109 @@ namespace excmg
                          [&](const Function &f) { return word == f.name; });
     }
 
-    /// muParser wants ^ for **, and no space between a function and its "(".
-    /// A name that it would not know gets its lower case, if that is known.
-    std::string respell(std::string text, const Names &names)
+    /// muParser wants ASCII, 1e3 for 1D3, ^ for **, and no space between a
+    /// function and its
+    /// "(". A name that it would not know gets its lower case, if that is
+    /// known. Adds the names that occur to @p used.
+    std::string respell(std::string text, const Names &names, Names &used)
     {
-      boost::replace_all(text, "**", "^");
-      text = boost::replace_all_copy(tidy(text), " (", "(");
+      text = tidy(text);
+      for (const auto &[written, plain] : {std::pair{"**", "^"},
+                                           {" (", "("},
+                                           {"\u00D7", "*"},
+                                           {"\u00B7", "*"},
+                                           {"\u22C5", "*"},
+                                           {"\u2217", "*"},
+                                           {"\u2264", "<="},
+                                           {"\u2265", ">="},
+                                           {"\u2260", "!="},
+                                           {"\u03C0", " pi "}})
+        boost::replace_all(text, written, plain);
       for (auto begin = text.begin(); begin != text.end();)
         {
           const auto end = std::find_if_not(begin, text.end(), is_name_letter);
           const std::string word(begin, end);
           const std::string lower = lower_case(word);
-          if (names.count(word) == 0 && (is_function(lower) || lower == "pi"))
+          if (const auto known = names.find(word); known != names.end())
+            used.insert(*known);
+          else if (is_function(lower) || lower == "pi")
             std::copy(lower.begin(), lower.end(), begin);
+          else if (const std::size_t d = lower.find_first_not_of("0123456789");
+                   d > 0 && d != std::string::npos && lower[d] == 'd' &&
+                   to_number(word + '0'))
+            begin[static_cast<std::ptrdiff_t>(d)] = 'e';
           begin = std::find_if(end, text.end(), is_name_letter);
         }
       return text;
+    }
+
+    /// Refuses what muParser would take, but not as it is meant.
+    void check_meaning(const std::string &text, const std::string &origin)
+    {
+      struct Parentheses
+      {
+        bool         takes_any_number = false;
+        unsigned int n_commas         = 0;
+        bool         decimal_comma    = false;
+        bool         compared         = false;
+      };
+      std::vector<Parentheses> open(1);
+      for (std::size_t at = 0; at < text.size(); ++at)
+        {
+          const char   c     = text[at];
+          Parentheses &inner = open.back();
+          if (c == '<' || c == '>' || c == '=')
+            {
+              if (inner.compared && std::string_view("<>=!").find(
+                                      text[at - 1]) == std::string_view::npos)
+                refuse(origin,
+                       "\"{}\" chains comparisons. For 0 < x < 1, write 0 < x "
+                       "&& x < 1.",
+                       text);
+              inner.compared = true;
+            }
+          else if (std::string_view("&|?:,").find(c) != std::string_view::npos)
+            inner.compared = false;
+          inner.n_commas += c == ',' ? 1 : 0;
+          inner.decimal_comma =
+            inner.decimal_comma || may_be_decimal_comma(text, at);
+          if (inner.takes_any_number && inner.decimal_comma &&
+              inner.n_commas > 1)
+            refuse(origin,
+                   "\"{}\" may have a decimal comma. Write decimals with a "
+                   "point, and a comma and a space between arguments.",
+                   text);
+          if (c == '(')
+            open.push_back({at >= 3 && (text.compare(at - 3, 3, "min") == 0 ||
+                                        text.compare(at - 3, 3, "max") == 0)});
+          else if (c == ')' && open.size() > 1)
+            open.pop_back();
+          if (open.size() > deepest_nesting + 1)
+            refuse(origin,
+                   "its parentheses nest deeper than the limit of {}. Use Data "
+                   "or Material sections.",
+                   deepest_nesting);
+        }
+    }
+
+    /// The cure for a habit from another language, if the text shows one.
+    const char *cure(const std::string &text, const mu::ParserError &error)
+    {
+      if (*decimal_comma_hint(text) != '\0')
+        return decimal_comma_hint(text);
+      if (text.find(';') != std::string::npos)
+        return " Only Diffusion and Stretch take \";\". Lists have commas, and "
+               "comments start with #.";
+      if (text.find("\u00B2") != std::string::npos ||
+          text.find("\u00B3") != std::string::npos)
+        return " Write powers with ^.";
+      if (error.GetCode() == mu::ecUNEXPECTED_VAL)
+        return " Put an operator between numbers, or in a list, a comma.";
+      if (error.GetCode() == mu::ecUNEXPECTED_VAR ||
+          error.GetCode() == mu::ecUNEXPECTED_FUN ||
+          error.GetCode() == mu::ecUNEXPECTED_PARENS)
+        return " Write every product with *.";
+      return "";
     }
 
     [[noreturn]] void explain(const mu::ParserError &error,
@@ -177,6 +284,9 @@ namespace excmg
       const std::string  word(
          token.begin(),
          std::find_if_not(token.begin(), token.end(), is_name_letter));
+      if (names.count(word) > 0 && error.GetCode() == mu::ecUNASSIGNABLE_TOKEN)
+        refuse(origin, "\"{}\" is not a formula. Write every product with *.",
+               text);
       if (error.GetCode() == mu::ecUNASSIGNABLE_TOKEN && is_name(word) &&
           !is_function(word))
         {
@@ -186,15 +296,27 @@ namespace excmg
             for (const Function &function : functions)
               valid.emplace_back(function.name);
           else
-            for (const auto &name : names)
-              valid.push_back(name.first);
+            {
+              for (const auto &name : names)
+                valid.push_back(name.first);
+              valid.insert(valid.end(), {"pi", "e"});
+            }
           refuse(origin, "\"{}\" is not a {} that this formula may use. {}",
-                 word, called ? "function" : "name", suggest(word, valid));
+                 word, called ? "function" : "name",
+                 word == "t" && !called ?
+                   "It needs Time/End, and an entry that may vary in time." :
+                   suggest(word, valid));
         }
       if (error.GetCode() == mu::ecUNEXPECTED_ARG)
-        refuse(origin, "\"{}\" has a stray comma. Write decimals with a point.",
+        refuse(origin,
+               "\"{}\" has a stray comma. Write decimals with a point, and "
+               "lists without parentheses.",
                text);
-      refuse(origin, "\"{}\" is not a formula: {}", text, error.GetMsg());
+      std::string cause = tidy(plain_text(error.GetMsg()));
+      if (cause.empty() || (cause.back() != '.' && cause.back() != '!'))
+        cause += '.';
+      refuse(origin, "\"{}\" is not a formula: {}{}", text, cause,
+             cure(text, error));
     }
   } // namespace
 
@@ -209,7 +331,10 @@ namespace excmg
              "the formula has {} characters, and the limit is {}. Use Data or "
              "Material sections.",
              text.size(), longest_formula);
-    Names names = user_names;
+    // A file may have thousands of constants, and of formulas.
+    Names             names;
+    const std::string spelled = respell(text, user_names, names);
+    check_meaning(spelled, origin);
     names.emplace("pi", M_PI);
     names.emplace("e", M_E);
 
@@ -233,7 +358,7 @@ namespace excmg
             parser.DefineVar(name, place);
             meanings.emplace(place, meaning);
           }
-        parser.SetExpr(respell(text, names));
+        parser.SetExpr(spelled);
         parser.Eval();
         if (parser.GetNumResults() != 1)
           refuse(origin,
@@ -245,7 +370,7 @@ namespace excmg
       }
     catch (const mu::ParserError &error)
       {
-        explain(error, text, names, origin);
+        explain(error, text, user_names, origin);
       }
   }
 

@@ -1,6 +1,3 @@
-#include <excmg/base/errors.h>
-#include <excmg/base/resources.h>
-#include <excmg/base/text.h>
 #include <excmg/input/array.h>
 
 #include <algorithm>
@@ -24,7 +21,7 @@ namespace excmg
         const double fraction = bits & 1023U;
         const double size =
           exponent == 31 ?
-            NAN :
+            (fraction == 0 ? INFINITY : NAN) :
             std::ldexp(exponent == 0 ? 2 * fraction : 1024 + fraction,
                        exponent - 25);
         return bits >> 15U != 0 ? -size : size;
@@ -77,14 +74,5 @@ namespace excmg
                            const std::size_t stride) const
   {
     converters.at({kind, n_bytes})(bytes, n, swapped, values, stride);
-  }
-
-  void check_array_size(const double n_values, const std::string &origin)
-  {
-    const double needed = n_values * sizeof(double);
-    if (needed > available_memory())
-      refuse(
-        origin, "its {:.3g} values need {} of memory, and {} is available.",
-        n_values, bytes_to_string(needed), bytes_to_string(available_memory()));
   }
 } // namespace excmg

@@ -1,6 +1,7 @@
 #include <excmg/base/text.h>
 #include <excmg/input/gmsh.h>
 #include <excmg/input/gmsh_file.h>
+#include <excmg/input/limits.h>
 #include <excmg/problem/unstructured_mesh.h>
 
 #include <algorithm>
@@ -30,6 +31,7 @@ namespace excmg
       std::int64_t vertex(std::int64_t tag);
       void         add_cell(const GmshFile::Element &element);
       void         flatten_vertices();
+      void         warn_of_seams();
       std::map<std::int64_t, std::vector<Face>>
       tagged_faces(const UnstructuredMesh &mesh);
 
@@ -142,6 +144,20 @@ namespace excmg
                dim == 2 ? "volumes" : "surfaces");
     }
 
+    /// Parts that were meshed one by one touch, but pass nothing on.
+    void MeshBuilder::warn_of_seams()
+    {
+      std::vector<Point> sorted = vertices;
+      std::sort(sorted.begin(), sorted.end());
+      if (const auto twin = std::adjacent_find(sorted.begin(), sorted.end());
+          twin != sorted.end())
+        warnings.push_back(fmt::format(
+          "{}: two nodes lie at {}, so nothing flows between the cells that "
+          "meet there. Unless that is a crack, join the parts in Gmsh with "
+          "Coherence or BooleanFragments.",
+          origin, to_string(*twin, dim)));
+    }
+
     std::map<std::int64_t, std::vector<Face>>
     MeshBuilder::tagged_faces(const UnstructuredMesh &mesh)
     {
@@ -180,8 +196,16 @@ namespace excmg
         if (element.type->dim == dim)
           add_cell(element);
       flatten_vertices();
+      warn_of_seams();
       const auto mesh = std::make_shared<UnstructuredMesh>(
         std::move(vertices), std::move(cells), origin);
+      for (std::int64_t cell = 0; cell < mesh->n_cells(); ++cell)
+        if (!(mesh->volume(cell) >= std::pow(limits::shortest_length, dim)))
+          refuse(origin,
+                 "the cell at {} has the volume {:g}. Mesh it again, in units "
+                 "in which lengths exceed {:g}.",
+                 to_string(mesh->center(cell), dim), mesh->volume(cell),
+                 limits::shortest_length);
       mesh->named_cells = named(tagged_cells, dim);
       mesh->named_faces = named(tagged_faces(*mesh), dim - 1);
       return mesh;

@@ -1,7 +1,9 @@
+#include <excmg/base/commas.h>
 #include <excmg/base/errors.h>
 #include <excmg/base/text.h>
 #include <excmg/input/array.h>
 #include <excmg/input/gmsh_file.h>
+#include <excmg/input/limits.h>
 
 #include <algorithm>
 #include <cmath>
@@ -39,6 +41,10 @@ namespace excmg
       return types;
     }();
 
+    /// At the peak of building the mesh.
+    constexpr double bytes_per_node    = 150;
+    constexpr double bytes_per_element = 1500;
+
     /// Reads a file's numbers, as words or as bytes.
     class Cursor
     {
@@ -54,7 +60,8 @@ namespace excmg
       unsigned int size_bytes = 8;
       std::string  section;
 
-      [[noreturn]] void fail(const std::string &what) const
+      [[noreturn]] void fail(const std::string &what,
+                             const char        *hint = "") const
       {
         const std::string place =
           binary ?
@@ -63,15 +70,20 @@ namespace excmg
                                                   bytes.begin() + at, '\n'));
         refuse(origin,
                "{} (at {}, in {}). Save the mesh again from Gmsh, as version "
-               "4.1 or 2.2.",
-               what, place, section);
+               "4.1 or 2.2.{}",
+               what, place, tidy(plain_text(section)), hint);
       }
 
       std::string_view word()
       {
-        const std::size_t begin =
-          std::min(bytes.find_first_not_of(" \t\r\n", at), bytes.size());
-        at = std::min(bytes.find_first_of(" \t\r\n", begin), bytes.size());
+        const auto at_space = [&] {
+          return bytes[at] == ' ' || (bytes[at] >= '\t' && bytes[at] <= '\r');
+        };
+        while (at < bytes.size() && at_space())
+          ++at;
+        const std::size_t begin = at;
+        while (at < bytes.size() && !at_space())
+          ++at;
         return bytes.substr(begin, at - begin);
       }
 
@@ -89,7 +101,9 @@ namespace excmg
         if (!number || !std::isfinite(*number))
           fail(text.empty() ?
                  "the file ends too early" :
-                 fmt::format("\"{:.20}\" stands where a number should", text));
+                 fmt::format("\"{:.20}\" stands where a number should",
+                             tidy(plain_text(text.substr(0, 80)))),
+               decimal_comma_hint(text));
         return *number;
       }
 
@@ -110,6 +124,15 @@ namespace excmg
           fail(fmt::format("it announces {} items, but ends too early for them",
                            count));
         return count;
+      }
+
+      /// Refuses @p n nodes or elements that would not fit in memory.
+      void check_room(const std::int64_t n,
+                      const char        *items,
+                      const double       bytes_each) const
+      {
+        limits::check_memory(static_cast<double>(n) * bytes_each,
+                             fmt::format("its {} {}", n, items), origin);
       }
 
       void skip_section()
@@ -164,6 +187,7 @@ namespace excmg
       void read_format();
       void read_names();
       void read_entities();
+      void read_node(std::int64_t tag);
       void read_nodes_2();
       void read_nodes_4();
       void read_elements_2();
@@ -261,25 +285,39 @@ namespace excmg
               in.real();
             for (std::int64_t n_groups = in.count(); n_groups > 0; --n_groups)
               file.group_lists[list].push_back(std::abs(in.integer()));
+            if (file.group_lists[list].size() > limits::groups_per_entity)
+              in.fail(
+                fmt::format("an entity is in more than {} physical groups",
+                            limits::groups_per_entity));
             for (std::int64_t n_bounding = dim > 0 ? in.count() : 0;
                  n_bounding > 0; --n_bounding)
               in.integer();
           }
     }
 
+    void Reader::read_node(const std::int64_t tag)
+    {
+      const Point point = {in.real(), in.real(), in.real()};
+      if (file.nodes.try_emplace(tag, point).first->second != point)
+        in.fail(fmt::format("two nodes have the number {}", tag));
+      for (const double x : point)
+        if (std::abs(x) > limits::longest_length)
+          in.fail(fmt::format("the coordinate {} is beyond the limit of {}", x,
+                              limits::longest_length));
+    }
+
     void Reader::read_nodes_2()
     {
       std::int64_t n = in.written_count();
+      in.check_room(n, "nodes", bytes_per_node);
       for (in.rest_of_line(); n > 0; --n)
-        {
-          Point &point = file.nodes[in.tag()];
-          point        = {in.real(), in.real(), in.real()};
-        }
+        read_node(in.tag());
     }
 
     void Reader::read_nodes_4()
     {
       const std::array header = {in.count(), in.count(), in.tag(), in.tag()};
+      in.check_room(header[1], "nodes", bytes_per_node);
       for (std::int64_t block = 0; block < header[0]; ++block)
         {
           const std::array entity = {in.integer(), in.integer(), in.integer()};
@@ -287,7 +325,7 @@ namespace excmg
           std::generate(tags.begin(), tags.end(), [&] { return in.tag(); });
           for (const std::int64_t tag : tags)
             {
-              file.nodes[tag] = {in.real(), in.real(), in.real()};
+              read_node(tag);
               for (std::int64_t n_parameters = entity[2] != 0 ? entity[0] : 0;
                    n_parameters > 0; --n_parameters)
                 in.real();
@@ -316,6 +354,7 @@ namespace excmg
     void Reader::read_elements_2()
     {
       std::int64_t n = in.written_count();
+      in.check_room(n, "elements", bytes_per_element);
       in.rest_of_line();
       // Text gives the type and the number of tags with each element. Binary
       // gives them once for a block of elements.
@@ -337,6 +376,7 @@ namespace excmg
     void Reader::read_elements_4()
     {
       const std::array header = {in.count(), in.count(), in.tag(), in.tag()};
+      in.check_room(header[1], "elements", bytes_per_element);
       for (std::int64_t block = 0; block < header[0]; ++block)
         {
           const std::array  entity = {in.integer(), in.integer(), in.integer()};
@@ -354,9 +394,9 @@ namespace excmg
   {
     // Binary files have a zero byte right after their first two lines.
     const std::size_t header = bytes.find("$MeshFormat");
-    const bool        binary =
-      header != std::string::npos &&
-      bytes.substr(header, 40).find('\0') != std::string::npos;
+    const bool        binary = header != std::string::npos &&
+                        std::string_view(bytes).substr(header, 40).find('\0') !=
+                          std::string::npos;
     if (binary)
       Reader(bytes, origin, *this).read();
     else

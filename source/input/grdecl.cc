@@ -18,17 +18,18 @@ namespace excmg
       {"minvalue", 0}, {"multiply", 0}, {"multireg", 0}, {"operate", 0},
       {"operater", 0}};
 
-    /// The words up to the next slash. What follows that on its line is
-    /// comment.
+    /// The first three words up to the next slash. What follows that on its
+    /// line is comment.
     std::vector<std::string> record(Words &words)
     {
       std::vector<std::string> items;
       for (std::string_view word;
            !(word = words.next()).empty() && word != "/";)
-        {
-          std::string &item = items.emplace_back(word);
-          item.erase(std::remove(item.begin(), item.end(), '\''), item.end());
-        }
+        if (items.size() < 3)
+          {
+            std::string &item = items.emplace_back(word);
+            item.erase(std::remove(item.begin(), item.end(), '\''), item.end());
+          }
       words.skip_line();
       return items;
     }
@@ -75,48 +76,87 @@ namespace excmg
       words.skip_line();
       return values;
     }
+
+    /// To pass over an operation would give other numbers than the simulator's.
+    void check_operation(Words             &words,
+                         const std::string &operation,
+                         const std::string &keyword)
+    {
+      const std::size_t item = operations.at(lower_case(operation));
+      for (std::vector<std::string> items; !(items = record(words)).empty();)
+        if (item < items.size() && same_name(items[item], keyword))
+          refuse(words.place(),
+                 "{} sets or changes {}, and such operations are not applied. "
+                 "Export the final array, or do the operation in a formula.",
+                 operation, keyword);
+    }
+
+    bool has_a_zero(Words &words)
+    {
+      bool found = false;
+      for (std::string_view word;
+           !(word = words.next()).empty() && word != "/";)
+        found = found || to_number(word.substr(word.find('*') + 1)) == 0.;
+      words.skip_line();
+      return found;
+    }
+
+    bool starts_with_letter(const std::string_view word)
+    {
+      return (word[0] >= 'A' && word[0] <= 'Z') ||
+             (word[0] >= 'a' && word[0] <= 'z');
+    }
   } // namespace
 
   std::vector<double> read_grdecl(const std::string &text,
                                   const std::string &keyword,
                                   const Box         &box,
-                                  const std::string &origin)
+                                  const std::string &origin,
+                                  Warnings          &warnings)
   {
+    const std::string        wanted = lower_case(keyword);
     Words                    words(text, "--", origin);
     std::vector<double>      values;
     std::vector<std::string> seen;
+    bool                     has_inactive_cells = false;
+    bool                     has_includes       = false;
     for (std::string_view word; !(word = words.next()).empty();)
-      if (word == "/")
-        words.skip_line();
-      else if (same_name(word, keyword) && !values.empty())
-        refuse(words.place(), "{} comes a second time. Keep one block of it.",
-               keyword);
-      else if (same_name(word, keyword))
-        values = read_block(words, keyword, box.n_cells());
-      else if (same_name(word, "DIMENS") || same_name(word, "SPECGRID"))
-        check_dimensions(words, box);
-      else if (const auto operation = operations.find(lower_case(word));
-               operation != operations.end())
-        {
-          // To pass over these would give other numbers than the simulator's.
-          for (std::vector<std::string> items;
-               !(items = record(words)).empty();)
-            if (operation->second < items.size() &&
-                same_name(items[operation->second], keyword))
-              refuse(
-                words.place(),
-                "{} sets or changes {}, and such operations are not applied. "
-                "Export the final array, or do the operation in a formula.",
-                word, keyword);
-        }
-      else if (std::isalpha(static_cast<unsigned char>(word[0])) != 0 &&
-               word.size() > 1 && seen.size() < 40)
-        seen.emplace_back(word.substr(0, 20));
+      {
+        if (word == "/")
+          words.skip_line();
+        if (!starts_with_letter(word) && word[0] != '_')
+          continue;
+        const std::string name = lower_case(word);
+        if (name == wanted && !values.empty())
+          refuse(words.place(), "{} comes a second time. Keep one block of it.",
+                 keyword);
+        else if (name == wanted)
+          values = read_block(words, keyword, box.n_cells());
+        else if (name == "dimens" || name == "specgrid")
+          check_dimensions(words, box);
+        else if (operations.count(name) > 0)
+          check_operation(words, std::string(word), keyword);
+        else if (name == "actnum")
+          has_inactive_cells = has_a_zero(words);
+        else if (name == "include")
+          has_includes = true;
+        else if (word.size() > 1 && seen.size() < 40)
+          seen.push_back(fmt::format("{:.20}", word));
+      }
     if (values.empty())
-      refuse(origin,
-             "it is not .npy, TIFF or UBC, and as GRDECL it has no block {}. "
-             "Set Keyword. {}",
-             keyword, suggest(keyword, seen));
+      refuse(
+        origin,
+        "it is not .npy, TIFF or UBC, and as GRDECL it has no block {}. {} {}",
+        keyword,
+        has_includes ? "INCLUDE is not followed, so set File to the file that "
+                       "has the block, or set Keyword." :
+                       "Set Keyword.",
+        suggest(keyword, seen));
+    if (has_inactive_cells)
+      warnings.push_back(
+        origin + ": its ACTNUM marks cells as inactive, which only a void "
+                 "does here. Read ACTNUM as Data too, and add a Material with "
+                 "Region = actnum == 0 and Void = true.");
 
     const std::int64_t n_layers =
       box.dim() > 1 ? box.cells(0)[box.dim() - 1] : 1;

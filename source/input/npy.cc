@@ -1,5 +1,6 @@
 #include <excmg/base/errors.h>
 #include <excmg/base/text.h>
+#include <excmg/input/limits.h>
 #include <excmg/input/npy.h>
 
 #include <boost/endian/conversion.hpp>
@@ -38,9 +39,11 @@ namespace excmg
         {
           const bool little =
             boost::endian::order::native == boost::endian::order::little;
-          type = {code[1] == 'b' ? 'u' : code[1],
-                  static_cast<unsigned int>(
-                    std::atoi(std::string(code.substr(2)).c_str())),
+          const double size = to_number(code.substr(2)).value_or(0);
+          type              = {code[1] == 'b' ? 'u' : code[1],
+                  size > 0 && size == std::floor(size) ?
+                                 static_cast<unsigned int>(size) :
+                                 0,
                   code[0] == (little ? '>' : '<')};
         }
       if (!type.is_known())
@@ -75,6 +78,21 @@ namespace excmg
           shape.size());
       return shape;
     }
+
+    /// From z fastest to x fastest, in strips whose lines stay in the cache.
+    void transpose(const char       *bytes,
+                   const NumberType &type,
+                   const Index      &n,
+                   double           *values)
+    {
+      constexpr std::int64_t strip = 32;
+      for (std::int64_t j = 0; j < n[1]; ++j)
+        for (std::int64_t k = 0; k < n[2]; k += strip)
+          for (std::int64_t i = 0; i < n[0]; ++i)
+            type.convert(bytes + ((i * n[1] + j) * n[2] + k) * type.n_bytes,
+                         std::min(strip, n[2] - k),
+                         values + flatten({i, j, k}, n), n[0] * n[1]);
+    }
   } // namespace
 
   bool is_npy(const std::string_view bytes)
@@ -91,9 +109,13 @@ namespace excmg
       length = 256 * length + static_cast<unsigned char>(bytes[i]);
     if (bytes.size() < start + length)
       refuse(origin, "it ends inside its header. Copy or save it again.");
-    const std::string_view header = bytes.substr(start, length);
-    const std::string_view body   = bytes.substr(start + length);
-    const NumberType       type   = number_type(header, origin);
+    // NumPy's own reader takes 10000 bytes.
+    if (length > 65535)
+      refuse(origin, "its header has {} bytes. Save a plain array of numbers.",
+             length);
+    const std::string header    = tidy(plain_text(bytes.substr(start, length)));
+    const std::string_view body = bytes.substr(start + length);
+    const NumberType       type = number_type(header, origin);
 
     Array array{shape_of(header, origin), {}};
     Index n = {1, 1, 1};
@@ -101,22 +123,26 @@ namespace excmg
     const double n_values = static_cast<double>(n[0]) *
                             static_cast<double>(n[1]) *
                             static_cast<double>(n[2]);
-    if (n_values * type.n_bytes > static_cast<double>(body.size()))
-      refuse(origin,
-             "its shape ({}) needs {:.0f} values, but it holds {}. Copy or "
-             "save it again.",
-             fmt::join(array.shape, ", "), n_values,
-             body.size() / type.n_bytes);
-    check_array_size(n_values, origin);
+    if (n_values * type.n_bytes != static_cast<double>(body.size()))
+      refuse(
+        origin,
+        "its shape ({}) needs {:.0f} values, but it holds {:.15g}. Copy or "
+        "save it again.",
+        fmt::join(array.shape, ", "), n_values,
+        static_cast<double>(body.size()) / type.n_bytes);
+    limits::check_array_size(n_values, origin);
+    const std::string fortran_order =
+      tidy(value_of(header, "fortran_order", ":", ",}", origin));
+    if (fortran_order != "True" && fortran_order != "False")
+      refuse(origin, "its header does not tell the order of its values. Save "
+                     "it again with numpy.save.");
 
     array.values.resize(product(n));
-    if (tidy(value_of(header, "fortran_order", ":", ",}", origin)) == "True")
+    if (fortran_order == "True" || array.shape.size() == 1)
       type.convert(body.data(), array.values.size(), array.values.data());
     else
-      for (std::int64_t j = 0; j < n[1]; ++j)
-        for (std::int64_t i = 0; i < n[0]; ++i)
-          type.convert(body.data() + (i * n[1] + j) * n[2] * type.n_bytes, n[2],
-                       &array.values[i + n[0] * j], n[0] * n[1]);
+      transpose(body.data(), type, n[2] > 1 ? n : Index{n[0], 1, n[1]},
+                array.values.data());
     return array;
   }
 } // namespace excmg

@@ -1,4 +1,6 @@
 #include <excmg/base/text.h>
+#include <excmg/input/files.h>
+#include <excmg/input/limits.h>
 #include <excmg/input/parameter_file.h>
 
 #include <deal.II/base/parameter_handler.h>
@@ -11,8 +13,19 @@ namespace excmg
 {
   namespace
   {
-    constexpr std::size_t  most_sections_of_a_kind = 10000;
-    constexpr unsigned int deepest_include         = 8;
+    std::string trimmed(const std::string &text)
+    {
+      return boost::trim_copy(text, std::locale::classic());
+    }
+
+    /// A # starts a comment, unless a backslash stands before it.
+    std::string without_comment(const std::string &line)
+    {
+      std::string kept;
+      for (std::size_t at = 0; at < line.size() && line[at] != '#'; ++at)
+        kept += line[at] == '\\' && line[at + 1] == '#' ? line[++at] : line[at];
+      return trimmed(kept);
+    }
 
     /// The lines of a file without comments, joined where they end in a
     /// backslash, each with its number.
@@ -26,11 +39,7 @@ namespace excmg
       for (std::string line; std::getline(lines, line);)
         {
           ++number;
-          std::size_t comment = line.find('#');
-          while (comment != std::string::npos && comment > 0 &&
-                 line[comment - 1] == '\\')
-            comment = line.erase(comment - 1, 1).find('#', comment);
-          line = boost::trim_copy(line.substr(0, comment));
+          line = without_comment(line);
           if (!continued && line.empty())
             continue;
           if (!continued)
@@ -61,15 +70,21 @@ namespace excmg
         refuse(place, "a {0} section needs a name, as in \"{0} A\".", kind);
       if (!boost::starts_with(lower_case(title), lower_case(kind) + " "))
         return nullptr;
-      const std::string name  = title.substr(kind.size() + 1);
-      const std::string lower = lower_case(name);
-      for (Named &section : sections)
-        if (section.name.size() == name.size() &&
-            lower_case(section.name) == lower)
-          return &section;
-      if (sections.size() == most_sections_of_a_kind)
-        refuse(place, "there are more than {} {} sections.",
-               most_sections_of_a_kind, kind);
+      const std::string name = title.substr(title.find(' ', kind.size()) + 1);
+      if (name.size() > limits::section_name_bytes)
+        refuse(place,
+               "the name \"{:.30}...\" has more than {} bytes. Shorten it.",
+               name, limits::section_name_bytes);
+      if (name.back() == '\\')
+        refuse(place,
+               "the name \"{}\" ends in a backslash, which would continue its "
+               "line. Remove that.",
+               name);
+      if (sections.size() == limits::sections_of_a_kind)
+        refuse(place,
+               "there are more than {} {} sections. Data can give each cell "
+               "its own value.",
+               limits::sections_of_a_kind, kind);
       sections.emplace_back(name).place = place;
       return &sections.back();
     }
@@ -124,13 +139,16 @@ namespace excmg
            &mesh, &equation, &solver, &time, &output})
       if (same_name(title, section->kind))
         return *section;
+    Section *&known = named_sections[lower_case(title)];
+    if (known != nullptr)
+      return *known;
     for (Section *section :
          {open_named(data, title, place), open_named(materials, title, place),
           open_named(boundaries, title, place),
           open_named(point_sources, title, place),
           open_named(probes, title, place)})
       if (section != nullptr)
-        return *section;
+        return *(known = section);
 
     const std::size_t space = title.rfind(' ');
     const std::string name =
@@ -155,7 +173,8 @@ namespace excmg
     if (equals == std::string::npos)
       refuse(place, "\"{}\" has no \"=\". Write \"Name = value\".", assignment);
     Entry &entry = section.entry(tidy(assignment.substr(0, equals)), place);
-    if (!overrides && !entry.place.empty())
+    if (!overrides && !entry.place.empty() &&
+        warnings.size() <= limits::warnings)
       warnings.push_back(fmt::format(
         "{} has no effect, since {} sets it again.", entry.origin(), place));
     entry.place = place;
@@ -173,23 +192,38 @@ namespace excmg
                            const std::string           &origin,
                            const unsigned int           depth)
   {
-    if (depth > deepest_include)
+    if (depth > limits::include_depth)
       refuse(origin,
              "files include each other more than {} deep. Break the circle.",
-             deepest_include);
+             limits::include_depth);
+    if (++n_files_read > limits::prm_files)
+      refuse(origin, "more than {} files are included. Join them.",
+             limits::prm_files);
+    const std::string name = path_to_string(path);
+    std::error_code   error;
+    if (const std::size_t size = std::filesystem::file_size(path, error);
+        !error && (n_bytes_read += size) > limits::prm_bytes)
+      refuse(origin,
+             "with {} the parameters take {}, and the limit is {}. Give a .prm "
+             "file, with meshes and data in files of their own.",
+             name, bytes_to_string(static_cast<double>(n_bytes_read)),
+             bytes_to_string(limits::prm_bytes));
     for (const auto &[line, number] :
-         statements(plain_text(read_file(path, origin))))
+         statements(plain_text(read_input(path, origin))))
       {
-        const std::string place   = fmt::format("{}:{}", path.string(), number);
+        const std::string place   = fmt::format("{}:{}", name, number);
         const std::size_t space   = std::min(line.find(' '), line.size());
         const std::string keyword = lower_case(line.substr(0, space));
-        const std::string rest    = boost::trim_copy(line.substr(space));
+        const std::string rest    = trimmed(line.substr(space));
         if (keyword == "set")
           assign(*current, rest, place, false);
         else if (keyword == "include")
-          scan(path.parent_path() / rest, place, depth + 1);
+          scan(find_file(path.parent_path(), rest, place), place, depth + 1);
         else if (keyword == "subsection" && current == &top)
-          current = &open(tidy(rest), place);
+          {
+            current        = &open(tidy(rest), place);
+            current->place = place;
+          }
         else if (keyword == "subsection")
           refuse(place,
                  "{} is still open. Close it with \"end\" before this line.",
@@ -212,7 +246,14 @@ namespace excmg
     const std::string place = file_name + ", --set";
     const std::string line =
       boost::replace_all_copy(plain_text(assignment), "\n", " ");
-    const std::size_t slash = line.rfind('/', line.find('='));
+    // A section's name may have a "=" too, and a value both that and a "/".
+    const bool at_top =
+      same_name(line.substr(0, line.find('=')), top.constants.name);
+    const std::size_t equals = line.find('=', line.find('/'));
+    const std::size_t slash  = at_top || (equals == std::string::npos &&
+                                         line.find('=') != std::string::npos) ?
+                                 std::string::npos :
+                                 line.rfind('/', equals);
     if (slash == std::string::npos)
       assign(top, line, place, true);
     else
@@ -223,14 +264,15 @@ namespace excmg
   void ParameterFile::read(const std::filesystem::path    &path,
                            const std::vector<std::string> &overrides)
   {
+    const std::string name = path_to_string(path);
     for (Section *section : all_sections())
-      section->place = path.string();
+      section->place = name;
     scan(path, "excmg", 0);
     if (current != &top)
-      refuse(path.string(), "{} is never closed. Add \"end\".",
+      refuse(current->place, "{} is never closed. Add \"end\".",
              current->title());
     for (const std::string &assignment : overrides)
-      scan_override(assignment, path.string());
+      scan_override(assignment, name);
 
     dealii::ParameterHandler handler;
     declare(handler, all_sections());

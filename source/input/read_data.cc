@@ -1,5 +1,7 @@
 #include <excmg/base/text.h>
+#include <excmg/input/files.h>
 #include <excmg/input/grdecl.h>
+#include <excmg/input/limits.h>
 #include <excmg/input/npy.h>
 #include <excmg/input/read_data.h>
 #include <excmg/input/tiff.h>
@@ -12,7 +14,10 @@ namespace excmg
   namespace
   {
     /// Lays an array over the mesh.
-    CellData place(Array array, const Domain &domain, const std::string &origin)
+    CellData place(Array              array,
+                   const Domain      &domain,
+                   const std::string &origin,
+                   Warnings          &warnings)
     {
       CellData data;
       data.values = std::move(array.values);
@@ -28,11 +33,23 @@ namespace excmg
       if (shape.size() != domain.dim() || data.values.empty())
         refuse(origin,
                "the array has the shape ({}), but a {}D problem needs one with "
-               "{} axes.",
-               fmt::join(array.shape, ", "), domain.dim(), domain.dim());
+               "{} axes{}.",
+               fmt::join(array.shape, ", "), domain.dim(), domain.dim(),
+               domain.box() != nullptr ?
+                 "" :
+                 fmt::format(", or a value for each of its {} cells",
+                             domain.mesh().n_cells()));
       std::copy(shape.begin(), shape.end(), data.shape.begin());
       data.per_coarse_cell =
         domain.box() != nullptr && data.shape == domain.box()->cells(0);
+      if (domain.box() != nullptr && !data.per_coarse_cell &&
+          std::equal(shape.rbegin(), shape.rend(),
+                     domain.box()->cells(0).begin()))
+        warnings.push_back(fmt::format(
+          "{}: its shape ({}) is that of the coarse mesh in reverse, and it is "
+          "stretched over the box. If it is not indexed [x, y, z], transpose "
+          "it.",
+          origin, fmt::join(shape, ", ")));
       std::tie(data.lower, data.upper) = domain.mesh().bounds();
       return data;
     }
@@ -40,7 +57,8 @@ namespace excmg
     Array read_text(const std::string    &text,
                     const sections::Data &section,
                     const Domain         &domain,
-                    const std::string    &origin)
+                    const std::string    &origin,
+                    Warnings             &warnings)
     {
       if (domain.box() == nullptr)
         refuse(origin, "it is neither .npy nor TIFF, and GRDECL and UBC data "
@@ -48,12 +66,17 @@ namespace excmg
       const Index cells = domain.box()->cells(0);
       Array       array;
       array.shape.assign(cells.begin(), cells.begin() + domain.dim());
-      array.values = is_ubc_model(text) ?
-                       read_ubc_model(text, *domain.box(), origin) :
-                       read_grdecl(text,
-                                   section.block.is_set() ? section.block.text :
-                                                            section.name,
-                                   *domain.box(), origin);
+      limits::check_array_size(2 * static_cast<double>(product(cells)), origin);
+      if (is_ubc_model(text))
+        {
+          section.block.warn_if_set(warnings, "unless the file is GRDECL");
+          array.values = read_ubc_model(text, *domain.box(), origin);
+        }
+      else
+        array.values = read_grdecl(
+          text,
+          section.block.is_set() ? unquoted(section.block.text) : section.name,
+          *domain.box(), origin, warnings);
       return array;
     }
   } // namespace
@@ -64,28 +87,31 @@ namespace excmg
                      Warnings                    &warnings)
   {
     const std::filesystem::path path  = section.file.resolve_path(folder);
-    const std::string           bytes = read_file(path, section.file.origin());
-    const std::string origin = section.file.origin() + ": " + path.string();
+    const std::string           bytes = read_input(path, section.file.origin());
+    const std::string origin = section.file.origin() + ": " + section.file.text;
 
     Array array;
     if (is_npy(bytes) || is_tiff(bytes))
       {
         section.block.warn_if_set(warnings, "unless the file is GRDECL");
         array =
-          is_npy(bytes) ? read_npy(bytes, origin) : read_tiff(path, origin);
+          is_npy(bytes) ? read_npy(bytes, origin) : read_tiff(bytes, origin);
       }
     else
-      array = read_text(plain_text(bytes), section, domain, origin);
+      array = read_text(plain_text(bytes), section, domain, origin, warnings);
 
-    CellData   data = place(std::move(array), domain, origin);
+    CellData   data = place(std::move(array), domain, origin, warnings);
     const auto bad =
       std::find_if_not(data.values.begin(), data.values.end(),
                        [](const double value) { return std::isfinite(value); });
     if (bad != data.values.end())
       {
-        const Index i = unflatten(bad - data.values.begin(), data.shape);
-        refuse(origin, "the value at [{}] is {}. Replace it with a finite one.",
-               fmt::join(i.begin(), i.begin() + domain.dim(), ", "), *bad);
+        const Index i       = unflatten(bad - data.values.begin(), data.shape);
+        const bool  is_list = domain.box() == nullptr && data.per_coarse_cell;
+        refuse(
+          origin, "the value at [{}] is {}. Replace it with a finite one.",
+          fmt::join(i.begin(), i.begin() + (is_list ? 1 : domain.dim()), ", "),
+          *bad);
       }
     return data;
   }

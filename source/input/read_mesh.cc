@@ -1,6 +1,8 @@
-#include <excmg/base/resources.h>
+#include <excmg/base/commas.h>
 #include <excmg/base/text.h>
+#include <excmg/input/files.h>
 #include <excmg/input/gmsh.h>
+#include <excmg/input/limits.h>
 #include <excmg/input/read_mesh.h>
 #include <excmg/input/ubc.h>
 #include <excmg/problem/box.h>
@@ -27,14 +29,17 @@ namespace excmg
           if (axes.size() < d)
             refuse(entry.origin(), "it needs {} as well.",
                    entries[axes.size()]->name);
-          const Planes planes = entry.numbers(constants);
+          const Planes planes = entry.several_numbers(constants);
           if (planes.size() < 2 ||
               std::adjacent_find(planes.begin(), planes.end(),
                                  std::greater_equal<>()) != planes.end())
-            refuse(
-              entry.origin(),
-              "\"{}\" must be two or more increasing planes, as in 0, 0.5, 1.",
-              entry.text);
+            refuse(entry.origin(),
+                   "\"{}\" must be two or more increasing planes, as in 0, "
+                   "0.5, 1.{}",
+                   entry.text, decimal_comma_hint(entry.text));
+          const std::string origin = entry.origin();
+          for (std::size_t p = 0; p + 1 < planes.size(); ++p)
+            limits::check_cell(planes[p], planes[p + 1], origin);
           axes.push_back(planes);
         }
       if (axes.empty())
@@ -64,30 +69,26 @@ namespace excmg
 
       std::vector<std::vector<double>> cells(axes.size());
       double                           total = 1;
+      double                           most  = 1;
       for (std::size_t d = 0; d < axes.size(); ++d)
         {
           const double number = given[given.size() == 1 ? 0 : d];
           if (number <= 0)
-            refuse(entry.origin(),
-                   "it must be positive, not {:g}. Write decimals with a "
-                   "point, not a comma.",
-                   number);
+            refuse(entry.origin(), "it must be positive, not {:g}.{}", number,
+                   decimal_comma_hint(entry.text));
           for (std::size_t p = 0; p + 1 < axes[d].size(); ++p)
             cells[d].push_back(
-              by_size ?
-                std::ceil((axes[d][p + 1] - axes[d][p]) / number * (1 - 1e-7)) :
-                number);
-          total *= std::accumulate(cells[d].begin(), cells[d].end(), 0.);
+              by_size ? std::max(std::ceil((axes[d][p + 1] - axes[d][p]) /
+                                           number * (1 - 1e-7)),
+                                 1.) :
+                        number);
+          const double on_axis =
+            std::accumulate(cells[d].begin(), cells[d].end(), 0.);
+          total *= on_axis;
+          most = std::max(most, on_axis);
         }
-
-      // Every rank holds the coarse mesh. The engines' needs are checked later.
-      constexpr double bytes_per_cell = 40;
-      if (total * bytes_per_cell > available_memory())
-        refuse(entry.origin(),
-               "{:.3g} coarse cells need at least {} of memory, and {} is "
-               "available. Use fewer cells.",
-               total, bytes_to_string(total * bytes_per_cell),
-               bytes_to_string(available_memory()));
+      limits::check_coarse_cells(total, entry.origin());
+      limits::check_cells_on_axis(most, entry.origin());
       return cells;
     }
 
@@ -122,8 +123,16 @@ namespace excmg
         read_stretch(section.stretch, constants, planes.size());
       std::array<Axis, 3> axes;
       for (std::size_t d = 0; d < planes.size(); ++d)
-        axes[d] = Axis(planes[d], {cells[d].begin(), cells[d].end()},
-                       stretch[d], section.stretch.origin());
+        {
+          axes[d] = Axis(planes[d], {cells[d].begin(), cells[d].end()},
+                         stretch[d], section.stretch.origin());
+          const std::string          origin = axes[d].is_stretched() ?
+                                                section.stretch.origin() :
+                                                section.origin();
+          const std::vector<double> &x      = axes[d].coarse_nodes();
+          for (std::size_t i = 0; i + 1 < x.size(); ++i)
+            limits::check_cell(x[i], x[i + 1], origin);
+        }
       return std::make_shared<Box>(axes);
     }
   } // namespace
@@ -144,8 +153,8 @@ namespace excmg
         refuse(entry->origin(), "it describes a box, and cannot stand beside "
                                 "File. Remove one of the two.");
     const std::filesystem::path path  = section.file.resolve_path(folder);
-    const std::string           bytes = read_file(path, section.file.origin());
-    const std::string origin = section.file.origin() + ": " + path.string();
+    const std::string           bytes = read_input(path, section.file.origin());
+    const std::string origin = section.file.origin() + ": " + section.file.text;
     return is_gmsh(bytes) ? read_gmsh(bytes, origin, prm.warnings) :
                             read_ubc_mesh(bytes, origin);
   }

@@ -1,4 +1,8 @@
+#include <excmg/base/commas.h>
 #include <excmg/base/text.h>
+#include <excmg/input/files.h>
+#include <excmg/input/idle_entries.h>
+#include <excmg/input/limits.h>
 #include <excmg/input/read_data.h>
 #include <excmg/input/read_equation.h>
 #include <excmg/input/read_mesh.h>
@@ -15,21 +19,22 @@ namespace excmg
   {
     Names read_constants(const Entry &entry)
     {
-      Names constants;
+      const std::string origin = entry.origin();
+      Names             constants;
       for (const std::string &definition : split(entry.text, ','))
         {
           const std::size_t equals = definition.find('=');
           if (equals == std::string::npos)
-            refuse(entry.origin(),
+            refuse(origin,
                    "\"{}\" is not of the form \"name = value\". Write decimals "
-                   "with a point, not a comma.",
+                   "with a point, and one comma between constants.",
                    definition);
           const std::string name = tidy(definition.substr(0, equals));
-          check_new_name(name, constants, entry.origin());
-          const Formula value = parse(tidy(definition.substr(equals + 1)),
-                                      constants, entry.origin());
+          check_new_name(name, constants, origin);
+          const Formula value =
+            parse(tidy(definition.substr(equals + 1)), constants, origin);
           if (!std::isfinite(value.value()))
-            refuse(entry.origin(), "{} is not a finite number.", name);
+            refuse(origin, "{} is not a finite number.", name);
           constants[name] = value;
         }
       return constants;
@@ -37,14 +42,20 @@ namespace excmg
 
     Location read_position(const Entry  &entry,
                            const Names  &constants,
-                           const Domain &domain)
+                           const Domain &domain,
+                           Warnings     &warnings)
     {
-      const std::vector<double> numbers = entry.numbers(constants);
+      const std::vector<double> numbers = entry.several_numbers(constants);
       if (numbers.size() != domain.dim())
         refuse(entry.origin(),
                "a {0}D problem needs {0} coordinates with commas between them, "
-               "not {1}.",
-               domain.dim(), numbers.size());
+               "not {1}.{2}",
+               domain.dim(), numbers.size(), decimal_comma_hint(entry.text));
+      if (entry.may_be_one_number() && numbers[1] != 0)
+        warnings.push_back(
+          fmt::format("{}: \"{}\" is read as the point ({}), not as a number "
+                      "with a decimal comma. Put a space after the comma.",
+                      entry.origin(), entry.text, fmt::join(numbers, ", ")));
       Point point{};
       std::copy(numbers.begin(), numbers.end(), point.begin());
       if (const auto location =
@@ -54,75 +65,124 @@ namespace excmg
         return *location;
       const auto [lower, upper] = domain.mesh().bounds();
       refuse(entry.origin(),
-             "{} is outside the domain{}. The mesh reaches from {} to {}.",
+             "{} is outside the domain{}. The mesh reaches from {} to {}.{}",
              to_string(point, domain.dim()),
              domain.has_voids() ? " or in a void" : "",
-             to_string(lower, domain.dim()), to_string(upper, domain.dim()));
+             to_string(lower, domain.dim()), to_string(upper, domain.dim()),
+             decimal_comma_hint(entry.text));
     }
-    PointSource read_point_source(const sections::PointSource &section,
-                                  Names                        constants,
-                                  const Problem               &problem)
+
+    void read_point_sources(ParameterFile &prm,
+                            const Names   &constants,
+                            Problem       &problem)
     {
-      PointSource source{
-        read_position(section.position, constants, problem.domain), 1};
-      if (!problem.time || !section.strength.is_set())
-        source.strength = section.strength.number(constants);
-      else
+      Names with_t = constants;
+      with_t["t"]  = Formula::variable(variable::t);
+      for (const sections::PointSource &section : prm.point_sources)
         {
-          constants["t"] = Formula::variable(variable::t);
-          source.in_time = Field(section.strength.formula(constants),
-                                 section.strength.origin());
+          PointSource source{read_position(section.position, constants,
+                                           problem.domain, prm.warnings),
+                             1};
+          if (!problem.time || !section.strength.is_set())
+            source.strength = section.strength.number(constants);
+          else
+            source.in_time = Field(section.strength.formula(with_t),
+                                   section.strength.origin());
+          problem.equation.point_sources.push_back(std::move(source));
         }
-      return source;
+    }
+
+    Problem read(const std::filesystem::path    &file,
+                 const std::vector<std::string> &overrides)
+    {
+      ParameterFile prm;
+      prm.read(file, overrides);
+      const Names constants = read_constants(prm.top.constants);
+
+      Problem problem;
+      problem.origin      = path_to_string(file);
+      problem.refinements = prm.mesh.refinements.count(constants, 0);
+      Domain &domain      = problem.domain;
+      domain = Domain(read_mesh(prm, constants, file.parent_path()));
+      read_settings(prm, constants, problem);
+
+      Names names = constants;
+      for (unsigned int d = 0; d < domain.dim(); ++d)
+        names[std::string(1, "xyz"[d])] = Formula::variable(d);
+      for (sections::Data &section : prm.data)
+        {
+          check_new_name(section.name, names, section.origin());
+          names[section.name] =
+            Formula::variable(variable::first_data + domain.data.size());
+          domain.data.push_back(
+            read_data(section, domain, file.parent_path(), prm.warnings));
+        }
+
+      read_materials(prm, names, domain);
+      read_boundary_faces(prm, names, domain);
+      if (prm.time.end.is_set())
+        names["t"] = Formula::variable(variable::t);
+      problem.time     = read_time(prm, constants, names);
+      problem.equation = read_equation(prm, names, domain);
+      if (const Entry &exact = prm.equation.exact_solution; exact.is_set())
+        {
+          problem.exact_solution = Field(exact.formula(names), exact.origin());
+          problem.exact_solution->may_be_indeterminate = true;
+        }
+      read_point_sources(prm, constants, problem);
+      for (const sections::Probe &probe : prm.probes)
+        problem.probes.push_back(
+          {probe.name,
+           read_position(probe.position, constants, domain, prm.warnings)});
+
+      warn_of_idle_entries(prm, constants, problem);
+      problem.parameters = prm.print(false);
+      problem.warnings   = prm.warnings;
+      return problem;
+    }
+
+    /// Messages quote the input, which may be long. Their ends tell the place
+    /// and the cure.
+    std::string abridged(const std::string &message)
+    {
+      if (message.size() <= limits::message_bytes)
+        return message;
+      const auto start_of_character = [&](std::size_t at) {
+        while ((message[at] & 0xC0) == 0x80)
+          --at;
+        return at;
+      };
+      const std::size_t half = limits::message_bytes / 2;
+      return message.substr(0, start_of_character(half)) + " ... " +
+             message.substr(start_of_character(message.size() - half));
     }
   } // namespace
 
   Problem read_problem(const std::filesystem::path    &file,
                        const std::vector<std::string> &overrides)
   {
-    ParameterFile prm;
-    prm.read(file, overrides);
-    const Names constants = read_constants(prm.top.constants);
-
-    Problem problem;
-    problem.origin      = file.string();
-    problem.refinements = prm.mesh.refinements.count(constants, 0);
-    Domain &domain      = problem.domain;
-    domain              = Domain(read_mesh(prm, constants, file.parent_path()));
-    read_settings(prm, constants, problem);
-
-    Names names = constants;
-    for (unsigned int d = 0; d < domain.dim(); ++d)
-      names[std::string(1, "xyz"[d])] = Formula::variable(d);
-    for (sections::Data &section : prm.data)
+    try
       {
-        check_new_name(section.name, names, section.origin());
-        names[section.name] =
-          Formula::variable(variable::first_data + domain.data.size());
-        domain.data.push_back(
-          read_data(section, domain, file.parent_path(), prm.warnings));
+        Problem   problem  = read(file, overrides);
+        Warnings &warnings = problem.warnings;
+        if (warnings.size() > limits::warnings)
+          {
+            warnings.resize(limits::warnings);
+            warnings.push_back(problem.origin +
+                               ": further warnings are left out.");
+          }
+        std::transform(warnings.begin(), warnings.end(), warnings.begin(),
+                       abridged);
+        return problem;
       }
-
-    read_materials(prm, names, domain);
-    read_boundary_faces(prm, names, domain);
-    if (prm.time.end.is_set())
-      names["t"] = Formula::variable(variable::t);
-    problem.time     = read_time(prm, constants, names);
-    problem.equation = read_equation(prm, names, domain);
-    if (const Entry &exact = prm.equation.exact_solution; exact.is_set())
+    catch (const InputError &error)
       {
-        problem.exact_solution = Field(exact.formula(names), exact.origin());
-        problem.exact_solution->may_be_indeterminate = true;
+        throw InputError(abridged(error.what()));
       }
-    for (const sections::PointSource &source : prm.point_sources)
-      problem.equation.point_sources.push_back(
-        read_point_source(source, constants, problem));
-    for (const sections::Probe &probe : prm.probes)
-      problem.probes.push_back(
-        {probe.name, read_position(probe.position, constants, domain)});
-
-    problem.parameters = prm.print(false);
-    problem.warnings   = prm.warnings;
-    return problem;
+    catch (const std::bad_alloc &)
+      {
+        refuse(path_to_string(file),
+               "its mesh and data do not fit in memory. Use fewer cells.");
+      }
   }
 } // namespace excmg

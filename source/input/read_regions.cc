@@ -1,5 +1,6 @@
 #include <excmg/base/text.h>
 #include <excmg/base/threads.h>
+#include <excmg/input/files.h>
 #include <excmg/input/read_regions.h>
 #include <excmg/problem/sampler.h>
 
@@ -17,7 +18,14 @@ namespace excmg
           const std::function<void(std::size_t, Points &)> &add_center)
     {
       constexpr std::size_t batch = 512;
-      const Field           field(condition.formula(names), condition.origin());
+      Field                 field(condition.formula(names), condition.origin());
+      // A mask of labels is a condition too, but not 2, or x - 0.5.
+      const Formula &value = field.formula;
+      field.admissible =
+        value.is_constant() ?
+          Formula(value.is(0) || value.is(1) ? 1 : 0) :
+          Formula(Operation::equal, {value, {Operation::floor, {value}}});
+      field.requirement = "true or false. Write a condition, such as x < 0.5";
       std::vector<std::uint8_t> result(n);
       Chunks(n, 8).for_each(
         [&](const std::size_t begin, const std::size_t end) {
@@ -37,108 +45,175 @@ namespace excmg
       return result;
     }
 
-    /// The members of all groups with a name. Refuses an unknown one, with
-    /// @p other_names among the offers.
+    /// The mesh's groups of cells or of faces, by name.
     template <typename Member>
-    std::vector<Member> members(const std::vector<Group<Member>> &groups,
-                                const std::string                &name,
-                                std::vector<std::string>          other_names,
-                                const std::string                &origin,
-                                const std::string                &kind)
+    class Groups
     {
-      for (const bool exact : {true, false})
-        for (const Group<Member> &group : groups)
-          for (const std::string &known : group.names)
-            if (exact ? known == name : same_name(known, name))
-              return group.members;
-      for (const Group<Member> &group : groups)
-        other_names.push_back(group.names.front());
-      refuse(origin, "the mesh has no {} called \"{}\". {}", kind, name,
-             suggest(name, other_names));
-    }
+    public:
+      explicit Groups(std::vector<Group<Member>> given)
+        : groups(std::move(given))
+      {
+        for (std::size_t g = 0; g < groups.size(); ++g)
+          for (const std::string &name : groups[g].names)
+            by_name[lower_case(name)].push_back(g);
+      }
 
-    std::vector<std::uint8_t> cells_of(const sections::Material &section,
-                                       const Names              &names,
-                                       const Domain             &domain)
-    {
-      const CoarseMesh &mesh = domain.mesh();
-      if (section.region.is_set())
-        return holds(section.region, names, domain, mesh.n_cells(),
-                     [&](const std::int64_t cell, Points &points) {
-                       points.add(mesh.center(cell), cell);
-                     });
-      if (mesh.cell_groups().empty())
-        refuse(section.origin(), "the mesh has no named cells, so it needs a "
-                                 "Region, such as x < 0.5.");
-      std::vector<std::uint8_t> selected(mesh.n_cells());
-      for (const std::int64_t cell : members(mesh.cell_groups(), section.name,
-                                             {}, section.origin(), "cells"))
-        selected[cell] = 1;
-      return selected;
-    }
+      bool empty() const { return groups.empty(); }
+      bool has(const std::string &name) const
+      {
+        return by_name.count(lower_case(name)) > 0;
+      }
 
-    /// Adds the faces that voids leave bare: those of one, or of all for 0.
-    void add_bare_faces(const Domain      &domain,
-                        const unsigned int material,
-                        std::vector<Face> &faces)
-    {
-      const CoarseMesh &mesh = domain.mesh();
-      for (std::int64_t cell = 0; cell < mesh.n_cells() && domain.has_voids();
-           ++cell)
-        if (!domain.is_live(cell) &&
-            (material == 0 || domain.material(cell) == material))
-          for (unsigned int f = 0, n = mesh.cell(cell).shape.n_faces(); f < n;
-               ++f)
-            if (const auto other = mesh.neighbor({cell, f});
-                other && domain.is_live(other->cell))
-              faces.push_back(*other);
-    }
-
-    std::vector<Face> faces_called(const std::string              &name,
-                                   const ParameterFile            &prm,
-                                   const Domain                   &domain,
-                                   const std::vector<Group<Face>> &groups,
-                                   const std::string              &origin)
-    {
-      std::vector<Face>        faces;
-      std::vector<std::string> other_names = {"all"};
-      if (same_name(name, "all"))
-        {
-          faces = domain.mesh().outer_faces();
-          add_bare_faces(domain, 0, faces);
-          return faces;
-        }
-      for (unsigned int m = 1; m <= prm.materials.size(); ++m)
-        if (domain.is_void(m))
+      /// Those of all groups with that name. An exact spelling comes first, and
+      /// a name before another group's number. Refuses an unknown name, with
+      /// @p other_names among the offers.
+      std::vector<Member> members(const std::string              &name,
+                                  const std::vector<std::string> &other_names,
+                                  const std::string              &origin,
+                                  const std::string              &kind) const
+      {
+        if (!has(name))
           {
-            other_names.push_back(prm.materials[m - 1].name);
-            if (same_name(name, other_names.back()))
-              {
-                add_bare_faces(domain, m, faces);
-                return faces;
-              }
+            std::vector<std::string> valid = other_names;
+            for (const Group<Member> &group : groups)
+              valid.push_back(group.names.front());
+            refuse(origin, "the mesh has no {} called \"{}\". {}", kind, name,
+                   suggest(name, valid));
           }
-      // A tagged face inside the mesh counts once, from a side that is live.
-      faces = members(groups, name, other_names, origin, "faces");
-      for (Face &face : faces)
-        if (!domain.is_live(face.cell))
-          face = domain.mesh().neighbor(face).value_or(face);
-      return faces;
+        const std::vector<std::size_t> &alike    = by_name.at(lower_case(name));
+        const auto                      is_exact = [&](const std::size_t g) {
+          return groups[g].names.front() == name;
+        };
+        const bool any_exact =
+          std::any_of(alike.begin(), alike.end(), is_exact);
+        std::vector<Member> all;
+        for (const std::size_t g : alike)
+          if (!any_exact || is_exact(g))
+            all.insert(all.end(), groups[g].members.begin(),
+                       groups[g].members.end());
+        return all;
+      }
+
+    private:
+      std::vector<Group<Member>>                      groups;
+      std::map<std::string, std::vector<std::size_t>> by_name;
+    };
+
+    /// Gives the cells that a section selects the number @p material.
+    void mark_cells(const sections::Material   &section,
+                    const std::uint16_t         material,
+                    const Names                &names,
+                    const Domain               &domain,
+                    const Groups<std::int64_t> &groups,
+                    std::vector<std::uint16_t> &by_cell)
+    {
+      if (!section.region.is_set())
+        {
+          if (groups.empty())
+            refuse(section.origin(),
+                   "the mesh has no named cells, so it needs a "
+                   "Region, such as x < 0.5.");
+          for (const std::int64_t cell : groups.members(
+                 unquoted(section.name), {}, section.origin(), "cells"))
+            by_cell[cell] = material;
+          return;
+        }
+      const std::vector<std::uint8_t> selected =
+        holds(section.region, names, domain, by_cell.size(),
+              [&](const std::int64_t cell, Points &points) {
+                points.add(domain.mesh().center(cell), cell);
+              });
+      if (std::find(selected.begin(), selected.end(), 1) == selected.end())
+        refuse(section.region.origin(),
+               "it selects no cell. It is tested at the centres of the "
+               "coarse cells, so add planes or cells that resolve it.");
+      for (std::size_t cell = 0; cell < by_cell.size(); ++cell)
+        if (selected[cell] != 0)
+          by_cell[cell] = material;
     }
 
-    std::vector<Face> faces_of(const sections::Boundary       &section,
-                               const ParameterFile            &prm,
-                               const Names                    &names,
-                               const Domain                   &domain,
-                               const std::vector<Group<Face>> &groups)
+    /// All that a name in `Faces` can stand for.
+    class NamedFaces
+    {
+    public:
+      NamedFaces(const ParameterFile &prm, const Domain &domain)
+        : domain(domain)
+        , groups(domain.mesh().face_groups())
+      {
+        for (unsigned int m = 1; m <= prm.materials.size(); ++m)
+          if (domain.is_void(m))
+            {
+              other_names.push_back(unquoted(prm.materials[m - 1].name));
+              voids[lower_case(other_names.back())] = m;
+            }
+        bare.resize(prm.materials.size() + 1);
+        const CoarseMesh &mesh = domain.mesh();
+        for (std::int64_t cell = 0; cell < mesh.n_cells() && domain.has_voids();
+             ++cell)
+          if (!domain.is_live(cell))
+            for (unsigned int f = 0, n = mesh.cell(cell).shape.n_faces(); f < n;
+                 ++f)
+              if (const auto other = mesh.neighbor({cell, f});
+                  other && domain.is_live(other->cell))
+                bare[domain.material(cell)].push_back(*other);
+      }
+
+      /// The names in a list, each once. A name may have a comma of its own.
+      std::set<std::string> names_in(const std::string &list) const
+      {
+        if (const std::string whole = tidy(unquoted(list));
+            groups.has(whole) || voids.count(lower_case(whole)) > 0)
+          return {whole};
+        std::set<std::string> names;
+        for (const std::string &name : split(list, ','))
+          names.insert(unquoted(name));
+        return names;
+      }
+
+      std::vector<Face> called(const std::string &name,
+                               const std::string &origin) const
+      {
+        if (same_name(name, "all"))
+          {
+            std::vector<Face> faces = domain.mesh().outer_faces();
+            for (const std::vector<Face> &of_void : bare)
+              faces.insert(faces.end(), of_void.begin(), of_void.end());
+            return faces;
+          }
+        if (const auto found = voids.find(lower_case(name));
+            found != voids.end())
+          return bare[found->second];
+        // A tagged face inside the mesh counts once, from a side that is live.
+        std::vector<Face> faces =
+          groups.members(name, other_names, origin, "faces");
+        for (Face &face : faces)
+          if (!domain.is_live(face.cell))
+            face = domain.mesh().neighbor(face).value_or(face);
+        return faces;
+      }
+
+    private:
+      const Domain                       &domain;
+      Groups<Face>                        groups;
+      std::vector<std::string>            other_names = {"all"};
+      std::map<std::string, unsigned int> voids;
+
+      /// The faces that each material leaves bare, if it is a void.
+      std::vector<std::vector<Face>> bare;
+    };
+
+    std::vector<Face> faces_of(const sections::Boundary &section,
+                               const Names              &names,
+                               const Domain             &domain,
+                               const NamedFaces         &named)
     {
       const bool        listed = section.faces.is_set();
       std::vector<Face> faces;
-      for (const std::string &name :
-           listed ? split(section.faces.text, ',') : std::vector{section.name})
-        for (const Face &face :
-             faces_called(name, prm, domain, groups,
-                          listed ? section.faces.origin() : section.origin()))
+      for (const std::string &name : listed ?
+                                       named.names_in(section.faces.text) :
+                                       std::set{unquoted(section.name)})
+        for (const Face &face : named.called(
+               name, listed ? section.faces.origin() : section.origin()))
           if (domain.is_live(face.cell))
             faces.push_back(face);
       if (faces.empty())
@@ -178,26 +253,19 @@ namespace excmg
   {
     std::vector<std::uint16_t> by_cell(
       prm.materials.empty() ? 0 : domain.mesh().n_cells());
-    std::vector<bool> is_void = {false};
+    std::vector<bool>          is_void = {false};
+    const Groups<std::int64_t> groups(domain.mesh().cell_groups());
     for (const sections::Material &section : prm.materials)
       {
-        const std::vector<std::uint8_t> selected =
-          cells_of(section, names, domain);
-        if (std::find(selected.begin(), selected.end(), 1) == selected.end())
-          refuse(section.region.origin(),
-                 "it selects no cell. It is tested at the centres of the "
-                 "coarse cells, so add planes or cells that resolve it.");
-        for (std::size_t cell = 0; cell < by_cell.size(); ++cell)
-          if (selected[cell] != 0)
-            by_cell[cell] = is_void.size();
+        mark_cells(section, is_void.size(), names, domain, groups, by_cell);
         is_void.push_back(
           section.is_void.choice({"false", "true", "no", "yes"}) % 2 == 1);
       }
-    for (std::size_t m = 1; m < is_void.size(); ++m)
-      warn_of_hidden(prm.materials[m - 1],
-                     std::find(by_cell.begin(), by_cell.end(), m) !=
-                       by_cell.end(),
-                     prm.warnings);
+    std::vector<bool> visible(is_void.size());
+    for (const std::uint16_t material : by_cell)
+      visible[material] = true;
+    for (std::size_t m = 1; m < visible.size(); ++m)
+      warn_of_hidden(prm.materials[m - 1], visible[m], prm.warnings);
 
     domain.set_materials(std::move(by_cell), std::move(is_void));
     if (domain.n_live_cells() == 0)
@@ -208,20 +276,29 @@ namespace excmg
   void
   read_boundary_faces(ParameterFile &prm, const Names &names, Domain &domain)
   {
-    const std::vector<Group<Face>> groups = domain.mesh().face_groups();
-    std::vector<BoundaryFace>     &faces  = domain.faces;
+    if (prm.boundaries.empty())
+      return;
+    const NamedFaces           named(prm, domain);
+    std::vector<BoundaryFace> &faces = domain.faces;
+    // The sections come last to first, so the first of equal faces stays.
+    std::size_t n_distinct   = 0;
+    const auto  drop_repeats = [&] {
+      const auto before = [](const auto &a, const auto &b) {
+        return a.face < b.face;
+      };
+      std::stable_sort(faces.begin(), faces.end(), before);
+      faces.erase(std::unique(faces.begin(), faces.end(), std::not_fn(before)),
+                   faces.end());
+      n_distinct = faces.size();
+    };
     for (unsigned int b = prm.boundaries.size(); b-- > 0;)
-      for (const Face &face :
-           faces_of(prm.boundaries[b], prm, names, domain, groups))
-        faces.push_back({face, b});
-    std::stable_sort(
-      faces.begin(), faces.end(),
-      [](const auto &a, const auto &b) { return a.face < b.face; });
-    faces.erase(std::unique(faces.begin(), faces.end(),
-                            [](const auto &a, const auto &b) {
-                              return !(a.face < b.face);
-                            }),
-                faces.end());
+      {
+        for (const Face &face :
+             faces_of(prm.boundaries[b], names, domain, named))
+          faces.push_back({face, b});
+        if (b == 0 || faces.size() > 4 * n_distinct)
+          drop_repeats();
+      }
 
     std::vector<bool> visible(prm.boundaries.size());
     for (const BoundaryFace &face : faces)

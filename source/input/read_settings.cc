@@ -119,7 +119,10 @@ namespace excmg
       if (same_name(section.level.text, "finest"))
         settings.level = problem.refinements;
       else if (section.level.is_set())
-        settings.level = section.level.count(constants, 0);
+        {
+          section.level.check_word(constants, {"automatic", "finest"});
+          settings.level = section.level.count(constants, 0);
+        }
       if (settings.level > problem.refinements)
         refuse(section.level.origin(), "the finest level is {}.",
                problem.refinements);

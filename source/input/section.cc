@@ -1,10 +1,55 @@
+#include <excmg/base/commas.h>
 #include <excmg/base/text.h>
+#include <excmg/input/files.h>
 #include <excmg/input/section.h>
 
+#include <algorithm>
 #include <cmath>
+#include <locale>
 
 namespace excmg
 {
+  namespace
+  {
+    /// The places of the commas outside parentheses.
+    std::vector<std::size_t> separators(const std::string &text)
+    {
+      std::vector<std::size_t> places;
+      int                      depth = 0;
+      for (std::size_t at = 0; at < text.size(); ++at)
+        {
+          depth += int(text[at] == '(') - int(text[at] == ')');
+          if (text[at] == ',' && depth == 0)
+            places.push_back(at);
+        }
+      return places;
+    }
+
+    /// "0,1,5" is three numbers. But in "0, 1,5" one comma is written unlike
+    /// the other, and no number of a list starts as in "0,05".
+    void check_commas(const std::string &text, const std::string &origin)
+    {
+      const std::vector<std::size_t> commas = separators(text);
+      bool spaced = text.find(';') != std::string::npos;
+      for (std::size_t at = 1; at < text.size(); ++at)
+        spaced =
+          spaced || (text[at] == ' ' &&
+                     std::isdigit(text[at - 1], std::locale::classic()) &&
+                     std::isdigit(text[at + 1], std::locale::classic()));
+      for (const std::size_t at : commas)
+        spaced = spaced || text[at + 1] == ' ';
+      for (const std::size_t at : commas)
+        if (may_be_decimal_comma(text, at) &&
+            (spaced || (text[at + 1] == '0' && text[at + 2] >= '0' &&
+                        text[at + 2] <= '9')))
+          refuse(
+            origin,
+            "\"{}\" may have a decimal comma. Write decimals with a point, "
+            "and a comma and a space between numbers.",
+            text);
+    }
+  } // namespace
+
   Entry::Entry(Section    &section,
                std::string name,
                std::string default_text,
@@ -29,28 +74,69 @@ namespace excmg
                        section.title(), section.kind.empty() ? "" : "/", name);
   }
 
+  void Entry::check_word(const Names                    &names,
+                         const std::vector<std::string> &words) const
+  {
+    const bool is_word =
+      std::all_of(text.begin(), text.end(), [](const char c) {
+        return std::isalpha(c, std::locale::classic());
+      });
+    if (is_word && text.size() > 2 && names.count(text) == 0)
+      refuse(origin(), "\"{}\" is neither a constant nor a choice. {}", text,
+             suggest(text, words));
+  }
+
+  Formula Entry::formula(const Names &names) const
+  {
+    if (default_text == "automatic")
+      check_word(names, {default_text});
+    return parse(text, names, origin());
+  }
+
+  bool Entry::may_be_one_number() const
+  {
+    const std::vector<std::size_t> commas = separators(text);
+    return commas.size() == 1 && may_be_decimal_comma(text, commas[0]);
+  }
+
   std::vector<double> Entry::numbers(const Names &constants) const
   {
+    if (may_be_one_number())
+      refuse(origin(),
+             "\"{}\" may be one number or two. Write decimals with a point, "
+             "and a comma and a space between numbers.",
+             text);
+    return several_numbers(constants);
+  }
+
+  std::vector<double> Entry::several_numbers(const Names &constants) const
+  {
+    const std::string where = origin();
+    check_commas(text, where);
     std::vector<double> values;
     for (const std::string &piece : split(text, ','))
       {
-        values.push_back(parse(piece, constants, origin()).value());
+        if (piece.empty())
+          refuse(where, "\"{}\" has a comma too many. Remove it.", text);
+        values.push_back(parse(piece, constants, where).value());
         if (!std::isfinite(values.back()))
-          refuse(origin(), "\"{}\" is not a finite number.", piece);
+          refuse(where, "\"{}\" is not a finite number.", piece);
       }
     return values;
   }
 
   double Entry::number(const Names &constants) const
   {
-    const std::vector<double> values = numbers(constants);
-    if (values.empty())
-      refuse(origin(), "it is missing. Give a number.");
-    if (values.size() > 1)
+    if (default_text == "automatic")
+      check_word(constants, {default_text});
+    if (!separators(text).empty())
       refuse(
         origin(),
         "\"{}\" must be one number. Write decimals with a point, not a comma.",
         text);
+    const std::vector<double> values = numbers(constants);
+    if (values.empty())
+      refuse(origin(), "it is missing. Give a number.");
     return values[0];
   }
 
@@ -65,7 +151,7 @@ namespace excmg
   std::vector<double> Entry::whole_numbers(const Names       &constants,
                                            const unsigned int least) const
   {
-    std::vector<double> values = numbers(constants);
+    std::vector<double> values = several_numbers(constants);
     for (double &value : values)
       {
         if (std::abs(value - std::round(value)) > 1e-9 ||
@@ -102,7 +188,7 @@ namespace excmg
                             const std::vector<std::string> &choices) const
   {
     for (std::size_t i = 0; i < choices.size(); ++i)
-      if (same_name(word, choices[i]))
+      if (same_name(unquoted(word), choices[i]))
         return i;
     refuse(origin(), "\"{}\" is not a choice. {}", word,
            suggest(word, choices));
@@ -110,16 +196,12 @@ namespace excmg
 
   std::filesystem::path Entry::resolve_path(const std::filesystem::path &folder)
   {
-    if (text.size() >= 2 && text.front() == '"' && text.back() == '"')
-      text = text.substr(1, text.size() - 2);
-    if (text.empty())
-      refuse(origin(), "it is missing. Give the path of a file.");
-    std::error_code ignored;
-    text = std::filesystem::absolute(folder / text).string();
-    if (const auto plain = std::filesystem::canonical(text, ignored);
-        !plain.empty())
-      text = plain.string();
-    return text;
+    std::filesystem::path path = find_file(folder, text, origin());
+    std::error_code       ignored;
+    if (auto whole = std::filesystem::canonical(path, ignored); !whole.empty())
+      path = std::move(whole);
+    text = path_to_string(path);
+    return path;
   }
 
   void Entry::warn_if_set(Warnings &warnings, const std::string &reason) const

@@ -1,4 +1,6 @@
 #include <excmg/base/errors.h>
+#include <excmg/base/text.h>
+#include <excmg/input/limits.h>
 #include <excmg/input/tiff.h>
 
 #include <tiffio.h>
@@ -17,6 +19,43 @@ namespace excmg
     {
       library_failed = true;
     }
+
+    /// Lets libtiff read a file that is already in memory.
+    struct Source
+    {
+      std::string_view bytes;
+      toff_t           at = 0;
+
+      static Source &of(thandle_t handle)
+      {
+        return *static_cast<Source *>(handle);
+      }
+
+      TIFF *open()
+      {
+        return TIFFClientOpen(
+          "image", "rm", this,
+          [](thandle_t handle, void *target, const tmsize_t size) -> tmsize_t {
+            auto &[bytes, at] = of(handle);
+            const std::size_t n =
+              at < bytes.size() ?
+                bytes.copy(static_cast<char *>(target), size, at) :
+                0;
+            at += n;
+            return static_cast<tmsize_t>(n);
+          },
+          [](thandle_t, void *, tmsize_t) -> tmsize_t { return -1; },
+          [](thandle_t handle, const toff_t offset, const int whence) {
+            auto &[bytes, at] = of(handle);
+            return at         = offset + (whence == SEEK_SET ? 0 :
+                                          whence == SEEK_CUR ? at :
+                                                               bytes.size());
+          },
+          [](thandle_t) { return 0; },
+          [](thandle_t handle) -> toff_t { return of(handle).bytes.size(); },
+          nullptr, nullptr);
+      }
+    };
 
     template <typename Value>
     Value tag(TIFF *file, const std::uint32_t name)
@@ -62,9 +101,19 @@ namespace excmg
                  n_bits);
         if (width * height == 0 || tile_width * tile_height == 0)
           refuse(origin, "a page has no pixels. Save the image again.");
-        check_array_size(static_cast<double>(tile_width) *
-                           static_cast<double>(tile_height),
-                         origin);
+        if (tag<std::uint32_t>(file, TIFFTAG_IMAGEDEPTH) > 1)
+          refuse(origin,
+                 "a page holds a whole volume. Save a page for each z.");
+        // Tiles may overhang a small page, but not by gigabytes.
+        constexpr std::size_t overhang = 4096;
+        if (tile_width > width + overhang || tile_height > height + overhang)
+          refuse(origin,
+                 "its tiles of {} by {} pixels dwarf its pages. Save the image "
+                 "again.",
+                 tile_width, tile_height);
+        limits::check_array_size(static_cast<double>(tile_width) *
+                                   static_cast<double>(tile_height),
+                                 origin);
       }
 
       void convert(const char *row, const std::size_t n, double *values) const
@@ -115,6 +164,69 @@ namespace excmg
       unsigned int n_bits;
       NumberType   type;
     };
+
+    /// ImageJ stores channels and times as pages, and lists only the first page
+    /// of a stack beyond 4 GB. Its description tells.
+    void check_stack(TIFF              *file,
+                     const std::size_t  n_pages,
+                     const std::string &origin)
+    {
+      const char *text = "";
+      TIFFGetField(file, TIFFTAG_IMAGEDESCRIPTION, &text);
+      const std::string_view description = text;
+      const auto             count       = [&](const std::string &key) {
+        const std::size_t at = description.find('\n' + key + '=');
+        if (description.substr(0, 7) != "ImageJ=" || at == std::string::npos)
+          return 1.;
+        const std::string_view rest = description.substr(at + key.size() + 2);
+        return to_number(rest.substr(0, rest.find('\n'))).value_or(1);
+      };
+      if (count("images") > static_cast<double>(n_pages) ||
+          description.find("\"truncated\": true") != std::string::npos)
+        refuse(origin,
+               "it describes more pages than the {} that it lists. Copy it "
+               "again, or save it as BigTIFF or .npy.",
+               n_pages);
+      if (int(count("channels") > 1) + int(count("slices") > 1) +
+            int(count("frames") > 1) >
+          1)
+        refuse(origin, "its pages mix channels or times with slices. Save one "
+                       "channel at one time.");
+    }
+
+    bool is_thumbnail(TIFF *file)
+    {
+      return (tag<std::uint32_t>(file, TIFFTAG_SUBFILETYPE) &
+              (FILETYPE_REDUCEDIMAGE | FILETYPE_MASK)) != 0;
+    }
+
+    void add_page(TIFF *file, Array &array, const std::string &origin)
+    {
+      const Page                      page(file, origin);
+      const std::vector<std::int64_t> shape = {
+        static_cast<std::int64_t>(page.width),
+        static_cast<std::int64_t>(page.height), array.shape[2]};
+      if (array.shape[2] == 0)
+        {
+          const std::size_t n_pages = TIFFNumberOfDirectories(file);
+          const double      n_values =
+            static_cast<double>(page.width * page.height) *
+            static_cast<double>(n_pages);
+          check_stack(file, n_pages, origin);
+          limits::check_array_size(n_values, origin);
+          array.values.reserve(static_cast<std::size_t>(n_values));
+          array.shape = shape;
+        }
+      if (shape != array.shape)
+        refuse(origin,
+               "page {} has {} by {} pixels, but the first has {} by {}. "
+               "Make them all one size.",
+               shape[2] + 1, shape[0], shape[1], array.shape[0],
+               array.shape[1]);
+      if (!library_failed && !page.read(file, array.values))
+        library_failed = true;
+      ++array.shape[2];
+    }
   } // namespace
 
   bool is_tiff(const std::string_view bytes)
@@ -125,43 +237,21 @@ namespace excmg
            magic == "MM\0+"sv;
   }
 
-  Array read_tiff(const std::filesystem::path &path, const std::string &origin)
+  Array read_tiff(const std::string_view bytes, const std::string &origin)
   {
     library_failed = false;
     TIFFSetErrorHandler(note_failure);
     TIFFSetWarningHandler(nullptr);
-    const std::unique_ptr<TIFF, decltype(&TIFFClose)> file(
-      TIFFOpen(path.c_str(), "r"), TIFFClose);
+    Source                                            source{bytes};
+    const std::unique_ptr<TIFF, decltype(&TIFFClose)> file(source.open(),
+                                                           TIFFClose);
 
     Array array{{0, 0, 0}, {}};
-    for (bool more = file != nullptr; more && !library_failed;
-         more      = TIFFReadDirectory(file.get()) != 0)
-      {
-             if ((tag<std::uint32_t>(file.get(), TIFFTAG_SUBFILETYPE) &
-             FILETYPE_REDUCEDIMAGE) != 0)
-          continue;
-        const Page                      page(file.get(), origin);
-             const std::vector<std::int64_t> shape = {
-               static_cast<std::int64_t>(page.width),
-               static_cast<std::int64_t>(page.height), array.shape[2]};
-             if (array.shape[2] == 0)
-          {
-                 const double n_values =
-                   static_cast<double>(page.width * page.height) *
-                   TIFFNumberOfDirectories(file.get());
-                 check_array_size(n_values, origin);
-                 array.values.reserve(static_cast<std::size_t>(n_values));
-                 array.shape = shape;
-          }
-        if (shape != array.shape)
-          refuse(origin,
-                      "page {} has {} by {} pixels, but the first has {} by {}. "
-                           "Make them all one size.",
-                      shape[2] + 1, shape[0], shape[1], array.shape[0],
-                      array.shape[1]);
-        library_failed = !page.read(file.get(), array.values) || library_failed;
-             ++array.shape[2];
-      }
+    if (file != nullptr)
+      do
+        if (!is_thumbnail(file.get()))
+          add_page(file.get(), array, origin);
+      while (!library_failed && TIFFReadDirectory(file.get()) != 0);
     if (library_failed || array.values.empty())
       refuse(origin,
              "the image is damaged or cut short, near page {}. Copy or save it "

@@ -1,6 +1,7 @@
+#include <excmg/base/commas.h>
 #include <excmg/base/errors.h>
 #include <excmg/base/text.h>
-#include <excmg/input/array.h>
+#include <excmg/input/limits.h>
 #include <excmg/input/ubc.h>
 #include <excmg/input/words.h>
 
@@ -36,14 +37,19 @@ namespace excmg
     std::array<double, 6> header{};
     for (std::size_t i = 0; i < header.size(); ++i)
       {
-        header[i] = to_number(words.next()).value_or(NAN);
+        const std::string_view word = words.next();
+        header[i]                   = to_number(word).value_or(NAN);
         if (!std::isfinite(header[i]) ||
             (i < 3 && (header[i] < 1 || header[i] != std::floor(header[i]))))
-          refuse(words.place(), "it is neither a Gmsh mesh, which starts with "
-                                "$MeshFormat, nor a 3D UBC tensor mesh, which "
-                                "starts with three cell counts and a corner.");
+          refuse(words.place(),
+                 "it is neither a Gmsh mesh, which starts with "
+                 "$MeshFormat, nor a 3D UBC tensor mesh, which "
+                 "starts with three cell counts and a corner.{}",
+                 decimal_comma_hint(word));
       }
-    check_array_size(5 * header[0] * header[1] * header[2], origin);
+    limits::check_cells_on_axis(std::max({header[0], header[1], header[2]}),
+                                origin);
+    limits::check_coarse_cells(header[0] * header[1] * header[2], origin);
     const std::vector<double> widths = read_all(
       words, static_cast<std::size_t>(header[0] + header[1] + header[2]),
       origin, "cell widths");
@@ -59,12 +65,14 @@ namespace excmg
           {
             covered += *width;
             planes.push_back(planes[0] + (d == 2 ? -covered : covered));
-            if (*width <= 0 || planes.back() == planes[planes.size() - 2] ||
-                !std::isfinite(planes.back()))
+            if (*width <= 0)
               refuse(
                 origin,
                 "cell {} along {} has the width {:g}. Widths must be positive.",
                 planes.size() - 1, "xyz"[d], *width);
+            const auto [lower, upper] =
+              std::minmax(planes.back(), planes[planes.size() - 2]);
+            limits::check_cell(lower, upper, origin);
           }
         std::sort(planes.begin(), planes.end());
         axes[d] = Axis(planes, std::vector<std::int64_t>(planes.size() - 1, 1),

@@ -29,7 +29,4 @@ namespace excmg
                  double     *values,
                  std::size_t stride = 1) const;
   };
-
-  /// Refuses an array that would not fit in memory.
-  void check_array_size(double n_values, const std::string &origin);
 } // namespace excmg

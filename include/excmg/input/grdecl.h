@@ -1,5 +1,6 @@
 #pragma once
 
+#include <excmg/base/errors.h>
 #include <excmg/problem/box.h>
 
 namespace excmg
@@ -9,5 +10,6 @@ namespace excmg
   std::vector<double> read_grdecl(const std::string &text,
                                   const std::string &keyword,
                                   const Box         &box,
-                                  const std::string &origin);
+                                  const std::string &origin,
+                                  Warnings          &warnings);
 } // namespace excmg

@@ -37,8 +37,9 @@ namespace excmg
 
     Warnings warnings;
 
-  private:
     std::vector<Section *> all_sections();
+
+  private:
     Section &open(const std::string &title, const std::string &place);
     void     scan(const std::filesystem::path &path,
                   const std::string           &origin,
@@ -52,5 +53,11 @@ namespace excmg
 
     Section    *current = &top;
     std::string respelled;
+
+    /// By their titles in lower case.
+    std::map<std::string, Section *> named_sections;
+
+    std::size_t n_files_read = 0;
+    std::size_t n_bytes_read = 0;
   };
 } // namespace excmg

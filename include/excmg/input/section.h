@@ -36,13 +36,17 @@ namespace excmg
     /// "wall.prm:14: Equation/Diffusion".
     std::string origin() const;
 
-    Formula formula(const Names &names) const
-    {
-      return parse(text, names, origin());
-    }
+    Formula formula(const Names &names) const;
+
+    /// Refuses a lone word that is none of @p names, as a slip for one of the
+    /// @p words that the entry takes instead of a number.
+    void check_word(const Names                    &names,
+                    const std::vector<std::string> &words) const;
 
     // Every number may be a formula in the constants.
-    std::vector<double>       numbers(const Names &constants) const;
+    std::vector<double> numbers(const Names &constants) const;
+    /// For a list that cannot be one fraction, so that "1,5" is two numbers.
+    std::vector<double>       several_numbers(const Names &constants) const;
     double                    number(const Names &constants) const;
     double                    positive_number(const Names &constants) const;
     std::vector<double>       whole_numbers(const Names &constants,
@@ -62,6 +66,9 @@ namespace excmg
     /// The file that it names. Makes the text absolute, so that the parameters
     /// as used repeat the run from any folder.
     std::filesystem::path resolve_path(const std::filesystem::path &folder);
+
+    /// Whether the whole text could be one number with a decimal comma.
+    bool may_be_one_number() const;
 
     /// Adds a warning if it is set, although @p reason keeps it from acting.
     void warn_if_set(Warnings &warnings, const std::string &reason) const;

@@ -2,7 +2,6 @@
 
 #include <excmg/input/array.h>
 
-#include <filesystem>
 #include <string_view>
 
 namespace excmg
@@ -11,5 +10,5 @@ namespace excmg
 
   /// The stored values of a grey or indexed image. Columns are x, rows y and
   /// pages z, each counted as in the file.
-  Array read_tiff(const std::filesystem::path &path, const std::string &origin);
+  Array read_tiff(std::string_view bytes, const std::string &origin);
 } // namespace excmg

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <string>
+
+/// What input may ask for. doc/formats.md lists these.
+namespace excmg::limits
+{
+  /// Of a .prm file together with all that it includes.
+  constexpr std::size_t prm_bytes = 10'000'000;
+  constexpr std::size_t prm_files = 1000;
+
+  /// More of either would bury what they say.
+  constexpr std::size_t warnings      = 100;
+  constexpr std::size_t message_bytes = 1200;
+
+  constexpr std::size_t include_depth      = 8;
+  constexpr std::size_t sections_of_a_kind = 10'000;
+  constexpr std::size_t section_name_bytes = 200;
+  constexpr std::size_t cells_per_axis     = 1'000'000;
+  constexpr std::size_t groups_per_entity  = 100;
+
+  /// Lengths whose squares and cubes stay far from overflow and underflow.
+  constexpr double longest_length  = 1e30;
+  constexpr double shortest_length = 1e-30;
+
+  /// Refuses @p what, a plural, if this rank has no room for its @p bytes.
+  void check_memory(double             bytes,
+                    const std::string &what,
+                    const std::string &origin);
+
+  /// The same for an array of doubles.
+  void check_array_size(double n_values, const std::string &origin);
+
+  /// The same for a box, which every rank holds whole.
+  void check_coarse_cells(double n_cells, const std::string &origin);
+
+  /// Refuses a cell from @p lower to @p upper that round-off would ruin.
+  void check_cell(double lower, double upper, const std::string &origin);
+
+  void check_cells_on_axis(double n_cells, const std::string &origin);
+} // namespace excmg::limits
