@@ -1,0 +1,23 @@
+// One thread and little memory. The readers then refuse the large meshes that
+// a few characters can ask for, and the fuzzer's time goes to parsing.
+#include <excmg/base/resources.h>
+#include <excmg/base/threads.h>
+
+namespace excmg
+{
+  double available_memory(unsigned int /*n_ranks_on_node*/)
+  {
+    return 2e6;
+  }
+
+  Chunks::Chunks(const std::size_t size, std::size_t /*cost*/)
+    : size(size)
+    , n_chunks(1)
+  {
+  }
+
+  void Chunks::for_each(const Body &body) const
+  {
+    body(0, size);
+  }
+} // namespace excmg
