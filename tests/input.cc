@@ -205,6 +205,7 @@ namespace excmg::test
                      {{"Data k/File=/dev/zero"}, "is a pipe or a device"},
                      {{"Data k/File=."}, "Give the path of a file"}});
     EXPECT_THAT(refusal_of_file("include pipe"), HasSubstr("is a pipe"));
+    EXPECT_THAT(refusal_of_data(""), HasSubstr("is empty"));
     EXPECT_THAT(refusal_of_data("PK\3\4"), HasSubstr(".npz"));
     EXPECT_THAT(refusal_of_data(std::string(999, '\0')),
                 HasSubstr("is binary"));

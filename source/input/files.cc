@@ -118,8 +118,10 @@ namespace excmg
     if (const std::size_t size = fs::file_size(path, error); !error)
       {
         const std::string name = path_to_string(path);
-        std::string       start(512, '\0');
-        std::ifstream     file(path, std::ios::binary);
+        if (size == 0)
+          refuse(origin, "{} is empty. Copy or save it again.", name);
+        std::string   start(512, '\0');
+        std::ifstream file(path, std::ios::binary);
         file.read(start.data(), static_cast<std::streamsize>(start.size()));
         start.resize(file.gcount());
         check_format(start, name, origin);

@@ -201,8 +201,10 @@ namespace excmg
              limits::prm_files);
     const std::string name = path_to_string(path);
     std::error_code   error;
-    if (const std::size_t size = std::filesystem::file_size(path, error);
-        !error && (n_bytes_read += size) > limits::prm_bytes)
+    const std::size_t size = std::filesystem::file_size(path, error);
+    if (size == 0)
+      return;
+    if (!error && (n_bytes_read += size) > limits::prm_bytes)
       refuse(origin,
              "with {} the parameters take {}, and the limit is {}. Give a .prm "
              "file, with meshes and data in files of their own.",

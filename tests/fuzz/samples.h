@@ -63,19 +63,24 @@ namespace excmg::fuzz::samples
     std::string nodes2 = "3\n";
     for (const std::int32_t n : {1, 2, 3})
       nodes2 += binary(Ints{n}) + binary(Reals{n == 2 ? 1. : 0, n - 1., 0});
+    const std::string text2 = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n";
+    const std::string text4 = "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n";
     return {
-      "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n2\n1 7 \"hot\"\n"
-      "2 8 \"all of it\"\n$EndPhysicalNames\n$Nodes\n5\n1 0 0 0\n2 1 0 0\n"
-      "3 1 1 0\n4 0 1 0\n5 2 0 0\n$EndNodes\n$Elements\n3\n1 1 2 7 1 1 4\n"
-      "2 3 2 8 1 1 2 3 4\n3 2 2 8 1 2 3 5\n$EndElements\n",
-      "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$Entities\n0 0 1 1\n"
-      "1 0 0 0 1 1 0 1 7 0\n1 0 0 0 1 1 1 1 8 1 1\n$EndEntities\n$Nodes\n"
-      "1 5 1 5\n3 1 0 5\n1 2 3 4 5\n0 0 0\n1 0 0\n0 1 0\n0 0 1\n1 1 1\n"
-      "$EndNodes\n$Elements\n2 3 1 3\n2 1 2 1\n1 1 2 3\n3 1 4 2\n2 1 2 3 4\n"
-      "3 2 3 4 5\n$EndElements\n$Comments\nnone\n$EndComments\n",
-      "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n8\n1 0 0 0\n2 1 0 0\n"
-      "3 1 1 0\n4 0 1 0\n5 0 0 1\n6 1 0 1\n7 1 1 1\n8 0 1 1\n$EndNodes\n"
-      "$Elements\n1\n1 5 0 1 2 3 4 5 6 7 8\n$EndElements\n",
+      text2 +
+        "$PhysicalNames\n2\n1 7 \"hot\"\n"
+        "2 8 \"all of it\"\n$EndPhysicalNames\n$Nodes\n5\n1 0 0 0\n2 1 0 0\n"
+        "3 1 1 0\n4 0 1 0\n5 2 0 0\n$EndNodes\n$Elements\n3\n1 1 2 7 1 1 4\n"
+        "2 3 2 8 1 1 2 3 4\n3 2 2 8 1 2 3 5\n$EndElements\n",
+      text4 +
+        "$Entities\n0 0 1 1\n"
+        "1 0 0 0 1 1 0 1 7 0\n1 0 0 0 1 1 1 1 8 1 1\n$EndEntities\n$Nodes\n"
+        "1 5 1 5\n3 1 0 5\n1 2 3 4 5\n0 0 0\n1 0 0\n0 1 0\n0 0 1\n1 1 1\n"
+        "$EndNodes\n$Elements\n2 3 1 3\n2 1 2 1\n1 1 2 3\n3 1 4 2\n2 1 2 3 4\n"
+        "3 2 3 4 5\n$EndElements\n$Comments\nnone\n$EndComments\n",
+      text2 +
+        "$Nodes\n8\n1 0 0 0\n2 1 0 0\n"
+        "3 1 1 0\n4 0 1 0\n5 0 0 1\n6 1 0 1\n7 1 1 1\n8 0 1 1\n$EndNodes\n"
+        "$Elements\n1\n1 5 0 1 2 3 4 5 6 7 8\n$EndElements\n",
       "$MeshFormat\n2.2 1 8\n" + one + "\n$EndMeshFormat\n$Nodes\n" + nodes2 +
         "\n$EndNodes\n$Elements\n1\n" + binary(Ints{2, 1, 1, 1, 8, 1, 2, 3}) +
         "\n$EndElements\n",

@@ -20,8 +20,8 @@ namespace excmg
   /// A path as one line of plain text, which find_file() understands.
   std::string path_to_string(const std::filesystem::path &path);
 
-  /// The bytes of a file. One that is too large for the memory, or binary in a
-  /// format that no reader knows, is refused before it is loaded.
+  /// The bytes of a file. One that is empty, too large for the memory, or
+  /// binary in a format that no reader knows, is refused before it is loaded.
   std::string read_input(const std::filesystem::path &path,
                          const std::string           &origin);
 } // namespace excmg
