@@ -32,6 +32,23 @@ namespace excmg
       return visit(formula);
     }
 
+    /// The chain rule for a call, with central differences.
+    Formula differences(const Formula &f, const std::vector<Formula> &d)
+    {
+      const double step = f.function()->difference_step;
+      Formula      sum;
+      for (std::size_t i = 0; i < d.size(); ++i)
+        {
+          const auto moved = [&](const double by) {
+            std::vector<Formula> operands = f.operands();
+            operands[i]                   = operands[i] + by;
+            return f.with_operands(operands);
+          };
+          sum = sum + d[i] * ((moved(step) - moved(-step)) / (2 * step));
+        }
+      return sum;
+    }
+
     /// The derivative of f, given the derivatives d of its operands.
     Formula chain_rule(const Formula &f, const std::vector<Formula> &d)
     {
@@ -73,6 +90,7 @@ namespace excmg
           case Op::min:      return select({Op::less, {a, b}}, d[0], d[1]);
           case Op::max:      return select({Op::less, {b, a}}, d[0], d[1]);
           case Op::select:   return select(a, d[1], d[2]);
+          case Op::call:     return differences(f, d);
           default:           return 0;
             // clang-format on
         }
@@ -109,8 +127,7 @@ namespace excmg
     return rewrite(
       formula, variable, [](const Formula &f) { return f; },
       [&](const Formula &f, const std::vector<Formula> &operands) {
-        return operands.empty() ? replacement :
-                                  Formula(f.operation(), operands);
+        return operands.empty() ? replacement : f.with_operands(operands);
       });
   }
 

@@ -26,13 +26,15 @@ namespace excmg
     Step step;
     step.operation = formula.operation();
     step.single    = formula.value();
+    step.function  = formula.function();
     for (const Formula &operand : formula.operands())
       step.operands.push_back(compile(operand, by_identity, by_content));
 
     std::uint64_t bits = 0;
     std::memcpy(&bits, &step.single, sizeof(bits));
     const auto [place, is_new] = by_content.emplace(
-      Key(step.operation, bits, step.operands), steps.size());
+      Key(step.operation, bits, step.function.get(), step.operands),
+      steps.size());
     if (is_new && step.operation == Operation::variable)
       {
         variable_steps[static_cast<unsigned int>(step.single)] = steps.size();
@@ -100,16 +102,20 @@ namespace excmg
         if (step.operands.empty() || !step.fresh)
           continue;
 
-        std::array<const double *, 3> in{};
+        ExternalFunction::Arguments in{};
         for (std::size_t i = 0; i < step.operands.size(); ++i)
           {
             Step &operand = steps[step.operands[i]];
             in[i]         = varies ? row(operand) : &operand.single;
           }
-        step.varies = varies;
-        step.spread = false;
-        apply(step.operation, varies ? n_points : 1, in[0], in[1], in[2],
-              varies ? row(step) : &step.single);
+        step.varies           = varies;
+        step.spread           = false;
+        const std::size_t n   = varies ? n_points : 1;
+        double           *out = varies ? row(step) : &step.single;
+        if (step.function)
+          step.function->evaluate(n, in, out);
+        else
+          apply(step.operation, n, in[0], in[1], in[2], out);
       }
     for (Step &step : steps)
       step.fresh = false;

@@ -11,6 +11,13 @@ namespace excmg
   }
 
   Formula::Formula(const Operation operation, std::vector<Formula> operands)
+    : Formula(operation, std::move(operands), nullptr)
+  {
+  }
+
+  Formula::Formula(const Operation                         operation,
+                   std::vector<Formula>                    operands,
+                   std::shared_ptr<const ExternalFunction> function)
   {
     std::set<unsigned int> variables;
     for (const Formula &operand : operands)
@@ -20,16 +27,20 @@ namespace excmg
       node = operands[operands[0].value() != 0 ? 1 : 2].node;
     else if (variables.empty())
       {
-        std::array<double, 3> in{};
+        std::array<double, 4> in{};
         std::transform(operands.begin(), operands.end(), in.begin(),
                        [](const Formula &f) { return f.value(); });
         double out = 0;
-        apply(operation, 1, in.data(), &in[1], &in[2], &out);
+        if (function)
+          function->evaluate(1, {in.data(), &in[1], &in[2], &in[3]}, &out);
+        else
+          apply(operation, 1, in.data(), &in[1], &in[2], &out);
         node = Formula(out).node;
       }
     else
-      node = std::make_shared<Node>(
-        Node{operation, 0, std::move(operands), std::move(variables)});
+      node =
+        std::make_shared<Node>(Node{operation, 0, std::move(operands),
+                                    std::move(variables), std::move(function)});
   }
 
   Formula Formula::variable(const unsigned int number)
@@ -40,11 +51,24 @@ namespace excmg
     return formula;
   }
 
+  Formula Formula::call(std::shared_ptr<const ExternalFunction> function,
+                        const std::array<Formula, 4>           &arguments)
+  {
+    return {Operation::call,
+            {arguments.begin(), arguments.end()},
+            std::move(function)};
+  }
+
+  Formula Formula::with_operands(std::vector<Formula> others) const
+  {
+    return {operation(), std::move(others), function()};
+  }
+
   bool Formula::operator==(const Formula &other) const
   {
     return node == other.node ||
            (operation() == other.operation() && value() == other.value() &&
-            operands() == other.operands());
+            function() == other.function() && operands() == other.operands());
   }
 
   Formula operator-(const Formula &a)

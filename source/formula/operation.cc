@@ -85,6 +85,7 @@ namespace excmg
           });
         case Operation::constant:
         case Operation::variable:
+        case Operation::call:
           return;
       }
 #undef EXCMG_ROW

@@ -52,9 +52,14 @@ namespace excmg
       bool                     fresh  = true;
       bool                     spread = false;
       std::vector<double>      values;
+
+      std::shared_ptr<const ExternalFunction> function;
     };
 
-    using Key = std::tuple<Operation, std::uint64_t, std::vector<std::size_t>>;
+    using Key = std::tuple<Operation,
+                           std::uint64_t,
+                           const ExternalFunction *,
+                           std::vector<std::size_t>>;
 
     std::size_t compile(const Formula                       &formula,
                         std::map<const void *, std::size_t> &by_identity,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <excmg/formula/external_function.h>
 #include <excmg/formula/operation.h>
 
 #include <array>
@@ -26,12 +27,23 @@ namespace excmg
     Formula(double constant = 0); // NOLINT(google-explicit-constructor)
     Formula(Operation operation, std::vector<Formula> operands);
     static Formula variable(unsigned int number);
+    static Formula call(std::shared_ptr<const ExternalFunction> function,
+                        const std::array<Formula, 4>           &arguments);
+
+    /// The same operation on other operands.
+    Formula with_operands(std::vector<Formula> others) const;
 
     Operation                   operation() const { return node->operation; }
     const std::vector<Formula> &operands() const { return node->operands; }
 
     /// The value of a constant, or the number of a variable.
     double value() const { return node->value; }
+
+    /// What a call calls.
+    const std::shared_ptr<const ExternalFunction> &function() const
+    {
+      return node->function;
+    }
 
     bool is_constant() const { return operation() == Operation::constant; }
     bool is(const double constant) const
@@ -58,7 +70,13 @@ namespace excmg
       double                 value;
       std::vector<Formula>   operands;
       std::set<unsigned int> variables;
+
+      std::shared_ptr<const ExternalFunction> function = nullptr;
     };
+
+    Formula(Operation                               operation,
+            std::vector<Formula>                    operands,
+            std::shared_ptr<const ExternalFunction> function);
 
     std::shared_ptr<const Node> node;
   };

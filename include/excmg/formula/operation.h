@@ -46,7 +46,10 @@ namespace excmg
     either,
 
     /// a ? b : c
-    select
+    select,
+
+    /// A call of an ExternalFunction, which apply() cannot make.
+    call
   };
 
   /// out[i] = operation(a[i], b[i], c[i]) for i < n, with vector instructions.
