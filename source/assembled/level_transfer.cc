@@ -49,15 +49,28 @@ namespace excmg::assembled
   } // namespace
 
   template <int dim>
-  LevelTransfer<dim>::LevelTransfer(const Families<dim> &coarse,
-                                    const Families<dim> &fine,
-                                    const Communicator  &communicator)
-    : coarse(coarse)
+  CellNodes<dim>::CellNodes(const Families<dim> &families)
+    : n_global_cells(families.dofs.get_triangulation().n_global_active_cells())
+    , n_owned_nodes(families.dofs.n_locally_owned_dofs())
+  {
+    for_each_family(families, families.level(), [&](const Member<dim> &member) {
+      cells.push_back(member.number());
+      nodes.emplace_back();
+      for (const unsigned int v : member.cell()->vertex_indices())
+        nodes.back()[v] = static_cast<int>(families.node(member, v));
+    });
+  }
+
+  template <int dim>
+  LevelTransfer<dim>::LevelTransfer(const CellNodes<dim> &coarse,
+                                    const Families<dim>  &fine,
+                                    const Communicator   &communicator)
+    : n_owned_coarse_nodes(coarse.n_owned_nodes)
     , fine(fine)
     , communicator(communicator)
     , fine_level(fine.level())
   {
-    fetch_coarse_nodes();
+    fetch_coarse_nodes(coarse);
     std::vector<SparseMatrix::Term> linear = terms(Interpolation::linear);
     std::vector<SparseMatrix::Term> ones;
     std::copy_if(
@@ -68,35 +81,31 @@ namespace excmg::assembled
   }
 
   template <int dim>
-  void LevelTransfer<dim>::fetch_coarse_nodes()
+  void LevelTransfer<dim>::fetch_coarse_nodes(const CellNodes<dim> &coarse)
   {
     // The ranks post their coarse cells' nodes in a vector that is indexed by
     // key and split evenly, and read from it what they need.
     std::vector<std::size_t> keys;
-    for_each_family(fine, std::max(fine_level, 2U) - 2,
-                    [&](const Member<dim> &ancestor) {
-                      for_each_descendant(ancestor, fine_level - 1,
-                                          [&](const Member<dim> &member) {
-                                            keys.push_back(key(member));
-                                          });
-                    });
-    const std::size_t size =
-      std::size_t(coarse.dofs.get_triangulation().n_global_active_cells())
-      << dim;
-    known_keys = with_vertices(keys, 1U << dim, size);
-    for_each_family(coarse, fine_level - 1, [&](const Member<dim> &member) {
-      keys.push_back(key(member));
-    });
+    for_each_family(
+      fine, std::max(fine_level, 2U) - 2, [&](const Member<dim> &ancestor) {
+        for_each_descendant(ancestor, fine_level - 1,
+                            [&](const Member<dim> &member) {
+                              keys.push_back(key(member.number()));
+                            });
+      });
+    const std::size_t size = key(coarse.n_global_cells);
+    known_keys             = with_vertices(keys, 1U << dim, size);
+    for (const std::size_t cell : coarse.cells)
+      keys.push_back(key(cell));
 
     dealii::IndexSet owned(size);
     owned.add_range(size * communicator.rank() / communicator.size(),
                     size * (communicator.rank() + 1) / communicator.size());
     dealii::LinearAlgebra::distributed::Vector<double> board(
       owned, with_vertices(keys, 1U << dim, size), communicator.get());
-    for_each_family(coarse, fine_level - 1, [&](const Member<dim> &member) {
-      for (const unsigned int v : member.cell()->vertex_indices())
-        board(key(member) + v) = coarse.node(member, v);
-    });
+    for (std::size_t c = 0; c < coarse.cells.size(); ++c)
+      for (unsigned int v = 0; v < coarse.nodes[c].size(); ++v)
+        board(key(coarse.cells[c]) + v) = coarse.nodes[c][v];
     board.compress(dealii::VectorOperation::add);
     board.update_ghost_values();
     for (const auto index : known_keys)
@@ -127,7 +136,7 @@ namespace excmg::assembled
                   if (member.level() + 1 < fine_level)
                     return true;
                   for (unsigned int v = 0; v < shape.n_vertices(); ++v)
-                    sources[coarse_node(key(member) + v)] = corners[v];
+                    sources[coarse_node(key(member.number()) + v)] = corners[v];
                   return false;
                 });
 
@@ -159,7 +168,7 @@ namespace excmg::assembled
   LevelTransfer<dim>::matrix(std::vector<SparseMatrix::Term> terms) const
   {
     return {communicator, fine.dofs.n_locally_owned_dofs(),
-            coarse.dofs.n_locally_owned_dofs(), std::move(terms)};
+            n_owned_coarse_nodes, std::move(terms)};
   }
 
   template <int dim>
@@ -171,6 +180,9 @@ namespace excmg::assembled
     return interpolations[kind];
   }
 
+  template struct CellNodes<1>;
+  template struct CellNodes<2>;
+  template struct CellNodes<3>;
   template class LevelTransfer<1>;
   template class LevelTransfer<2>;
   template class LevelTransfer<3>;
