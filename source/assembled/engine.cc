@@ -234,24 +234,10 @@ namespace excmg::assembled
     template <int dim>
     std::vector<Segment> AssembledLevel<dim>::segments(const Vector &v) const
     {
-      const Box         &box = *mesh.domain.box();
-      std::vector<Index> indices(v.size());
-      for (unsigned int d = 0; d < dim; ++d)
-        {
-          std::vector<double> middles = box.axis(d).nodes(mesh.level);
-          std::transform(
-            middles.begin(), middles.end() - 1, middles.begin() + 1,
-            middles.begin(),
-            [](const double a, const double b) { return (a + b) / 2; });
-          for (std::size_t i = 0; i < v.size(); ++i)
-            indices[i][d] = std::upper_bound(middles.begin(), middles.end() - 1,
-                                             position(i)[d]) -
-                            middles.begin();
-        }
-      std::vector<Segment> result(v.size());
+      const std::vector<std::int64_t> numbers = mesh.box_numbers();
+      std::vector<Segment>            result(v.size());
       for (std::size_t i = 0; i < v.size(); ++i)
-        result[i] = {flatten(indices[i], box.nodes(mesh.level)), 1,
-                     v.data() + i};
+        result[i] = {numbers[i], 1, v.data() + i};
       return result;
     }
 

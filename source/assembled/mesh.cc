@@ -158,6 +158,29 @@ namespace excmg::assembled
   }
 
   template <int dim>
+  std::vector<std::int64_t> Mesh<dim>::box_numbers() const
+  {
+    const Box         &box = *domain.box();
+    std::vector<Index> indices(nodes.space->size);
+    for (unsigned int d = 0; d < dim; ++d)
+      {
+        std::vector<double> middles = box.axis(d).nodes(level);
+        std::transform(middles.begin(), middles.end() - 1, middles.begin() + 1,
+                       middles.begin(), [](const double a, const double b) {
+                         return (a + b) / 2;
+                       });
+        for (std::size_t i = 0; i < indices.size(); ++i)
+          indices[i][d] = std::upper_bound(middles.begin(), middles.end() - 1,
+                                           nodes.positions[i][d]) -
+                          middles.begin();
+      }
+    std::vector<std::int64_t> numbers(indices.size());
+    for (std::size_t i = 0; i < indices.size(); ++i)
+      numbers[i] = flatten(indices[i], box.nodes(level));
+    return numbers;
+  }
+
+  template <int dim>
   std::vector<Weight> Mesh<dim>::weights(const Location    &location,
                                          const unsigned int depth) const
   {

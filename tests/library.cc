@@ -1,0 +1,303 @@
+#include "support.h"
+
+// These come second, since deal.II's macro Assert would break GoogleMock.
+#include <excmg/solved_model.h>
+
+#include <deal.II/base/function_lib.h>
+#include <deal.II/base/mpi.h>
+#include <deal.II/dofs/dof_accessor.h>
+#include <deal.II/grid/grid_generator.h>
+
+namespace excmg::test
+{
+  namespace
+  {
+    namespace grids = dealii::GridGenerator;
+    using testing::HasSubstr;
+
+    template <int dim>
+    using At = dealii::Point<dim>;
+
+    /// The largest error of a vector at the vertices of all owned cells.
+    template <int dim, typename Exact>
+    double largest_error(const dealii::DoFHandler<dim>           &dofs,
+                         const typename SolvedModel<dim>::Vector &u,
+                         const Exact                             &exact)
+    {
+      double largest = 0;
+      for (const auto &cell : dofs.active_cell_iterators())
+        if (cell->is_locally_owned())
+          for (const unsigned int v : cell->vertex_indices())
+            largest =
+              std::max(largest, std::abs(u(cell->vertex_dof_index(v, 0)) -
+                                         exact(cell->vertex(v))));
+      return world().max(largest);
+    }
+
+    /// [1, 3]^dim, with material 7 beyond x = 2 and the ids 5 and 9 at its
+    /// ends.
+    template <int dim>
+    void mark_wall(dealii::Triangulation<dim> &wall)
+    {
+      for (const auto &cell : wall.active_cell_iterators())
+        {
+          cell->set_material_id(cell->center()[0] > 2 ? 7 : 0);
+          for (const auto &face : cell->face_iterators())
+            if (face->at_boundary())
+              face->set_boundary_id(face->center()[0] < 1.001 ? 5 :
+                                    face->center()[0] > 2.999 ? 9 :
+                                                                0);
+        }
+    }
+
+    /// Resistances of 1 and 1/3 in series carry 3 per area under a drop of 4.
+    template <int dim>
+    void expect_wall(dealii::Triangulation<dim> &wall,
+                     const std::string          &engine)
+    {
+      mark_wall(wall);
+      Model<dim> model(wall);
+      model.refinements = 2;
+      model.materials[7].diffusion =
+        dealii::Functions::ConstantFunction<dim>(3);
+      model.boundaries[5].value = 4;
+      model.boundaries[9].value = 0;
+      model.solver["tolerance"] = "1e-12";
+      const SolvedModel<dim> solved(model);
+      EXPECT_EQ(solved.results().engine, engine);
+      EXPECT_NEAR(solved.inflow(5).value, 3 << (dim - 1), 1e-8);
+
+      const auto exact = [](const At<dim> &p) {
+        return p[0] < 2 ? 7 - 3 * p[0] : 3 - p[0];
+      };
+      for (unsigned int level = 0; level <= 2; ++level)
+        EXPECT_LT(largest_error(solved.dof_handler(level),
+                                solved.solution(level), exact),
+                  1e-9);
+      for (const auto &cell : solved.dof_handler(2).active_cell_iterators())
+        if (cell->is_locally_owned())
+          {
+            EXPECT_EQ(cell->material_id(), cell->center()[0] > 2 ? 7U : 0U);
+            for (const auto &face : cell->face_iterators())
+              if (face->at_boundary())
+                {
+                  EXPECT_EQ(face->boundary_id() == 9,
+                            face->center()[0] > 2.999);
+                }
+          }
+    }
+
+    struct Layers : dealii::TensorFunction<2, 3>
+    {
+      dealii::Tensor<2, 3> value(const At<3> &p) const override
+      {
+        return dealii::Tensor<2, 3>({{3 + p[0], 0.5, 0.25 * p[1]},
+                                     {0.5 + skew, 2, 0.125},
+                                     {0.25 * p[1], 0.125, 1 + p[2]}});
+      }
+      double skew = 0;
+    };
+
+    /// Solves 2 du/dt - div((1 + t) grad u) = 2 x + 4 t y.
+    struct Ramp : dealii::Function<2>
+    {
+      double value(const At<2> &p, unsigned int) const override
+      {
+        const double t = get_time();
+        return 1 + p[0] * p[1] + t * p[0] + t * t * p[1];
+      }
+    };
+
+    template <int dim>
+    Model<dim> unit_model(const unsigned int refinements)
+    {
+      dealii::Triangulation<dim> box;
+      grids::subdivided_hyper_cube(box, 3);
+      Model<dim> model(box);
+      model.refinements         = refinements;
+      model.boundaries[0].value = 0;
+      return model;
+    }
+  } // namespace
+
+  TEST(Library, KeepsTheIdsAndPositionsOfAnyMesh)
+  {
+    dealii::Triangulation<1> line;
+    grids::subdivided_hyper_cube(line, 2, 1, 3);
+    expect_wall(line, "assembled");
+
+    dealii::Triangulation<2> square;
+    grids::hyper_cube(square, 1, 3);
+    square.refine_global(2);
+    expect_wall(square, "lattice");
+    for (const auto &cell : square.active_cell_iterators())
+      if (cell->vertex(0).distance({1.5, 2.}) < 1e-9)
+        cell->vertex(0)[1] += 0.1;
+    expect_wall(square, "assembled");
+
+    dealii::Triangulation<3> cube;
+    grids::subdivided_hyper_cube(cube, 4, 1, 3);
+    expect_wall(cube, "lattice");
+
+    dealii::Triangulation<2> triangles;
+    grids::subdivided_hyper_cube_with_simplices(triangles, 2, 1, 3);
+    expect_wall(triangles, "assembled");
+
+    dealii::Triangulation<3> tetrahedra;
+    grids::subdivided_hyper_cube_with_simplices(tetrahedra, 2, 1, 3);
+    expect_wall(tetrahedra, "assembled");
+  }
+
+  TEST(Library, TakesFunctionsLikeTheFormulasThatTheySpell)
+  {
+    const Layers layers;
+    for (const char *engine : {"lattice", "assembled"})
+      {
+        Model<3> model         = unit_model<3>(2);
+        model.solver           = {{"Engine", engine}, {"Tolerance", "1e-12"}};
+        model.probes["middle"] = {0.4, 0.5, 0.6};
+        model.point_sources    = {{{0.2, 0.3, 0.3}, 0.1}};
+
+        model.equation       = {"3 + x; 2; 1 + z; 0.5; 0.25 * y; 0.125",
+                                "x * y",
+                                "(x^2 + y^2 + z^2) / (1 + u^2)",
+                                {}};
+        model.exact_solution = "sin(x) * y";
+        const SolvedModel<3> spelled(model);
+
+        model.names["r2"]    = dealii::Functions::SquareFunction<3>();
+        model.equation       = {layers,
+                                [](const At<3> &p) { return p[0] * p[1]; },
+                                "r2 / (1 + u^2)",
+                                {}};
+        model.exact_solution = [](const At<3> &p) { return sin(p[0]) * p[1]; };
+        const SolvedModel<3> called(model);
+
+        EXPECT_NEAR(called.probe("middle").value, spelled.probe("middle").value,
+                    1e-11);
+        EXPECT_NEAR(*called.results().levels[2].gradient_error_rms,
+                    *spelled.results().levels[2].gradient_error_rms, 1e-8);
+      }
+  }
+
+  TEST(Library, GivesAFourthOrderFieldAndABarThatHolds)
+  {
+    const auto exact = [](const At<2> &p) {
+      return std::sin(M_PI * p[0]) * std::sin(M_PI * p[1]);
+    };
+    Model<2> model        = unit_model<2>(5);
+    model.equation.source = [&](const At<2> &p) {
+      return 2 * M_PI * M_PI * exact(p);
+    };
+    const SolvedModel<2> solved(model);
+    const auto           error = [&](const unsigned int level) {
+      return largest_error(solved.dof_handler(level),
+                                     solved.extrapolated_solution(level), exact);
+    };
+    EXPECT_NEAR(std::log2(error(4) / error(5)), 4, 0.2);
+
+    // The trapezoidal rule, since u is zero on the boundary.
+    const Quantity integral =
+      solved.quantity([](const auto &dofs, const auto &u) {
+        return u.l1_norm() / dofs.get_triangulation().n_global_active_cells();
+      });
+    EXPECT_NEAR(integral.best, 4 / (M_PI * M_PI), integral.uncertainty.value());
+    EXPECT_LT(integral.uncertainty, 1e-6);
+  }
+
+  TEST(Library, SetsTheTimeOfFunctionsThatAreNotConst)
+  {
+    for (const char *engine : {"lattice", "assembled"})
+      {
+        Ramp     ramp;
+        Model<2> model           = unit_model<2>(4);
+        model.solver             = {{"Engine", engine}, {"Tolerance", "1e-12"}};
+        model.time               = {{"End", "0.5"}, {"Step", "0.05"}};
+        model.equation.capacity  = 2;
+        model.equation.diffusion = "1 + t";
+        model.equation.source    = [](const At<2> &p, const double t) {
+          return 2 * p[0] + 4 * t * p[1];
+        };
+        model.boundaries[0].value = ramp;
+        model.initial_value       = ramp;
+        model.probes["middle"]    = {0.5, 0.5};
+        const SolvedModel<2> solved(model);
+
+        // Q1 holds this solution, so only the damped start leaves an error.
+        const StepResult &last = solved.history().back();
+        EXPECT_EQ(solved.history().size(), solved.results().time_steps);
+        EXPECT_EQ(last.time, 0.5);
+        EXPECT_NEAR(last.probes[0], 1.625, 1e-4);
+        ramp.set_time(0.5);
+        EXPECT_LT(
+          largest_error(solved.dof_handler(4), solved.solution(4),
+                        [&](const At<2> &p) { return ramp.value(p, 0); }),
+          1e-4);
+
+        ramp.set_time(2);
+        model.boundaries[0].value = std::as_const(ramp);
+        model.initial_value       = 0;
+        model.probes["middle"]    = {1., 1.};
+        model.refinements         = 1;
+        EXPECT_NEAR(SolvedModel<2>(model).probe("middle").value, 8, 1e-12);
+      }
+  }
+
+  TEST(Library, DoesNotCloseASlit)
+  {
+    dealii::Triangulation<2> slit;
+    grids::hyper_cube_slit(slit, 0, 1);
+    Model<2> model(slit);
+    model.refinements = 0;
+    EXPECT_EQ(SolvedModel<2>(model).results().levels[0].unknowns, 10);
+  }
+
+  TEST(Library, WarnsThatManifoldsAreNotFollowed)
+  {
+    dealii::Triangulation<2> disk;
+    grids::hyper_ball(disk);
+    EXPECT_THAT(SolvedModel<2>(Model<2>(disk)).results().warnings,
+                testing::Contains(HasSubstr("manifolds")));
+  }
+
+  TEST(Library, NamesWhatItRefuses)
+  {
+    const auto refusal_of = [](const std::function<void(Model<3> &)> &spoil) {
+      Model<3> model = unit_model<3>(1);
+      spoil(model);
+      return refusal([&] { SolvedModel<3>{model}; });
+    };
+    Layers skewed;
+    skewed.skew = 0.1;
+    EXPECT_THAT(refusal_of([&](auto &m) { m.equation.diffusion = skewed; }),
+                HasSubstr("Equation/Diffusion: the tensor is not symmetric"));
+    EXPECT_THAT(refusal_of([&](auto &m) { m.equation.source = skewed; }),
+                HasSubstr("Equation/Source: the function has 6 components"));
+    EXPECT_THAT(refusal_of([](auto &m) {
+                  m.materials[0].diffusion = [](const At<3> &p) {
+                    return p[0] - 0.5;
+                  };
+                }),
+                HasSubstr("Material 0/Diffusion: at ("));
+    EXPECT_THAT(refusal_of([](auto &m) { m.boundaries[4].flux = 1; }),
+                HasSubstr("no faces called \"4\""));
+    EXPECT_THAT(refusal_of([](auto &m) {
+                  m.probes["far"] = {2, 0, 0};
+                }),
+                HasSubstr("Probe far: (2, 0, 0) is outside"));
+    EXPECT_THAT(refusal_of([](auto &m) { m.solver["Tolerence"] = "1e-9"; }),
+                HasSubstr("\"Tolerance\""));
+
+    dealii::Triangulation<2> mesh;
+    EXPECT_THAT(refusal([&] { Model<2>{mesh}; }), HasSubstr("no cells"));
+    grids::subdivided_hyper_cube(mesh, 2);
+    mesh.begin_active()->set_refine_flag();
+    mesh.execute_coarsening_and_refinement();
+    EXPECT_THAT(refusal([&] { Model<2>{mesh}; }), HasSubstr("hanging nodes"));
+
+    const SolvedModel<2> solved(unit_model<2>(1));
+    EXPECT_THROW(solved.solution(2), std::out_of_range);
+    EXPECT_THROW(solved.extrapolated_solution(0), std::out_of_range);
+    EXPECT_THROW(solved.inflow(1), std::out_of_range);
+  }
+} // namespace excmg::test
