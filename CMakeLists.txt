@@ -1,5 +1,7 @@
 cmake_minimum_required(VERSION 3.21)
-project(excmg VERSION 0.1.0 LANGUAGES C CXX)
+project(excmg VERSION 0.1.0 LANGUAGES C CXX
+  DESCRIPTION "Finite element solver for diffusion problems, with error bars")
+include(GNUInstallDirs)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Release or Debug" FORCE)
@@ -16,6 +18,13 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 find_program(CCACHE ccache)
 if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
   set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
+endif()
+
+# The default linker is slow over the many libraries that deal.II loads.
+include(CheckLinkerFlag)
+check_linker_flag(CXX -fuse-ld=gold HAVE_GOLD)
+if(HAVE_GOLD AND NOT CMAKE_EXE_LINKER_FLAGS MATCHES "-fuse-ld")
+  add_link_options(-fuse-ld=gold)
 endif()
 
 find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
@@ -41,16 +50,19 @@ include(${DEAL_II_TARGET_CONFIG})
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*.cc)
 list(FILTER sources EXCLUDE REGEX "/(main|allocation)\\.cc$")
-add_library(excmg_library ${sources})
+add_library(excmg_library STATIC ${sources})
 add_library(excmg::excmg ALIAS excmg_library)
-set_target_properties(excmg_library PROPERTIES OUTPUT_NAME excmg)
-target_include_directories(excmg_library PUBLIC include)
+set_target_properties(excmg_library PROPERTIES OUTPUT_NAME excmg EXPORT_NAME excmg)
+target_compile_features(excmg_library PUBLIC cxx_std_17)
+target_include_directories(excmg_library PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_include_directories(excmg_library SYSTEM PUBLIC ${DEAL_II_INCLUDE_DIRS})
 target_compile_definitions(excmg_library PUBLIC
   ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${deal_build}})
 target_link_libraries(excmg_library
   PUBLIC ${DEAL_II_TARGET_${deal_build}} fmt::fmt MPI::MPI_C OpenMP::OpenMP_CXX
-  PRIVATE nlohmann_json::nlohmann_json TIFF::TIFF ${MUPARSER_LIBRARY})
+  PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> TIFF::TIFF ${MUPARSER_LIBRARY})
 
 # Loops with sqrt() or a choice vectorize only without errno and traps. NaN and
 # infinity keep their meaning.
@@ -60,7 +72,7 @@ target_compile_options(excmg_options INTERFACE
   $<$<CXX_COMPILER_ID:GNU>:-ffp-contract=fast>
   $<$<CXX_COMPILER_ID:Clang>:-Wno-unknown-pragmas>
   $<$<BOOL:${EXCMG_WARNINGS_AS_ERRORS}>:-Werror>)
-target_link_libraries(excmg_library PRIVATE excmg_options)
+target_link_libraries(excmg_library PRIVATE $<BUILD_INTERFACE:excmg_options>)
 if(EXCMG_SANITIZE)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
   target_compile_options(excmg_library PUBLIC ${sanitizers})
@@ -70,6 +82,9 @@ endif()
 add_executable(excmg source/main.cc source/allocation.cc)
 target_compile_definitions(excmg PRIVATE EXCMG_VERSION="${PROJECT_VERSION}")
 target_link_libraries(excmg PRIVATE excmg::excmg excmg_options CLI11::CLI11)
+
+include(cmake/install.cmake)
+include(cmake/package.cmake)
 
 if(BUILD_TESTING)
   enable_testing()
