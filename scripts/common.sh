@@ -6,7 +6,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build_packages=(g++ cmake ninja-build ccache openmpi-bin libdeal.ii-dev
   libcli11-dev libfmt-dev libmuparser-dev libtiff-dev nlohmann-json3-dev)
 test_packages=(libgtest-dev libgmock-dev gmsh python3-numpy python3-meshio
-  python3-tifffile)
+  python3-matplotlib python3-tifffile)
 
 # Debian's Python packages belong to Debian's interpreter.
 python=python3
@@ -42,6 +42,15 @@ fail() {
   exit 1
 }
 
+# A file that includes deal.II takes up to 2 GB to compile.
+compile_jobs() {
+  local jobs memory
+  jobs=$(getconf _NPROCESSORS_ONLN)
+  memory=$(awk '/MemAvailable/ { print int($2 / 2000000) }' /proc/meminfo 2>/dev/null || true)
+  if [ -n "$memory" ] && [ "$memory" -lt "$jobs" ]; then jobs=$((memory > 0 ? memory : 1)); fi
+  echo "$jobs"
+}
+
 # build PRESET FOLDER [CMAKE OPTION]: brings the targets in $targets up to date.
 build() {
   local preset=$1 folder=$root/$2 option=${3:-} log
@@ -54,12 +63,7 @@ build() {
 Configuring failed. excmg needs these, by their Debian names: ${needed[*]}.
 deal.II must be 9.4 or later, with MPI, p4est and Trilinos."
   fi
-  # A file that includes deal.II takes up to 2 GB to compile.
-  local jobs memory
-  jobs=$(getconf _NPROCESSORS_ONLN)
-  memory=$(awk '/MemAvailable/ { print int($2 / 2000000) }' /proc/meminfo 2>/dev/null || true)
-  if [ -n "$memory" ] && [ "$memory" -lt "$jobs" ]; then jobs=$((memory > 0 ? memory : 1)); fi
-  ninja -C "$folder" -j "$jobs" "${targets:-all}" |
+  ninja -C "$folder" -j "$(compile_jobs)" "${targets:-all}" |
     sed -u '/^ninja: \(Entering directory\|no work to do\)/d; /Re-checking globbed/d' >&2
 }
 
