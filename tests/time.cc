@@ -314,6 +314,38 @@ namespace excmg::test
       EXPECT_THAT(solve(entries).warnings, ElementsAre());
   }
 
+  TEST(TimeSteps, AutomaticOnesFollowFastGrowth)
+  {
+    const Results results =
+      solve(lump + Entries{"Equation/Reaction=-30", "Time/Initial value=1",
+                           "Time/End=1", "Time/Tolerance=1e-2"});
+    EXPECT_NEAR(results.probes[0].quantity.value / std::exp(30), 1, 1e-2);
+  }
+
+  TEST(TimeSteps, TheDefaultSolverKeepsTheErrorsOfExactSolves)
+  {
+    // The second source starts late, and only the finest level samples it.
+    const Entries speck = {
+      "Equation/Exact solution=0", "Time/Initial value=0", "Mesh/Cells=4, 1",
+      "Equation/Source=(t > 0.05)*(abs(x - 0.5 - 0.2113/128) < 1e-4)"};
+    for (const Entries &entries :
+         {Entries{"Mesh/Cells=4, 2", "Time/Step=1/1000"},
+          speck + Entries{"Time/Step=1/100"}})
+      {
+        const auto last = [&](const std::string &tolerance) {
+          return solve(unit_box(2, 4, 5) + decaying_sine + entries +
+                       Entries{"Solver/Tolerance=" + tolerance})
+            .levels.back();
+        };
+        const LevelResult exact = last("1e-11");
+        const LevelResult level = last("automatic");
+        EXPECT_NEAR(level.error->rms / exact.error->rms, 1, 2e-3);
+        EXPECT_NEAR(level.extrapolated_error->rms /
+                      exact.extrapolated_error->rms,
+                    1, 0.2);
+      }
+  }
+
   TEST(TimeSteps, ABlowUpEndsTheRunShortOfIt)
   {
     const Results results = solve(

@@ -135,8 +135,11 @@ namespace excmg::assembled
   {
     using Shared = dealii::parallel::shared::Triangulation<dim>;
     std::unique_ptr<dealii::parallel::TriangulationBase<dim>> triangulation;
+
+    // p4est more than doubles the time of refining, and one rank has nothing
+    // to share.
     if constexpr (dim > 1)
-      if (on_p4est)
+      if (on_p4est && communicator.size() > 1)
         triangulation =
           std::make_unique<dealii::parallel::distributed::Triangulation<dim>>(
             communicator.get());

@@ -58,7 +58,7 @@ namespace excmg
     stage.system->matrix().inverse_bound().apply(x, r);
     const Estimate estimate = estimate_error(stages, allowance, r, x);
     const double   excess =
-      relative(distrust * estimate.lasting, allowance.error);
+      estimate.lasting > 0 ? distrust * estimate.lasting / allowance.error : 0;
 
     if (excess <= 1 && n_coasted < most_coasted)
       {
@@ -71,8 +71,7 @@ namespace excmg
     StoppingRule rule;
     rule.outright   = true;
     rule.most_steps = settings.maximum_iterations;
-    rule.tolerance =
-      allowance.error > 0 ? std::clamp(0.2 / excess, 1e-10, 0.2) : 1e-10;
+    rule.tolerance  = std::clamp(0.2 / excess, 1e-10, 0.2);
     x.assign([](long) { return 0.; });
     Outcome outcome = solve_step(stage, settings, rule, 0, std::move(r), x);
 

@@ -81,6 +81,7 @@ namespace excmg
     now         = other.now;
     last_switch = other.last_switch;
     shortfall   = other.shortfall;
+    failed      = other.failed;
     for (unsigned int l = first; l < stages.size(); ++l)
       {
         const Track &track       = other.tracks[l];
@@ -149,9 +150,25 @@ namespace excmg
           {
             stages.push_back(std::move(stage));
             if (stages.size() > first && !has_failed())
-              refusing_indefinite(shared.problem, stages.back().number,
-                                  [&] { solve_level(part, misses); });
+              try_level(part, misses);
           }
+    });
+  }
+
+  void TimeStepper::try_level(const Part &part, Stages &misses)
+  {
+    refusing_indefinite(shared.problem, stages.back().number, [&] {
+      try
+        {
+          solve_level(part, misses);
+        }
+      catch (const NotPositiveDefinite &)
+        {
+          // Where u grows, a shorter step makes the matrix definite again.
+          if (!is_trial)
+            throw;
+          failed = true;
+        }
     });
   }
 
@@ -178,6 +195,7 @@ namespace excmg
       });
     stage.system->floating_parts().remove_mean(stage.u);
 
+    failed = nonlinear && !track.outcome.shortfall.empty();
     if (shortfall.empty() && !track.outcome.shortfall.empty())
       shortfall = fmt::format("On level {} at t = {:g}, {}.", stage.number, now,
                               track.outcome.shortfall);
@@ -388,7 +406,7 @@ namespace excmg
                         tightest;
     // What a level leaves is noise in the guess of the next, which magnifies
     // it.
-    const double share = level + 1 == tracks.size() ? 2e-3 : 2e-5;
+    const double share = level + 1 == tracks.size() && !is_trial ? 2e-3 : 2e-5;
     return std::max(tightest, std::min(share * tracks[level - 1].move,
                                        shared.settings.tolerance));
   }

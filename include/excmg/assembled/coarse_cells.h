@@ -15,8 +15,9 @@ namespace excmg::assembled
   public:
     explicit CoarseCells(const Problem &problem);
 
-    /// A triangulation with @p level global refinements. It is on p4est if that
-    /// can hold it, and otherwise every rank has all its cells.
+    /// A triangulation with @p level global refinements. Several ranks have it
+    /// on p4est if that can hold it, and otherwise every rank has all its
+    /// cells.
     std::unique_ptr<dealii::parallel::TriangulationBase<dim>>
     triangulate(unsigned int level, const Communicator &communicator) const;
 

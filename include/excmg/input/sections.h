@@ -217,7 +217,8 @@ namespace excmg::sections
     Entry predictor{*this, "Predictor", "automatic",
                     "The polynomial through earlier steps from which a step "
                     "starts: constant, linear, quadratic or cubic. automatic "
-                    "is quadratic, or constant beside Solver/Steps."};
+                    "is linear, quadratic for a Solver/Tolerance of 1e-7 or "
+                    "less, and constant beside Solver/Steps."};
   };
 
   struct Output : Section

@@ -63,7 +63,7 @@ namespace excmg
 
     /// The first one, if there was any. A nonlinear one ends the stepping.
     std::string shortfall;
-    bool        has_failed() const { return nonlinear && !shortfall.empty(); }
+    bool        has_failed() const { return failed; }
 
   private:
     /// One solve on each level.
@@ -81,6 +81,7 @@ namespace excmg
                 bool                  is_trial);
     void         take_smooth_step(double end, double time_of_data);
     void         take_part(const Part &part, double end, double time_of_data);
+    void         try_level(const Part &part, Stages &misses);
     void         solve_level(const Part &part, Stages &misses);
     void         store_past(const Part &part);
     Vector       load(const Part &part);
@@ -101,5 +102,6 @@ namespace excmg
 
     double now         = 0;
     double last_switch = 0;
+    bool   failed      = false;
   };
 } // namespace excmg
