@@ -5,7 +5,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 build_packages=(g++ cmake ninja-build ccache openmpi-bin libdeal.ii-dev
   libcli11-dev libfmt-dev libmuparser-dev libtiff-dev nlohmann-json3-dev)
-test_packages=(libgtest-dev libgmock-dev gmsh python3-numpy python3-meshio
+test_packages=(libgtest-dev libgmock-dev gmsh locales python3-numpy python3-meshio
   python3-matplotlib python3-tifffile)
 
 # Debian's Python packages belong to Debian's interpreter.

@@ -1,4 +1,5 @@
 #include <excmg/assembled/level_transfer.h>
+#include <excmg/method/extrapolation.h>
 #include <excmg/three_level_transfer.h>
 
 #include <deal.II/base/mpi.h>
@@ -10,10 +11,6 @@ namespace excmg
 {
   namespace
   {
-    // u(h) = u + c h^2, so the next level moves by a quarter of the last move,
-    // and all later levels together by a third of it.
-    constexpr double next_level_weight   = 1. / 4;
-    constexpr double later_levels_weight = 1. / 3;
 
     void require(const bool condition, const std::string &message)
     {

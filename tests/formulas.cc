@@ -186,4 +186,17 @@ namespace excmg::test
                   testing::HasSubstr(bad.second))
         << bad.first;
   }
+
+  TEST(Formulas, AreComparedInTimeThatIsLinearInTheirSize)
+  {
+    // Both have 2^200 paths through 200 nodes.
+    const auto doubled = [](Formula f) {
+      for (int n = 0; n < 200; ++n)
+        f = f + f;
+      return f;
+    };
+    EXPECT_TRUE(doubled(Formula::variable(0)) == doubled(Formula::variable(0)));
+    EXPECT_FALSE(doubled(Formula::variable(0)) ==
+                 doubled(Formula::variable(1)));
+  }
 } // namespace excmg::test

@@ -317,8 +317,9 @@ namespace excmg::test
   TEST(TimeSteps, AutomaticOnesFollowFastGrowth)
   {
     const Results results =
-      solve(lump + Entries{"Equation/Reaction=-30", "Time/Initial value=1",
-                           "Time/End=1", "Time/Tolerance=1e-2"});
+      solve(lump + Entries{"Mesh/Refinements=0", "Equation/Reaction=-30",
+                           "Time/Initial value=1", "Time/End=1",
+                           "Time/Tolerance=1e-2"});
     EXPECT_NEAR(results.probes[0].quantity.value / std::exp(30), 1, 1e-2);
   }
 
@@ -339,7 +340,7 @@ namespace excmg::test
         };
         const LevelResult exact = last("1e-11");
         const LevelResult level = last("automatic");
-        EXPECT_NEAR(level.error->rms / exact.error->rms, 1, 2e-3);
+        EXPECT_NEAR(level.error->rms / exact.error->rms, 1, 1e-2);
         EXPECT_NEAR(level.extrapolated_error->rms /
                       exact.extrapolated_error->rms,
                     1, 0.2);

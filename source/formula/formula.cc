@@ -66,9 +66,22 @@ namespace excmg
 
   bool Formula::operator==(const Formula &other) const
   {
-    return node == other.node ||
-           (operation() == other.operation() && value() == other.value() &&
-            function() == other.function() && operands() == other.operands());
+    // Operands are shared, so a pair may be met on exponentially many paths.
+    std::set<std::pair<const void *, const void *>> alike;
+    const auto equal = [&](const auto &self, const Formula &a,
+                           const Formula &b) -> bool {
+      if (a.node == b.node || alike.count({a.identity(), b.identity()}) > 0)
+        return true;
+      if (a.operation() != b.operation() || a.value() != b.value() ||
+          a.function() != b.function())
+        return false;
+      for (std::size_t i = 0; i < a.operands().size(); ++i)
+        if (!self(self, a.operands()[i], b.operands()[i]))
+          return false;
+      alike.emplace(a.identity(), b.identity());
+      return true;
+    };
+    return equal(equal, *this, other);
   }
 
   Formula operator-(const Formula &a)

@@ -149,17 +149,26 @@ namespace excmg
   {
     const Stages             &stages = stepper->stages;
     const TimeStepper::Track &track  = stepper->tracks[stages.back().number];
-    Storage                   long_step;
-    long_step.weight = 1 / stepper->time();
-    Vector error =
+    Vector                    error =
       algebraic_error(stages, shared.problem.solver, track.outcome.residual);
-    error.add(long_step.weight,
-              algebraic_error(stages, shared.problem.solver, track.drift,
-                              [&](const Stage &stage) {
-                                return std::make_unique<System>(
-                                  stage.level, stage.number, now(), &stage.u,
-                                  &long_step);
-                              }));
+    try
+      {
+        Storage long_step;
+        long_step.weight = 1 / stepper->time();
+        error.add(long_step.weight,
+                  algebraic_error(stages, shared.problem.solver, track.drift,
+                                  [&](const Stage &stage) {
+                                    return std::make_unique<System>(
+                                      stage.level, stage.number, now(),
+                                      &stage.u, &long_step);
+                                  }));
+      }
+    catch (const NotPositiveDefinite &)
+      {
+        // u grows, so no step can be that long, and nothing damps the errors.
+        error.add(track.storage.weight,
+                  algebraic_error(stages, shared.problem.solver, track.drift));
+      }
     return error;
   }
 

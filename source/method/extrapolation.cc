@@ -4,10 +4,6 @@ namespace excmg
 {
   namespace
   {
-    // The next level moves by a quarter of the last move, and all later levels
-    // together by 1/4 + 1/16 + ... of it.
-    constexpr double next_level_weight   = 1. / 4;
-    constexpr double later_levels_weight = 1. / 3;
 
     /// weight (fine - coarse) at the coarse nodes.
     Vector move(const Level  &level,

@@ -8,6 +8,11 @@
  */
 namespace excmg
 {
+  // The next level moves by a quarter of the last move, and all later levels
+  // together by 1/4 + 1/16 + ... of it.
+  constexpr double next_level_weight   = 1. / 4;
+  constexpr double later_levels_weight = 1. / 3;
+
   /// d = u(h) - u(2h) at the nodes of 2h, for the stage of that number.
   Vector last_move(const Stages &stages, unsigned int number);
 
