@@ -43,6 +43,35 @@ namespace excmg::lattice
         with_stiffness[i] = s + reaction * m;
       });
     }
+
+    /// The same where the cells on both sides are alike, so that rows share
+    /// their factors. That halves the multiplications and their chains.
+    void apply_across_evenly(const std::array<const double *, 9> &rows,
+                             const std::array<double, 9>         &mass,
+                             const std::array<double, 9>         &stiffness,
+                             const double                         reaction,
+                             const long                           begin,
+                             const long                           end,
+                             const double                        *ahead,
+                             double                              *with_mass,
+                             double *with_stiffness)
+    {
+      const double lumped = mass[4] + 2 * (mass[3] + mass[1]) + 4 * mass[0];
+      loop_and_prefetch<1>(begin, end, ahead + begin, [=](const long i) {
+        const double own  = rows[4][i];
+        const auto   pair = [&](const int n) {
+          return (rows[n][i] - own) + (rows[8 - n][i] - own);
+        };
+        const double y       = pair(3);
+        const double z       = pair(1);
+        const double corners = pair(0) + pair(2);
+        const double m =
+          lumped * own + mass[3] * y + mass[1] * z + mass[0] * corners;
+        with_mass[i]      = m;
+        with_stiffness[i] = stiffness[3] * y + stiffness[1] * z +
+                            stiffness[0] * corners + reaction * m;
+      });
+    }
   } // namespace
 
   SeparableKernel::SeparableKernel(const Grid &grid, const Constants &constants)
@@ -98,6 +127,9 @@ namespace excmg::lattice
       if (grid.axis(2).is_flat())
         apply_across<3, 6>(rows, mass, stiffness, constants[3], first, last,
                            ahead, m, s);
+      else if (y.mass[0] == y.mass[2] && z.mass[0] == z.mass[2])
+        apply_across_evenly(rows, mass, stiffness, constants[3], first, last,
+                            ahead, m, s);
       else
         apply_across<0, 9>(rows, mass, stiffness, constants[3], first, last,
                            ahead, m, s);

@@ -2,11 +2,41 @@
 
 namespace excmg
 {
+  namespace
+  {
+    /// Where each run starts in the result of gather(), and where that ends.
+    std::vector<std::size_t> starts_of(const std::vector<Run> &runs)
+    {
+      std::vector<std::size_t> starts(runs.size() + 1);
+      for (std::size_t r = 0; r < runs.size(); ++r)
+        starts[r + 1] = starts[r] + runs[r].end - runs[r].begin;
+      return starts;
+    }
+
+    /// Calls visit(entry, place) on threads. Most runs miss the cache.
+    template <typename Visit>
+    void visit_entries(const std::vector<Run>         &runs,
+                       const std::vector<std::size_t> &starts,
+                       const Visit                    &visit)
+    {
+      Chunks(runs.size(), 8)
+        .for_each([&](const std::size_t first, const std::size_t last) {
+          for (std::size_t r = first; r < last; ++r)
+            for (std::size_t place = starts[r], entry = runs[r].begin;
+                 place < starts[r + 1]; ++place)
+              visit(entry++, place);
+        });
+    }
+  } // namespace
+
   std::vector<double> gather(const Vector &v, const std::vector<Run> &runs)
   {
-    std::vector<double> values;
-    for (const Run &run : runs)
-      values.insert(values.end(), v.data() + run.begin, v.data() + run.end);
+    const std::vector<std::size_t> starts = starts_of(runs);
+    std::vector<double>            values(starts.back());
+    visit_entries(runs, starts,
+                  [&](const std::size_t entry, const std::size_t place) {
+                    values[place] = v[entry];
+                  });
     return values;
   }
 
@@ -14,8 +44,10 @@ namespace excmg
                const std::vector<Run>    &runs,
                Vector                    &v)
   {
-    for_each_entry(runs, [&](const std::size_t entry, const std::size_t place,
-                             unsigned int) { v[entry] = values[place]; });
+    visit_entries(runs, starts_of(runs),
+                  [&](const std::size_t entry, const std::size_t place) {
+                    v[entry] = values[place];
+                  });
   }
 
   std::vector<double>
@@ -25,10 +57,8 @@ namespace excmg
                      const Communicator     &communicator,
                      const std::function<void(std::size_t, Points &)> &add_node)
   {
-    std::vector<std::size_t> starts = {0};
-    for (const Run &run : fixed)
-      starts.push_back(starts.back() + run.end - run.begin);
-    std::vector<double> values(starts.back());
+    const std::vector<std::size_t> starts = starts_of(fixed);
+    std::vector<double>            values(starts.back());
 
     const auto in_chunk = [&](const std::size_t first, const std::size_t last) {
       std::map<unsigned int, std::pair<Points, std::vector<std::size_t>>>
@@ -58,7 +88,8 @@ namespace excmg
 
   void fill(Vector &v, const std::vector<Run> &runs, const double value)
   {
-    for (const Run &run : runs)
-      std::fill(v.data() + run.begin, v.data() + run.end, value);
+    visit_entries(
+      runs, starts_of(runs),
+      [&](const std::size_t entry, std::size_t) { v[entry] = value; });
   }
 } // namespace excmg
