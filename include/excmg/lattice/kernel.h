@@ -69,8 +69,7 @@ namespace excmg::lattice
     for (long line = begin; line < end; line += 8)
       {
         for (int n = 0; n < n_lines; ++n)
-          __builtin_prefetch(ahead + n_lines * (line - begin) + 8 * n, 0,
-                             n_lines > 1 ? 2 : 3);
+          __builtin_prefetch(ahead + n_lines * (line - begin) + 8 * n);
 #pragma omp simd
         for (long i = 0; i < 8; ++i)
           body(line + i);
