@@ -125,6 +125,7 @@ class Series(ProgramTest):
 
         self.solve(HEATING + ["Output/Formats=vtu, npy"])
         (self.output / "solution-old.vtu").write_text("mine")
+        (self.output / ".solution-0011.vtu.part").write_text("left by a killed run")
         self.solve(SQUARE + ["Data last/File=output/case/u.npy", "Boundary all/Value=last"])
         self.assertEqual(set(self.files()),
                          {"parameters.prm", "results.json", "solution.vtu", "solution-old.vtu",

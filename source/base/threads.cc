@@ -61,8 +61,12 @@ namespace excmg
                    const std::size_t                       step,
                    const std::function<void(std::size_t)> &chunk) const
   {
+    // Even a team of one costs system calls, which small levels would feel.
+    if (n_chunks <= first + step)
+      return first < n_chunks ? chunk(first) : void();
+
     std::vector<std::exception_ptr> errors(n_chunks);
-#pragma omp parallel for schedule(guided) if (n_chunks > first + step)
+#pragma omp parallel for schedule(guided)
     for (std::size_t c = first; c < n_chunks; c += step)
       try
         {

@@ -29,7 +29,7 @@ namespace excmg
     return level;
   }
 
-  std::pair<double, double> TimeLevels::rates(const unsigned int level)
+  std::pair<double, double> TimeLevels::rates(const unsigned int level) const
   {
     const double growth = std::pow(4., level);
     return {growth * rates_on_level_0.first, growth * rates_on_level_0.second};

@@ -17,61 +17,33 @@ namespace excmg
     /// quarter of the error.
     constexpr unsigned int n_damping_parts = 4;
 
-    /// A linear prediction is stable however little an iteration damps. A
-    /// quadratic one is not, and pays only if each step gains several digits.
-    unsigned int automatic_degree(const SolverSettings &settings)
-    {
-      return !settings.steps.empty()                           ? 0 :
-             settings.tolerance && *settings.tolerance <= 1e-7 ? 2 :
-                                                                 1;
-    }
-
-    /// The lowest level whose guess repays a trial.
-    unsigned int first_of_trial(const TimeLevels  &shared,
-                                const unsigned int level)
-    {
-      return level >= 2 && shared.levels[level].level.space()->n_nodes > 5000 ?
-               level - 2 :
-               level;
-    }
   } // namespace
 
   TimeStepper::TimeStepper(TimeLevels &shared)
-    : TimeStepper(
-        shared, 0, shared.levels.back().number, shared.problem.solver, false)
+    : TimeStepper(shared, StepPolicy(shared))
   {
   }
 
   TimeStepper::TimeStepper(TimeLevels &shared, const unsigned int level)
-    : TimeStepper(
-        shared, first_of_trial(shared, level), level, SolverSettings(), true)
+    : TimeStepper(shared, StepPolicy(shared, level))
   {
   }
 
-  TimeStepper::TimeStepper(TimeLevels           &shared,
-                           const unsigned int    first,
-                           const unsigned int    last,
-                           const SolverSettings &settings,
-                           const bool            is_trial)
-    : tracks(last + 1)
+  TimeStepper::TimeStepper(TimeLevels &shared, const StepPolicy &policy)
+    : tracks(policy.last + 1)
     , shared(shared)
-    , settings(settings)
-    , first(first)
-    , is_trial(is_trial)
-    , nonlinear(shared.problem.equation.is_nonlinear())
-    , restricts(!nonlinear && !settings.steps.empty())
-    , degree((is_trial ? std::nullopt : shared.settings.predictor)
-               .value_or(automatic_degree(settings)))
+    , policy(policy)
   {
-    for (unsigned int l = 0; l <= last; ++l)
+    for (unsigned int l = 0; l < tracks.size(); ++l)
       {
         Semidiscretization &level = shared.levels[l];
-        stages.push_back({level.level,
-                          l,
-                          l < first ? Vector() : level.initial_value().copy(),
-                          {},
-                          &tracks[l].storage});
-        if (!is_trial)
+        stages.push_back(
+          {level.level,
+           l,
+           l < policy.first ? Vector() : level.initial_value().copy(),
+           {},
+           &tracks[l].storage});
+        if (!policy.is_trial)
           tracks[l].drift = Vector::zeros(level.level.space());
       }
   }
@@ -82,7 +54,7 @@ namespace excmg
     last_switch = other.last_switch;
     shortfall   = other.shortfall;
     failed      = other.failed;
-    for (unsigned int l = first; l < stages.size(); ++l)
+    for (unsigned int l = policy.first; l < stages.size(); ++l)
       {
         const Track &track       = other.tracks[l];
         stages[l].u              = other.stages[l].u.copy();
@@ -146,10 +118,10 @@ namespace excmg
     while_at(end, [&] {
       shared.instant.move_to(time_of_data);
       for (Stage &stage : waiting)
-        if (!has_failed() || is_trial)
+        if (!has_failed() || policy.is_trial)
           {
             stages.push_back(std::move(stage));
-            if (stages.size() > first && !has_failed())
+            if (stages.size() > policy.first && !has_failed())
               try_level(part, misses);
           }
     });
@@ -165,7 +137,7 @@ namespace excmg
       catch (const NotPositiveDefinite &)
         {
           // Where u grows, a shorter step makes the matrix definite again.
-          if (!is_trial)
+          if (!policy.is_trial)
             throw;
           failed = true;
         }
@@ -177,17 +149,17 @@ namespace excmg
     const Stopwatch watch;
     Stage          &stage   = stages.back();
     Track          &track   = tracks[stage.number];
-    const bool      is_last = stage.number + 1 == tracks.size();
+    const bool      is_last = stage.number == policy.last;
 
     store_past(part);
     misses.push_back({stage.level, stage.number, {}, {}});
-    Vector w =
-      initial_guess(misses, stage.number - first,
-                    restricts ? InitialGuess::zero : settings.initial_guess);
+    Vector w = initial_guess(
+      misses, stage.number - policy.first,
+      policy.restricts() ? InitialGuess::zero : policy.settings.initial_guess);
     track.predictor.add_prediction(part.length, 1, w);
 
-    const Vector x =
-      nonlinear ? solve_nonlinear_step(part, w) : solve_linear_step(part, w);
+    const Vector x = policy.nonlinear ? solve_nonlinear_step(part, w) :
+                                        solve_linear_step(part, w);
     stage.u.assign(
       [u = stage.u.data(), w = w.data(), x = x.data()](const long i) {
         w[i] += x[i];
@@ -195,29 +167,29 @@ namespace excmg
       });
     stage.system->floating_parts().remove_mean(stage.u);
 
-    failed = nonlinear && !track.outcome.shortfall.empty();
+    failed = policy.nonlinear && !track.outcome.shortfall.empty();
     if (shortfall.empty() && !track.outcome.shortfall.empty())
       shortfall = fmt::format("On level {} at t = {:g}, {}.", stage.number, now,
                               track.outcome.shortfall);
-    if (!is_trial)
+    if (!policy.is_trial)
       {
         track.guess_distance = norms(x);
         track.drift.add(part.length, track.outcome.residual);
       }
     track.outcome.residual =
-      restricts ? std::move(track.outcome.residual) : Vector();
+      policy.restricts() ? std::move(track.outcome.residual) : Vector();
     if (!is_last)
       {
         misses.back().u = w.copy();
         track.predictor.add_prediction(part.length, -1, misses.back().u);
       }
-    if (!is_last && stage.number > first)
+    if (!is_last && stage.number > policy.first)
       track.move =
         relative(distance(stage.level.inject(w),
                           tracks[stage.number - 1].predictor.last_increment())
                    .rms,
                  norms(w).rms);
-    track.predictor.add(part.length, std::move(w), degree);
+    track.predictor.add(part.length, std::move(w), policy.predictor_degree());
     track.seconds = watch.seconds();
   }
 
@@ -256,7 +228,7 @@ namespace excmg
     stage.system->complete(b);
 
     // The papers' Crank-Nicolson takes b - A u itself, not M du/dt.
-    if (restricts && part.memory > 0)
+    if (policy.restricts() && part.memory > 0)
       {
         if (track.defect.empty())
           track.defect = Vector::zeros(b.space());
@@ -303,7 +275,7 @@ namespace excmg
       return residual;
     };
 
-    if (restricts)
+    if (policy.restricts())
       {
         Vector predicted = stage.u.copy();
         predicted.add(1, w);
@@ -311,14 +283,16 @@ namespace excmg
         std::transform(values.begin(), values.end(), lack.begin(), lack.begin(),
                        std::minus<>());
         w.add(1, restricted_cascade(
-                   stages, settings,
-                   [&](const unsigned int l) { return rule(l, part); },
+                   stages, policy.settings,
+                   [&](const unsigned int l) {
+                     return policy.rule(l, situation(l, part));
+                   },
                    residual_of(predicted), lack));
       }
 
     // The load of the increment, with its fixed values moved into it.
     double load_norm = 0;
-    if (!coasts(stage.number) && !restricts)
+    if (!policy.coasts(stage.number) && !policy.restricts())
       {
         const std::vector<double> before = gather(stage.u, fixed);
         scatter(values, fixed, stage.u);
@@ -328,18 +302,18 @@ namespace excmg
 
     start_from(w);
     a.residual(r, r, stage.u);
-    Vector x;
-    if (coasts(stage.number))
-      track.outcome =
-        track.coasting.solve(stages, settings,
-                             {automatic_tolerance(stage.number) * norms(w).rms,
-                              std::min((now - last_switch) / part.length, 16.),
-                              shared.rates(stage.number).first},
-                             std::move(r), x);
+    const StepPolicy::Situation step = situation(stage.number, part);
+    Vector                      x;
+    if (policy.coasts(stage.number))
+      track.outcome = track.coasting.solve(
+        stages, policy.settings,
+        {policy.automatic_tolerance(stage.number, step.move) * norms(w).rms,
+         std::min(step.age, 16.), shared.rates(stage.number).first},
+        std::move(r), x);
     else
       track.outcome =
-        solve_step(stage, settings, rule(stage.number, part), load_norm,
-                   std::move(r), x = Vector::zeros(w.space()));
+        solve_step(stage, policy.settings, policy.rule(stage.number, step),
+                   load_norm, std::move(r), x = Vector::zeros(w.space()));
     return x;
   }
 
@@ -353,8 +327,8 @@ namespace excmg
     Vector guess = stage.u.copy();
 
     // This load is that of u, and not that of its increment.
-    StoppingRule own = rule(stage.number, part);
-    own.outright     = own.outright || is_trial;
+    StoppingRule own = policy.rule(stage.number, situation(stage.number, part));
+    own.outright     = own.outright || policy.is_trial;
     own.is_binding   = false;
     if (own.tolerance)
       *own.tolerance *=
@@ -373,7 +347,8 @@ namespace excmg
     const Stage     &stage    = stages.back();
     Track           &track    = tracks[stage.number];
     System::Residual residual = stage.system->residual(stage.u);
-    if (!nonlinear && (restricts || coasts(stage.number)))
+    if (!policy.nonlinear &&
+        (policy.restricts() || policy.coasts(stage.number)))
       {
         const std::vector<Run> &fixed = stage.level.fixed_nodes();
         Vector                  load  = Vector::blank(stage.u.space());
@@ -387,65 +362,10 @@ namespace excmg
     track.outcome.residual = std::move(residual.vector);
   }
 
-  bool TimeStepper::coasts(const unsigned int level) const
+  StepPolicy::Situation TimeStepper::situation(const unsigned int level,
+                                               const Part        &part) const
   {
-    return settings.iteration == Iteration::automatic && !settings.tolerance &&
-           settings.steps.empty() &&
-           level >= std::max(first + 2, settings.exact_levels) &&
-           shared.levels[level].level.space()->n_nodes >
-             most_factorized_nodes(shared.problem.domain.dim());
-  }
-
-  // Errors of the iteration add up over the steps as those of the mesh do. So
-  // each increment is solved to a small share of its move on the level below.
-  double TimeStepper::automatic_tolerance(const unsigned int level) const
-  {
-    constexpr double tightest = 1e-10;
-    if (level < first + 2)
-      return is_trial ? std::max(tightest, 1e-3 * shared.settings.tolerance) :
-                        tightest;
-    // What a level leaves is noise in the guess of the next, which magnifies
-    // it.
-    const double share = level + 1 == tracks.size() && !is_trial ? 2e-3 : 2e-5;
-    return std::max(tightest, std::min(share * tracks[level - 1].move,
-                                       shared.settings.tolerance));
-  }
-
-  StoppingRule TimeStepper::rule(const unsigned int level,
-                                 const Part        &part) const
-  {
-    const Stage &stage   = stages[level];
-    const double n_nodes = stage.level.space()->n_nodes;
-    StoppingRule rule;
-    rule.most_steps = settings.maximum_iterations;
-    rule.outright   = level < settings.exact_levels;
-
-    if (!rule.outright && !settings.steps.empty())
-      rule.steps = settings.schedule == Schedule::parabolic ?
-                     parabolic_steps(settings, level, tracks.size() - 1,
-                                     4 * part.length * shared.rates(0).second,
-                                     (now - last_switch) / part.length) :
-                     scheduled_steps(shared.problem, level);
-    else if (rule.outright && n_nodes <= most_nodes_to_round_off)
-      {
-        rule.tolerance  = 1e-13;
-        rule.most_steps = SolverSettings().maximum_iterations;
-      }
-    else
-      {
-        rule.tolerance =
-          settings.tolerance.value_or(automatic_tolerance(level));
-        rule.is_binding = settings.tolerance.has_value();
-
-        // Jacobi-CG has a chance against multigrid only where M is not far
-        // below A.
-        const bool is_stiff = part.length * shared.rates(level).second > 30;
-        const bool is_small =
-          n_nodes <= most_factorized_nodes(shared.problem.domain.dim());
-        rule.outright =
-          rule.outright || (settings.iteration == Iteration::automatic &&
-                            (is_stiff || is_small));
-      }
-    return rule;
+    return {part.length, (now - last_switch) / part.length,
+            level > 0 ? tracks[level - 1].move : 0};
   }
 } // namespace excmg

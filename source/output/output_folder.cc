@@ -11,6 +11,21 @@ namespace excmg
 {
   namespace
   {
+    constexpr const char *result_names =
+      R"(solution(-\d{4,})?((\.\d+)?\.vtu|\.pvtu)|solution\.pvd|u\.npy|history\.csv|results\.json)";
+
+    /// A run that was killed may have left some.
+    void remove_drafts(const std::filesystem::path &folder)
+    {
+      const std::regex draft(
+        fmt::format(R"(\.({}|parameters\.prm)\.part)", result_names));
+      std::error_code ignored;
+      for (const auto &entry :
+           std::filesystem::directory_iterator(folder, ignored))
+        if (std::regex_match(entry.path().filename().string(), draft))
+          std::filesystem::remove(entry.path(), ignored);
+    }
+
     std::runtime_error write_error(const std::filesystem::path &file)
     {
       return std::runtime_error(fmt::format(
@@ -32,7 +47,7 @@ namespace excmg
       if (error || !std::ofstream(draft("results.json")))
         refuse("--output", "cannot write to {}: {}. Choose another folder.",
                path.string(), error ? error.message() : std::strerror(errno));
-      std::filesystem::remove(draft("results.json"));
+      remove_drafts(path);
     });
   }
 
@@ -89,8 +104,7 @@ namespace excmg
     // user's.
     if (!std::filesystem::exists(path / "parameters.prm"))
       return;
-    const std::regex ours(
-      R"(solution(-\d{4,})?((\.\d+)?\.vtu|\.pvtu)|solution\.pvd|u\.npy|history\.csv|results\.json)");
+    const std::regex                   ours(result_names);
     std::vector<std::filesystem::path> stale;
     for (const auto &entry : std::filesystem::directory_iterator(path))
       if (entry.is_regular_file() &&

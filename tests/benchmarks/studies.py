@@ -105,7 +105,7 @@ def modelled_traffic(iteration: str, n: int, py: int, pz: int) -> tuple[float, f
     if iteration == "Jacobi-CG":
         return messages, volume, 2
     grids = math.log2(n / 8)
-    return messages * (2 + 5 * grids) + 2 * (py * pz - 1), volume * (1 + 5 * 4 / 3), 3
+    return messages * (2 + 5 * grids) + 2 * (py * pz - 1), volume * (1 + 4.25 * 4 / 3), 3
 
 
 def traffic(bench: Bench) -> str:
@@ -124,9 +124,10 @@ def traffic(bench: Bench) -> str:
         "In brackets is a model for n³ cells on p × q ranks. An exchange of the shared rows takes\n"
         "M = 2 ((p − 1) q + (q − 1) p) messages and\n"
         "B = 16 (n + 1) ((p − 1) (n + q) + (q − 1) (n + p)) bytes. Jacobi-CG takes one exchange.\n"
-        "Multigrid adds five on each of G = log₂(n / 8) grids, whose faces shrink fourfold. Its\n"
-        "coarse solve goes to one rank and back, and ends with an exchange. That makes\n"
-        "(2 + 5 G) M + 2 (p q − 1) messages, and about 23 B / 3 bytes.",
+        "Multigrid adds five on each of G = log₂(n / 8) grids, whose faces shrink fourfold. One\n"
+        "of the five has the size of the next grid. The coarse solve goes to one rank and back,\n"
+        "and ends with an exchange. That makes (2 + 5 G) M + 2 (p q − 1) messages, and about\n"
+        "20 B / 3 bytes.",
         ["Iteration", "Ranks", "Messages", "Bytes", "Reductions"], rows)
 
 

@@ -26,7 +26,7 @@ namespace excmg
 
     /// The least and the greatest A_ii / M_ii on a level. They are measured on
     /// a cheap one, and grow fourfold with each refinement.
-    std::pair<double, double> rates(unsigned int level);
+    std::pair<double, double> rates(unsigned int level) const;
 
     const Problem                 &problem;
     const TimeSettings            &settings;

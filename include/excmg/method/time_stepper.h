@@ -2,7 +2,7 @@
 
 #include <excmg/method/coasting.h>
 #include <excmg/method/predictor.h>
-#include <excmg/method/time_levels.h>
+#include <excmg/method/step_policy.h>
 
 namespace excmg
 {
@@ -61,9 +61,11 @@ namespace excmg
     Stages            stages;
     std::deque<Track> tracks;
 
-    /// The first one, if there was any. A nonlinear one ends the stepping.
+    /// The first one, if there was any.
     std::string shortfall;
-    bool        has_failed() const { return failed; }
+
+    /// Whether a step has no solution to go on from.
+    bool has_failed() const { return failed; }
 
   private:
     /// One solve on each level.
@@ -74,31 +76,20 @@ namespace excmg
       double memory;
     };
 
-    TimeStepper(TimeLevels           &shared,
-                unsigned int          first,
-                unsigned int          last,
-                const SolverSettings &settings,
-                bool                  is_trial);
-    void         take_smooth_step(double end, double time_of_data);
-    void         take_part(const Part &part, double end, double time_of_data);
-    void         try_level(const Part &part, Stages &misses);
-    void         solve_level(const Part &part, Stages &misses);
-    void         store_past(const Part &part);
-    Vector       load(const Part &part);
-    Vector       solve_linear_step(const Part &part, Vector &w);
-    Vector       solve_nonlinear_step(const Part &part, Vector &w);
-    void         start_from(Vector &w);
-    StoppingRule rule(unsigned int level, const Part &part) const;
-    double       automatic_tolerance(unsigned int level) const;
-    bool         coasts(unsigned int level) const;
+    TimeStepper(TimeLevels &shared, const StepPolicy &policy);
+    void   take_smooth_step(double end, double time_of_data);
+    void   take_part(const Part &part, double end, double time_of_data);
+    void   try_level(const Part &part, Stages &misses);
+    void   solve_level(const Part &part, Stages &misses);
+    void   store_past(const Part &part);
+    Vector load(const Part &part);
+    Vector solve_linear_step(const Part &part, Vector &w);
+    Vector solve_nonlinear_step(const Part &part, Vector &w);
+    void   start_from(Vector &w);
+    StepPolicy::Situation situation(unsigned int level, const Part &part) const;
 
-    TimeLevels          &shared;
-    const SolverSettings settings;
-    const unsigned int   first;
-    const bool           is_trial;
-    const bool           nonlinear;
-    const bool           restricts;
-    const unsigned int   degree;
+    TimeLevels      &shared;
+    const StepPolicy policy;
 
     double now         = 0;
     double last_switch = 0;
