@@ -51,6 +51,9 @@ namespace excmg
       /// The largest error that all steps together have caused.
       double error = 0;
 
+      /// The longest opening that erred by more than a step may.
+      double longest_forced = 0;
+
     private:
       std::vector<double> stops() const;
       double              next_end(double stop, double shortest) const;
@@ -144,6 +147,8 @@ namespace excmg
             {
               // A new length costs a new matrix, so it must gain something.
               length = excess <= 1 && factor < 1.3 ? tau : tau * factor;
+              if (excess > 1)
+                longest_forced = std::max(longest_forced, tau);
               accepted.copy_from(whole);
               return true;
             }
@@ -198,6 +203,16 @@ namespace excmg
           }
       return plan;
     }
+
+    bool feeds_itself(TimeLevels &shared)
+    {
+      const Equation &equation = shared.problem.equation;
+      const Level    &level    = shared.levels[shared.cheap_level()].level;
+      const Field     reaction =
+        at_time(equation.reaction, 0.618 * shared.settings.end);
+      return equation.source.formula.depends_on(variable::u) ||
+             value_range(level, level.integrate(reaction, nullptr)).first < 0;
+    }
   } // namespace
 
   StepPlan plan_steps(TimeLevels &shared)
@@ -212,11 +227,17 @@ namespace excmg
     // Errors count against the whole range of u, also while u is still at rest.
     // A survey that accepts any step finds it roughly. Then a loose round
     // tells how errors add up.
-    Round                  survey(shared, {INFINITY, 0, opening});
-    Allowance              allowance   = {std::max(tolerance, 1e-3),
+    Round      survey(shared, {INFINITY, 0, opening});
+    Allowance  allowance            = {std::max(tolerance, 1e-3),
                            survey.run().shortfall.empty() ? survey.range() : 0,
-                                          opening};
-    constexpr unsigned int most_rounds = 8;
+                                       opening};
+    const bool may_grow             = feeds_itself(shared);
+    double     previous_excess      = INFINITY;
+    double     previous_local_error = 0;
+    if (may_grow)
+      allowance.opening =
+        std::min(opening, tolerance * shared.settings.end / 10);
+    constexpr unsigned int most_rounds = 10;
     for (unsigned int n = 1;; ++n)
       {
         Round        round(shared, allowance);
@@ -232,13 +253,23 @@ namespace excmg
               excess * tolerance);
             return plan;
           }
-        const double shortening =
-          std::pow(std::clamp(0.6 / excess, 1e-3, 0.5), 1 / order);
-        if (allowance.range < 3 * round.range())
+
+        // Where u feeds its own growth, errors grow with it. So early ones must
+        // count against the range that it has then.
+        const double shortening = std::pow(
+          std::clamp(0.6 / excess, may_grow ? 0.1 : 1e-3, 0.5), 1 / order);
+
+        // If shorter steps did not help, the openings are to blame.
+        const bool was_in_vain =
+          excess > previous_excess / 2 && round.longest_forced > 0;
+        previous_excess = was_in_vain ? INFINITY : excess;
+        if (was_in_vain)
+          allowance = {previous_local_error, 0,
+                       round.longest_forced * std::min(shortening, 0.5) / 2};
+        else if (previous_local_error = allowance.local_error;
+                 allowance.range < 3 * round.range())
           allowance.local_error *= std::pow(shortening, order + 1);
-        allowance.range = round.range();
-        if (n > 2)
-          allowance.opening *= shortening;
+        allowance.range = round.range() * (may_grow ? std::pow(1e-7, n) : 1);
       }
   }
 } // namespace excmg
