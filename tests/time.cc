@@ -379,7 +379,7 @@ namespace excmg::test
                  n % 3 == 0 ? "Time/Scheme=backward Euler" :
                               "Time/Scheme=Crank-Nicolson",
                  fmt::format("Probe P/Position={}, 0.5", x)});
-        SCOPED_TRACE(wave + ", step " + step);
+        SCOPED_TRACE(fmt::format("{}, step {}", wave, step));
         expect_covers(results.probes[0].quantity,
                       std::exp(-k * x) * std::sin(k * k - k * x), 0.2);
         expect_covers(results.inflows[0].quantity,
