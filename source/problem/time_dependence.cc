@@ -49,7 +49,7 @@ namespace excmg
     }
 
     std::optional<Terms>
-    separate_choice(const Formula &condition, Terms yes, Terms no)
+    separate_choice(const Formula &condition, Terms yes, const Terms &no)
     {
       const bool in_time = only_in_time(condition);
       if (!in_time && condition.depends_on(variable::t))
@@ -58,11 +58,8 @@ namespace excmg
         in_time ? &TimeProduct::factor : &TimeProduct::shape;
       for (TimeProduct &term : yes)
         term.*part = select(condition, term.*part, 0);
-      for (TimeProduct &term : no)
-        {
-          term.*part = select(condition, 0, term.*part);
-          yes.push_back(term);
-        }
+      for (const TimeProduct &term : no)
+        yes.emplace_back(term).*part = select(condition, 0, term.*part);
       return collected(yes);
     }
   } // namespace
