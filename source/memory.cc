@@ -1,9 +1,9 @@
-#include <excmg/assembled/engine.h>
+#include <excmg/assembled/memory.h>
+#include <excmg/base/messages.h>
 #include <excmg/base/resources.h>
-#include <excmg/base/text.h>
-#include <excmg/lattice/engine.h>
+#include <excmg/lattice/memory.h>
 #include <excmg/memory.h>
-#include <excmg/method/fields.h>
+#include <excmg/method/output_fields.h>
 
 namespace excmg
 {
@@ -38,10 +38,11 @@ namespace excmg
     // By then, the vectors of the iteration have gone.
     constexpr double bytes_per_written_node = 255;
     const double     n_nodes =
-      problem.domain.n_nodes(Fields::written_level(problem, finest));
+      problem.domain.n_nodes(OutputFields::written_level(problem, finest));
     const double writing =
-      bytes_per_written_node *
-      (problem.output.level ? n_nodes : std::min(n_nodes, Fields::most_nodes));
+      bytes_per_written_node * (problem.output.level ?
+                                  n_nodes :
+                                  std::min(n_nodes, OutputFields::most_nodes));
     return solving + std::max(writing - (problem.time ? 40 : 24) *
                                           problem.domain.n_nodes(finest),
                               0.);

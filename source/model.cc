@@ -1,9 +1,8 @@
 #include <excmg/assembled/imported_mesh.h>
+#include <excmg/base/messages.h>
 #include <excmg/base/text.h>
-#include <excmg/input/read_equation.h>
-#include <excmg/input/read_regions.h>
+#include <excmg/input/read_physics.h>
 #include <excmg/input/read_settings.h>
-#include <excmg/input/read_time.h>
 #include <excmg/model.h>
 
 namespace excmg
@@ -155,16 +154,8 @@ namespace excmg
     problem.domain      = Domain(mesh);
     read_settings(prm, {}, problem);
     problem.output.vtu = false;
-    read_materials(prm, entries.names, problem.domain);
-    read_boundary_faces(prm, entries.names, problem.domain);
-    problem.time     = read_time(prm, {}, entries.names);
-    problem.equation = read_equation(prm, entries.names, problem.domain);
-    if (const Entry &exact = prm.equation.exact_solution; exact.is_set())
-      {
-        problem.exact_solution =
-          Field(exact.formula(entries.names), exact.origin());
-        problem.exact_solution->may_be_indeterminate = true;
-      }
+    read_physics(prm, {}, entries.names, problem);
+
     for (const auto &[position, strength] : point_sources)
       {
         if (!std::isfinite(strength))

@@ -41,7 +41,7 @@ namespace excmg
         series->add_step(step);
       }
 
-      void frame_reached(const double t, const Fields &fields) override
+      void frame_reached(const double t, const OutputFields &fields) override
       {
         series->add_frame(t, fields);
       }
@@ -76,7 +76,7 @@ namespace excmg
                                const Stopwatch &watch,
                                Reporter        &screen)
     {
-      folder.parameters = problem.parameters;
+
       screen.write_to(folder, problem);
       catch_interrupts();
       const Communicator &communicator = folder.communicator;
@@ -132,7 +132,7 @@ namespace excmg
         OutputFolder folder(options.output.empty() ?
                               "output" / options.file.stem() :
                               options.output,
-                            communicator);
+                            problem, communicator);
         return solve_and_write(problem, folder, watch, screen);
       }
     catch (const InputError &error)

@@ -1,6 +1,7 @@
 #include <excmg/formula/calculus.h>
 #include <excmg/formula/evaluator.h>
 #include <excmg/formula/parser.h>
+#include <excmg/formula/separation.h>
 
 #include "support.h"
 
@@ -128,18 +129,51 @@ namespace excmg::test
 
   TEST(Formulas, SeparateIntoProductsWithTheSameValue)
   {
-    const Formula formula =
-      read("-(sin(x)*y - 2*z) * (x + exp(y)) / (1 + z^2)");
-    const Point point    = {0.3, 0.7, 1.9};
-    const auto  products = separate(formula);
-    ASSERT_TRUE(products);
-    double sum = 0;
-    for (const auto &[x, y, z] : *products)
-      sum += evaluate(x, 0, point[0]) * evaluate(y, 1, point[1]) *
-             evaluate(z, 2, point[2]);
-    EXPECT_NEAR(sum, at(formula, point), 1e-14);
-    EXPECT_FALSE(separate(read("sin(x*y)")));
-    EXPECT_FALSE(separate(read("1/(x + y)")));
+    for (const std::string text :
+         {"-(sin(x)*y - 2*z) * (x + exp(y)) / (1 + z^2)",
+          "if(x < 1, y*z, 2) - if(z > 1, x + y, x^2)*y"})
+      {
+        const Formula formula  = read(text);
+        const auto    products = separate_axes(formula);
+        ASSERT_TRUE(products) << text;
+        for (const Point &point : {Point{0.3, 0.7, 1.9}, Point{1.3, -2, 0.4}})
+          {
+            double sum = 0;
+            for (const auto &[x, y, z] : *products)
+              sum += evaluate(x, 0, point[0]) * evaluate(y, 1, point[1]) *
+                     evaluate(z, 2, point[2]);
+            EXPECT_NEAR(sum, at(formula, point), 1e-14) << text;
+          }
+      }
+    EXPECT_FALSE(separate_axes(read("sin(x*y)")));
+    EXPECT_FALSE(separate_axes(read("1/(x + y)")));
+    EXPECT_FALSE(separate_axes(read("if(x < y, 1, z)")));
+  }
+
+  TEST(Formulas, SeparateFromTimeWithTheSameValue)
+  {
+    const Names names = {{"x", Formula::variable(0)},
+                         {"t", Formula::variable(variable::t)}};
+    for (const std::string text :
+         {"-(x + t)*(x - sin(t))/(1 + t)",
+          "if(x < 1, t*x, 2) - if(t > 1, x, x^2*t)", "3"})
+      {
+        const Formula formula = parse(text, names, "");
+        const auto    terms   = separate_time(formula);
+        ASSERT_TRUE(terms) << text;
+        for (const double x : {0.5, 1.5})
+          for (const double t : {0.7, 2.})
+            {
+              double sum = 0;
+              for (const TimeProduct &term : *terms)
+                sum += evaluate(term.factor, variable::t, t) *
+                       evaluate(term.shape, 0, x);
+              EXPECT_NEAR(
+                sum, evaluate(substitute(formula, variable::t, t), 0, x), 1e-14)
+                << text;
+            }
+      }
+    EXPECT_FALSE(separate_time(parse("sin(x*t)", names, "")));
   }
 
   TEST(Formulas, StaySmallWhenPowersAreNested)
@@ -149,7 +183,7 @@ namespace excmg::test
       text += ")^2)^0.5";
     const Formula formula = read(text);
     EXPECT_EQ(formula, read(text));
-    EXPECT_FALSE(separate(formula));
+    EXPECT_FALSE(separate_axes(formula));
     EXPECT_NEAR(at(formula, {2, -3, 0}), 6, 1e-12);
   }
 

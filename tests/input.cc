@@ -122,6 +122,18 @@ namespace excmg::test
     EXPECT_EQ(problem.domain.box()->cells(0), (Index{5, 1, 1}));
   }
 
+  TEST(ParameterFiles, AreToldOfCellsBesideCellSize)
+  {
+    const Entries sized = {"Mesh/X=0, 1", "Mesh/Cell size=0.5"};
+    expect_refusals({{sized + Entries{"Mesh/Cells=3"}, "beside Cell size"}});
+    EXPECT_THAT(problem_of(sized + Entries{"Mesh/Cells=4"}).warnings,
+                Contains(HasSubstr("Mesh/Cells has no effect")));
+    EXPECT_TRUE(problem_of(sized + Entries{"Mesh/Cells="}).warnings.empty());
+    const auto as_used =
+      write_file("as-used.prm", problem_of(sized).parameters);
+    EXPECT_TRUE(read_problem(as_used, {}).warnings.empty());
+  }
+
   TEST(ParameterFiles, AreToldAboutEveryDecimalComma)
   {
     for (const char *entry :

@@ -94,6 +94,31 @@ class Files(ProgramTest):
         self.assertEqual(self.results(), first)
         self.assertEqual(len(list(self.output.iterdir())), 3)
 
+    def test_the_results_never_replace_a_file_of_the_users(self):
+        own = self.folder / "parameters.prm"
+        text = "# My notes\nsubsection Mesh\n  set X = 0, 1\nend\n"
+        own.write_text(text)
+        for arguments in (["parameters.prm"], ["case.prm", "--set", "Mesh/X=0, 1"]):
+            refused = self.run_program(*arguments, "--output", ".", status=2)
+            self.assertIn("parameters.prm", refused.stderr)
+            self.assertEqual(own.read_text(), text)
+
+        own.unlink()
+        np.save(self.folder / "u.npy", np.ones((2, 3, 4)))
+        entries = BOX + LINEAR + ["Data k/File=u.npy", "Equation/Diffusion=k"]
+        refused = self.run_case(entries + ["Output/Formats=npy"], "--output", ".", status=2)
+        self.assertIn("u.npy", refused.stderr)
+        for _ in range(2):
+            self.run_case(entries, "--output", ".")
+        np.testing.assert_array_equal(np.load(self.folder / "u.npy"), np.ones((2, 3, 4)))
+
+    def test_a_folder_may_be_used_again_after_its_results_were_moved_away(self):
+        self.run_case(BOX)
+        (self.output / "results.json").unlink()
+        self.run_case(BOX + LINEAR)
+        (self.output / "results.json").unlink()
+        self.run_program(self.output / "parameters.prm", "--output", self.output)
+
 
 class Papers(ProgramTest):
     def test_the_small_rows_of_their_tables_come_out_as_published(self):

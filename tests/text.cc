@@ -1,4 +1,6 @@
-#include <excmg/base/control_groups.h>
+#include <excmg/base/messages.h>
+#include <excmg/base/plain_text.h>
+#include <excmg/base/resources.h>
 #include <excmg/base/text.h>
 
 #include <cmath>

@@ -2,7 +2,8 @@
 
 #include <excmg/method/cascade.h>
 #include <excmg/method/evolution.h>
-#include <excmg/method/fields.h>
+#include <excmg/method/observer.h>
+#include <excmg/method/output_fields.h>
 
 namespace excmg
 {
@@ -21,7 +22,7 @@ namespace excmg
     {
       return evolution ? evolution->solved_stages() : cascade->solved_stages();
     }
-    Fields fields() const
+    OutputFields fields() const
     {
       return {stages(), evolution ? evolution->now() : problem};
     }

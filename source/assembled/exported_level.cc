@@ -1,6 +1,6 @@
 #include <excmg/assembled/exported_level.h>
+#include <excmg/base/messages.h>
 #include <excmg/base/resources.h>
-#include <excmg/base/text.h>
 
 namespace excmg::assembled
 {

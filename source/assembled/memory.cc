@@ -1,5 +1,5 @@
-#include <excmg/assembled/engine.h>
 #include <excmg/assembled/fits_p4est.h>
+#include <excmg/assembled/memory.h>
 
 namespace excmg::assembled
 {

@@ -1,4 +1,3 @@
-#include <excmg/base/control_groups.h>
 #include <excmg/base/resources.h>
 
 #include <sys/resource.h>

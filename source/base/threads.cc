@@ -48,13 +48,10 @@ namespace excmg
     : size(size)
     , n_chunks(std::min<std::size_t>(size, 1))
   {
-    while (2 * n_chunks <=
-           std::min({size, size * cost / smallest_chunk, most_chunks}))
-      {
-        if (n_chunks == 0)
-          break;
-        n_chunks *= 2;
-      }
+    const std::size_t most =
+      std::min({size, size * cost / smallest_chunk, most_chunks});
+    while (0 < n_chunks && 2 * n_chunks <= most)
+      n_chunks *= 2;
   }
 
   void Chunks::run(const std::size_t                       first,

@@ -96,21 +96,6 @@ namespace excmg
         }
     }
 
-    /// Beyond this, sampling the formula is as quick.
-    constexpr std::size_t most_products = 16;
-
-    std::optional<std::vector<Product>>
-    multiply(const std::vector<Product> &left,
-             const std::vector<Product> &right)
-    {
-      if (left.size() * right.size() > most_products)
-        return std::nullopt;
-      std::vector<Product> sum;
-      for (const Product &a : left)
-        for (const Product &b : right)
-          sum.push_back({a[0] * b[0], a[1] * b[1], a[2] * b[2]});
-      return sum;
-    }
   } // namespace
 
   Formula derivative(const Formula &formula, const unsigned int variable)
@@ -131,40 +116,4 @@ namespace excmg
       });
   }
 
-  std::optional<std::vector<Product>> separate(const Formula &formula)
-  {
-    const std::set<unsigned int> &variables = formula.variables();
-    if (!variables.empty() && *variables.rbegin() > 2)
-      return std::nullopt;
-    if (variables.size() <= 1)
-      {
-        Product product                                     = {1, 1, 1};
-        product[variables.empty() ? 0 : *variables.begin()] = formula;
-        return {{product}};
-      }
-
-    const Operation            operation = formula.operation();
-    const std::vector<Product> minus     = {{-1, 1, 1}};
-    auto                       a         = separate(formula.operands().front());
-    if (!a)
-      return std::nullopt;
-    if (operation == Operation::negate)
-      return multiply(minus, *a);
-    if (formula.operands().size() != 2)
-      return std::nullopt;
-    auto b = separate(formula.operands().back());
-    if (!b)
-      return std::nullopt;
-    if (operation == Operation::multiply)
-      return multiply(*a, *b);
-    if (operation == Operation::divide && b->size() == 1)
-      return multiply(
-        *a, {{1 / b->front()[0], 1 / b->front()[1], 1 / b->front()[2]}});
-    if (operation == Operation::subtract)
-      b = multiply(minus, *b);
-    else if (operation != Operation::add)
-      return std::nullopt;
-    a->insert(a->end(), b->begin(), b->end());
-    return a->size() <= most_products ? a : std::nullopt;
-  }
 } // namespace excmg

@@ -1,9 +1,11 @@
 #include <excmg/base/commas.h>
 #include <excmg/base/errors.h>
+#include <excmg/base/messages.h>
+#include <excmg/base/plain_text.h>
 #include <excmg/base/text.h>
 #include <excmg/formula/parser.h>
+#include <excmg/formula/spelling.h>
 
-#include <boost/algorithm/string/replace.hpp>
 #include <muParser.h>
 
 #include <algorithm>
@@ -15,26 +17,8 @@ namespace excmg
   {
     using Op = Operation;
 
-    /// Formulas are walked by recursion, so their depth needs a bound.
+    /// Formulas are walked by recursion, so their length needs a bound.
     constexpr std::size_t longest_formula = 10000;
-    constexpr std::size_t deepest_nesting = 1000;
-
-    struct Function
-    {
-      const char *name;
-      Operation   operation;
-      int         n_arguments; // 0 for any number
-    };
-
-    const std::vector<Function> functions = {
-      {"abs", Op::abs, 1},   {"sqrt", Op::sqrt, 1}, {"exp", Op::exp, 1},
-      {"log", Op::log, 1},   {"ln", Op::log, 1},    {"log10", Op::log10, 1},
-      {"sin", Op::sin, 1},   {"cos", Op::cos, 1},   {"tan", Op::tan, 1},
-      {"asin", Op::asin, 1}, {"acos", Op::acos, 1}, {"atan", Op::atan, 1},
-      {"sinh", Op::sinh, 1}, {"cosh", Op::cosh, 1}, {"tanh", Op::tanh, 1},
-      {"erf", Op::erf, 1},   {"erfc", Op::erfc, 1}, {"floor", Op::floor, 1},
-      {"ceil", Op::ceil, 1}, {"pow", Op::pow, 2},   {"atan2", Op::atan2, 2},
-      {"min", Op::min, 0},   {"max", Op::max, 0},   {"if", Op::select, 3}};
 
     // muParser only parses, and never calls these. A function is told from the
     // others by the user data that its byte code carries.
@@ -71,7 +55,7 @@ namespace excmg
                                   Formula(Op::pow, {base, exponent});
     }
 
-    Formula call(const Function             &function,
+    Formula call(const NamedFunction        &function,
                  const std::vector<Formula> &arguments,
                  const std::string          &origin)
     {
@@ -135,7 +119,7 @@ namespace excmg
         else if (token->Cmd == mu::cmFUNC &&
                  token->Fun.cb._pUserData != nullptr)
           stack.push_back(
-            call(*static_cast<const Function *>(token->Fun.cb._pUserData),
+            call(*static_cast<const NamedFunction *>(token->Fun.cb._pUserData),
                  pop(std::abs(token->Fun.argc)), origin));
         else if (token->Cmd == mu::cmFUNC)
           {
@@ -150,109 +134,6 @@ namespace excmg
               binary(token->Cmd, operands[0], operands[1], origin));
           }
       return stack;
-    }
-
-    bool is_name_letter(const char c)
-    {
-      return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') ||
-             (c >= '0' && c <= '9') || c == '_';
-    }
-
-    bool is_name(const std::string &word)
-    {
-      return !word.empty() && !(word[0] >= '0' && word[0] <= '9') &&
-             std::all_of(word.begin(), word.end(), is_name_letter);
-    }
-
-    bool is_function(const std::string &word)
-    {
-      return std::any_of(functions.begin(), functions.end(),
-                         [&](const Function &f) { return word == f.name; });
-    }
-
-    /// muParser wants ASCII, 1e3 for 1D3, ^ for **, and no space between a
-    /// function and its
-    /// "(". A name that it would not know gets its lower case, if that is
-    /// known. Adds the names that occur to @p used.
-    std::string respell(std::string text, const Names &names, Names &used)
-    {
-      text = tidy(text);
-      for (const auto &[written, plain] : {std::pair{"**", "^"},
-                                           {" (", "("},
-                                           {"\u00D7", "*"},
-                                           {"\u00B7", "*"},
-                                           {"\u22C5", "*"},
-                                           {"\u2217", "*"},
-                                           {"\u2264", "<="},
-                                           {"\u2265", ">="},
-                                           {"\u2260", "!="},
-                                           {"\u03C0", " pi "}})
-        boost::replace_all(text, written, plain);
-      for (auto begin = text.begin(); begin != text.end();)
-        {
-          const auto end = std::find_if_not(begin, text.end(), is_name_letter);
-          const std::string word(begin, end);
-          const std::string lower = lower_case(word);
-          if (const auto known = names.find(word); known != names.end())
-            used.insert(*known);
-          else if (is_function(lower) || lower == "pi")
-            std::copy(lower.begin(), lower.end(), begin);
-          else if (const std::size_t d = lower.find_first_not_of("0123456789");
-                   d > 0 && d != std::string::npos && lower[d] == 'd' &&
-                   to_number(word + '0'))
-            begin[static_cast<std::ptrdiff_t>(d)] = 'e';
-          begin = std::find_if(end, text.end(), is_name_letter);
-        }
-      return text;
-    }
-
-    /// Refuses what muParser would take, but not as it is meant.
-    void check_meaning(const std::string &text, const std::string &origin)
-    {
-      struct Parentheses
-      {
-        bool         takes_any_number = false;
-        unsigned int n_commas         = 0;
-        bool         decimal_comma    = false;
-        bool         compared         = false;
-      };
-      std::vector<Parentheses> open(1);
-      for (std::size_t at = 0; at < text.size(); ++at)
-        {
-          const char   c     = text[at];
-          Parentheses &inner = open.back();
-          if (c == '<' || c == '>' || c == '=')
-            {
-              if (inner.compared && std::string_view("<>=!").find(
-                                      text[at - 1]) == std::string_view::npos)
-                refuse(origin,
-                       "\"{}\" chains comparisons. For 0 < x < 1, write 0 < x "
-                       "&& x < 1.",
-                       text);
-              inner.compared = true;
-            }
-          else if (std::string_view("&|?:,").find(c) != std::string_view::npos)
-            inner.compared = false;
-          inner.n_commas += c == ',' ? 1 : 0;
-          inner.decimal_comma =
-            inner.decimal_comma || may_be_decimal_comma(text, at);
-          if (inner.takes_any_number && inner.decimal_comma &&
-              inner.n_commas > 1)
-            refuse(origin,
-                   "\"{}\" may have a decimal comma. Write decimals with a "
-                   "point, and a comma and a space between arguments.",
-                   text);
-          if (c == '(')
-            open.push_back({at >= 3 && (text.compare(at - 3, 3, "min") == 0 ||
-                                        text.compare(at - 3, 3, "max") == 0)});
-          else if (c == ')' && open.size() > 1)
-            open.pop_back();
-          if (open.size() > deepest_nesting + 1)
-            refuse(origin,
-                   "its parentheses nest deeper than the limit of {}. Use Data "
-                   "or Material sections.",
-                   deepest_nesting);
-        }
     }
 
     /// The cure for a habit from another language, if the text shows one.
@@ -293,7 +174,7 @@ namespace excmg
           const bool called = text.find(word + "(") != std::string::npos;
           std::vector<std::string> valid;
           if (called)
-            for (const Function &function : functions)
+            for (const NamedFunction &function : named_functions)
               valid.emplace_back(function.name);
           else
             {
@@ -349,9 +230,10 @@ namespace excmg
         parser.ClearInfixOprt();
         parser.DefineInfixOprt("-", minus_sign);
         parser.DefineInfixOprt("+", plus_sign);
-        for (const Function &function : functions)
+        for (const NamedFunction &function : named_functions)
           parser.DefineFunUserData(function.name, any_function,
-                                   const_cast<Function *>(&function), false);
+                                   const_cast<NamedFunction *>(&function),
+                                   false);
         for (const auto &[name, meaning] : names)
           {
             double *place = &places[meanings.size()];
@@ -374,20 +256,4 @@ namespace excmg
       }
   }
 
-  void check_new_name(const std::string &name,
-                      const Names       &names,
-                      const std::string &origin)
-  {
-    if (!is_name(name) || name.size() >= 100)
-      refuse(origin,
-             "\"{}\" cannot be a name in formulas. Use letters, digits and _, "
-             "and start with a letter.",
-             name);
-    const std::set<std::string> reserved = {"x", "y", "z", "t", "u", "pi", "e"};
-    if (reserved.count(name) > 0 || is_function(name) || names.count(name) > 0)
-      refuse(
-        origin,
-        "the name \"{}\" already has a meaning in formulas. Choose another.",
-        name);
-  }
 } // namespace excmg

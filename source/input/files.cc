@@ -1,4 +1,6 @@
 #include <excmg/base/errors.h>
+#include <excmg/base/messages.h>
+#include <excmg/base/plain_text.h>
 #include <excmg/base/text.h>
 #include <excmg/input/files.h>
 #include <excmg/input/gmsh.h>
@@ -8,6 +10,8 @@
 
 #include <boost/algorithm/string.hpp>
 
+#include <cerrno>
+#include <cstring>
 #include <fstream>
 
 namespace excmg
@@ -42,6 +46,26 @@ namespace excmg
       std::sort(names.begin(), names.end());
       refuse(origin, "cannot read {}: the folder {} has no \"{}\". {}", whole,
              path_to_string(folder), name, suggest(name, names));
+    }
+
+    std::string read_file(const fs::path &path, const std::string &origin)
+    {
+      const std::string name = path_to_string(path);
+      std::error_code   error;
+      // A pipe or a device may never end, and gives each rank other bytes.
+      if (fs::is_other(path, error))
+        refuse(origin,
+               "{} is a pipe or a device. Give the path of an ordinary file.",
+               name);
+      const std::size_t size = fs::file_size(path, error);
+      if (error)
+        refuse(origin, "cannot read {}: {}. Give the path of a file.", name,
+               error.message());
+      std::ifstream file(path, std::ios::binary);
+      std::string   bytes(size, '\0');
+      if (!file.read(bytes.data(), static_cast<std::streamsize>(size)))
+        refuse(origin, "cannot read {}: {}.", name, std::strerror(errno));
+      return bytes;
     }
 
     void check_format(const std::string &start,

@@ -1,3 +1,5 @@
+#include <excmg/base/messages.h>
+#include <excmg/base/plain_text.h>
 #include <excmg/base/text.h>
 #include <excmg/input/gmsh.h>
 #include <excmg/input/gmsh_file.h>

@@ -1,7 +1,7 @@
-#include <excmg/base/commas.h>
 #include <excmg/base/errors.h>
+#include <excmg/base/plain_text.h>
 #include <excmg/base/text.h>
-#include <excmg/input/array.h>
+#include <excmg/input/gmsh_cursor.h>
 #include <excmg/input/gmsh_file.h>
 #include <excmg/input/limits.h>
 
@@ -45,130 +45,15 @@ namespace excmg
     constexpr double bytes_per_node    = 150;
     constexpr double bytes_per_element = 1500;
 
-    /// Reads a file's numbers, as words or as bytes.
-    class Cursor
+    /// Refuses @p n nodes or elements that would not fit in memory.
+    void check_room(const std::int64_t n,
+                    const char        *items,
+                    const double       bytes_each,
+                    const std::string &origin)
     {
-    public:
-      Cursor(const std::string_view bytes, const std::string &origin)
-        : bytes(bytes)
-        , origin(origin)
-      {
-      }
-
-      bool         binary     = false;
-      bool         swapped    = false;
-      unsigned int size_bytes = 8;
-      std::string  section;
-
-      [[noreturn]] void fail(const std::string &what,
-                             const char        *hint = "") const
-      {
-        const std::string place =
-          binary ?
-            fmt::format("byte {}", at) :
-            fmt::format("line {}", 1 + std::count(bytes.begin(),
-                                                  bytes.begin() + at, '\n'));
-        refuse(origin,
-               "{} (at {}, in {}). Save the mesh again from Gmsh, as version "
-               "4.1 or 2.2.{}",
-               what, place, tidy(plain_text(section)), hint);
-      }
-
-      std::string_view word()
-      {
-        const auto at_space = [&] {
-          return bytes[at] == ' ' || (bytes[at] >= '\t' && bytes[at] <= '\r');
-        };
-        while (at < bytes.size() && at_space())
-          ++at;
-        const std::size_t begin = at;
-        while (at < bytes.size() && !at_space())
-          ++at;
-        return bytes.substr(begin, at - begin);
-      }
-
-      std::string_view rest_of_line()
-      {
-        const std::size_t begin = at;
-        at = std::min(bytes.find('\n', at), bytes.size() - 1) + 1;
-        return bytes.substr(begin, at - begin);
-      }
-
-      double written_number()
-      {
-        const std::string_view text   = word();
-        const auto             number = to_number(text);
-        if (!number || !std::isfinite(*number))
-          fail(text.empty() ?
-                 "the file ends too early" :
-                 fmt::format("\"{:.20}\" stands where a number should",
-                             tidy(plain_text(text.substr(0, 80)))),
-               decimal_comma_hint(text));
-        return *number;
-      }
-
-      double       real() { return number({'f', 8, swapped}); }
-      std::int64_t integer() { return whole(number({'i', 4, swapped})); }
-      std::int64_t tag() { return whole(number({'u', size_bytes, swapped})); }
-      std::int64_t count() { return plausible(tag()); }
-      std::int64_t written_count()
-      {
-        return plausible(whole(written_number()));
-      }
-
-      /// Every item takes at least a byte, so a count cannot exceed what is
-      /// left.
-      std::int64_t plausible(const std::int64_t count) const
-      {
-        if (count < 0 || count > static_cast<std::int64_t>(bytes.size() - at))
-          fail(fmt::format("it announces {} items, but ends too early for them",
-                           count));
-        return count;
-      }
-
-      /// Refuses @p n nodes or elements that would not fit in memory.
-      void check_room(const std::int64_t n,
-                      const char        *items,
-                      const double       bytes_each) const
-      {
-        limits::check_memory(static_cast<double>(n) * bytes_each,
-                             fmt::format("its {} {}", n, items), origin);
-      }
-
-      void skip_section()
-      {
-        const std::size_t end = bytes.find("$End" + section.substr(1), at);
-        if (end == std::string::npos)
-          fail("the file ends too early");
-        at = end;
-      }
-
-    private:
-      double number(const NumberType &type)
-      {
-        if (!binary)
-          return written_number();
-        if (bytes.size() - at < type.n_bytes)
-          fail("the file ends too early");
-        double value = 0;
-        type.convert(bytes.data() + at, 1, &value);
-        at += type.n_bytes;
-        if (!std::isfinite(value))
-          fail("a number is not finite");
-        return value;
-      }
-
-      std::int64_t whole(const double value) const
-      {
-        if (value != std::floor(value) || std::abs(value) > 1e15)
-          fail(fmt::format("{} stands where a whole number should", value));
-        return static_cast<std::int64_t>(value);
-      }
-
-      std::string_view   bytes;
-      std::size_t        at = 0;
-      const std::string &origin;
-    };
+      limits::check_memory(static_cast<double>(n) * bytes_each,
+                           fmt::format("its {} {}", n, items), origin);
+    }
 
     class Reader
     {
@@ -196,9 +81,9 @@ namespace excmg
       const GmshFile::ElementType &type(std::int64_t number) const;
       std::size_t groups_of(std::int64_t dim, std::int64_t tag);
 
-      Cursor    in;
-      GmshFile &file;
-      double    version = 0;
+      GmshCursor in;
+      GmshFile  &file;
+      double     version = 0;
 
       /// An entity's list of groups. Format 2 has a list for each group.
       std::map<std::pair<std::int64_t, std::int64_t>, std::size_t> lists;
@@ -309,7 +194,7 @@ namespace excmg
     void Reader::read_nodes_2()
     {
       std::int64_t n = in.written_count();
-      in.check_room(n, "nodes", bytes_per_node);
+      check_room(n, "nodes", bytes_per_node, in.origin);
       for (in.rest_of_line(); n > 0; --n)
         read_node(in.tag());
     }
@@ -317,7 +202,7 @@ namespace excmg
     void Reader::read_nodes_4()
     {
       const std::array header = {in.count(), in.count(), in.tag(), in.tag()};
-      in.check_room(header[1], "nodes", bytes_per_node);
+      check_room(header[1], "nodes", bytes_per_node, in.origin);
       for (std::int64_t block = 0; block < header[0]; ++block)
         {
           const std::array entity = {in.integer(), in.integer(), in.integer()};
@@ -354,7 +239,7 @@ namespace excmg
     void Reader::read_elements_2()
     {
       std::int64_t n = in.written_count();
-      in.check_room(n, "elements", bytes_per_element);
+      check_room(n, "elements", bytes_per_element, in.origin);
       in.rest_of_line();
       // Text gives the type and the number of tags with each element. Binary
       // gives them once for a block of elements.
@@ -376,7 +261,7 @@ namespace excmg
     void Reader::read_elements_4()
     {
       const std::array header = {in.count(), in.count(), in.tag(), in.tag()};
-      in.check_room(header[1], "elements", bytes_per_element);
+      check_room(header[1], "elements", bytes_per_element, in.origin);
       for (std::int64_t block = 0; block < header[0]; ++block)
         {
           const std::array  entity = {in.integer(), in.integer(), in.integer()};

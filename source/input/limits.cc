@@ -1,4 +1,5 @@
 #include <excmg/base/errors.h>
+#include <excmg/base/messages.h>
 #include <excmg/base/resources.h>
 #include <excmg/base/text.h>
 #include <excmg/input/limits.h>

@@ -1,4 +1,6 @@
 #include <excmg/base/errors.h>
+#include <excmg/base/plain_text.h>
+#include <excmg/base/point.h>
 #include <excmg/base/text.h>
 #include <excmg/input/limits.h>
 #include <excmg/input/npy.h>

@@ -1,3 +1,5 @@
+#include <excmg/base/messages.h>
+#include <excmg/base/plain_text.h>
 #include <excmg/base/text.h>
 #include <excmg/input/files.h>
 #include <excmg/input/limits.h>
@@ -196,7 +198,8 @@ namespace excmg
       refuse(origin,
              "files include each other more than {} deep. Break the circle.",
              limits::include_depth);
-    if (++n_files_read > limits::prm_files)
+    files.push_back(path);
+    if (files.size() > limits::prm_files)
       refuse(origin, "more than {} files are included. Join them.",
              limits::prm_files);
     const std::string name = path_to_string(path);

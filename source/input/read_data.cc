@@ -1,4 +1,4 @@
-#include <excmg/base/text.h>
+#include <excmg/base/plain_text.h>
 #include <excmg/input/files.h>
 #include <excmg/input/grdecl.h>
 #include <excmg/input/limits.h>

@@ -56,9 +56,7 @@ namespace excmg
     {
       const bool   by_size = section.cell_size.is_set();
       const Entry &entry   = by_size ? section.cell_size : section.cells;
-      if (by_size && section.cells.is_set())
-        refuse(entry.origin(),
-               "it cannot stand beside Cells. Remove one of the two.");
+
       const std::vector<double> given =
         by_size ? entry.numbers(constants) : entry.whole_numbers(constants, 1);
       if (given.size() != 1 && given.size() != axes.size())
@@ -114,6 +112,25 @@ namespace excmg
       return formulas;
     }
 
+    /// A file that lists the whole section, as parameters.prm does, has the
+    /// default of @p entry without meaning it.
+    void check_not_beside(const Section &section,
+                          const Entry   &entry,
+                          const Entry   &rival,
+                          Warnings      &warnings)
+    {
+      if (entry.text.empty())
+        return;
+      if (entry.is_set())
+        refuse(entry.origin(),
+               "it cannot stand beside {}. Remove one of the two.", rival.name);
+      const auto is_written = [](const Entry *e) { return !e->place.empty(); };
+      if (is_written(&entry) && !std::all_of(section.entries.begin(),
+                                             section.entries.end(), is_written))
+        warnings.push_back(fmt::format("{} has no effect beside {}.",
+                                       entry.origin(), rival.name));
+    }
+
     std::shared_ptr<const CoarseMesh> read_box(const sections::Mesh &section,
                                                const Names          &constants)
     {
@@ -144,14 +161,17 @@ namespace excmg
   {
     sections::Mesh &section = prm.mesh;
     if (!section.file.is_set())
-      return read_box(section, constants);
+      {
+        if (section.cell_size.is_set())
+          check_not_beside(section, section.cells, section.cell_size,
+                           prm.warnings);
+        return read_box(section, constants);
+      }
 
     for (const Entry *entry :
          {&section.x, &section.y, &section.z, &section.cells,
           &section.cell_size, &section.stretch})
-      if (entry->is_set())
-        refuse(entry->origin(), "it describes a box, and cannot stand beside "
-                                "File. Remove one of the two.");
+      check_not_beside(section, *entry, section.file, prm.warnings);
     const std::filesystem::path path  = section.file.resolve_path(folder);
     const std::string           bytes = read_input(path, section.file.origin());
     const std::string origin = section.file.origin() + ": " + section.file.text;

@@ -1,15 +1,14 @@
 #include <excmg/base/commas.h>
+#include <excmg/base/messages.h>
 #include <excmg/base/text.h>
 #include <excmg/input/files.h>
 #include <excmg/input/idle_entries.h>
 #include <excmg/input/limits.h>
 #include <excmg/input/read_data.h>
-#include <excmg/input/read_equation.h>
 #include <excmg/input/read_mesh.h>
+#include <excmg/input/read_physics.h>
 #include <excmg/input/read_problem.h>
-#include <excmg/input/read_regions.h>
 #include <excmg/input/read_settings.h>
-#include <excmg/input/read_time.h>
 
 #include <cmath>
 
@@ -92,6 +91,17 @@ namespace excmg
         }
     }
 
+    std::vector<std::filesystem::path>
+    input_files(ParameterFile &prm, const std::filesystem::path &folder)
+    {
+      std::vector<std::filesystem::path> files = prm.files;
+      if (prm.mesh.file.is_set())
+        files.push_back(prm.mesh.file.resolve_path(folder));
+      for (sections::Data &section : prm.data)
+        files.push_back(section.file.resolve_path(folder));
+      return files;
+    }
+
     Problem read(const std::filesystem::path    &file,
                  const std::vector<std::string> &overrides)
     {
@@ -118,17 +128,7 @@ namespace excmg
             read_data(section, domain, file.parent_path(), prm.warnings));
         }
 
-      read_materials(prm, names, domain);
-      read_boundary_faces(prm, names, domain);
-      if (prm.time.end.is_set())
-        names["t"] = Formula::variable(variable::t);
-      problem.time     = read_time(prm, constants, names);
-      problem.equation = read_equation(prm, names, domain);
-      if (const Entry &exact = prm.equation.exact_solution; exact.is_set())
-        {
-          problem.exact_solution = Field(exact.formula(names), exact.origin());
-          problem.exact_solution->may_be_indeterminate = true;
-        }
+      read_physics(prm, constants, names, problem);
       read_point_sources(prm, constants, problem);
       for (const sections::Probe &probe : prm.probes)
         problem.probes.push_back(
@@ -136,6 +136,7 @@ namespace excmg
            read_position(probe.position, constants, domain, prm.warnings)});
 
       warn_of_idle_entries(prm, constants, problem);
+      problem.inputs     = input_files(prm, file.parent_path());
       problem.parameters = prm.print(false);
       problem.warnings   = prm.warnings;
       return problem;

@@ -1,3 +1,4 @@
+#include <excmg/base/messages.h>
 #include <excmg/base/text.h>
 #include <excmg/base/threads.h>
 #include <excmg/input/files.h>

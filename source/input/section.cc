@@ -1,4 +1,5 @@
 #include <excmg/base/commas.h>
+#include <excmg/base/messages.h>
 #include <excmg/base/text.h>
 #include <excmg/input/files.h>
 #include <excmg/input/section.h>

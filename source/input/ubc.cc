@@ -1,5 +1,6 @@
 #include <excmg/base/commas.h>
 #include <excmg/base/errors.h>
+#include <excmg/base/plain_text.h>
 #include <excmg/base/text.h>
 #include <excmg/input/limits.h>
 #include <excmg/input/ubc.h>

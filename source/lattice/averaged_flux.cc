@@ -1,5 +1,5 @@
+#include <excmg/lattice/averaged_flux.h>
 #include <excmg/lattice/cell_rows.h>
-#include <excmg/lattice/gradients.h>
 
 namespace excmg::lattice
 {

@@ -1,4 +1,4 @@
-#include <excmg/formula/calculus.h>
+#include <excmg/formula/separation.h>
 #include <excmg/lattice/cell_integrals.h>
 #include <excmg/lattice/cell_rows.h>
 
@@ -112,7 +112,7 @@ namespace excmg::lattice
     const Grid &grid = lattice.grid();
     if (field.formula.is(0))
       return Vector::zeros(grid.space());
-    if (const auto products = separate(field.formula);
+    if (const auto products = separate_axes(field.formula);
         products && !lattice.domain.has_voids())
       if (auto load = integrate_products(lattice, *products))
         return std::move(*load);

@@ -70,19 +70,23 @@ namespace excmg::lattice
     std::fill_n(values.data(), grid.nx() - 1, value);
   }
 
-  CellCoefficient::CellCoefficient(const Grid        &grid,
-                                   const unsigned int depth,
-                                   std::nullptr_t)
-    : depth(depth)
-    , stride(grid.stride())
-    , first({grid.axis(1).first >> depth, grid.axis(2).first >> depth})
+  CellCoefficient CellCoefficient::varying(const Grid        &grid,
+                                           const unsigned int depth)
   {
+    const auto first = [&](const unsigned int d) {
+      return grid.axis(d).first >> depth;
+    };
     const auto n_rows = [&](const unsigned int d) {
       return std::max<std::int64_t>(
-        ((grid.axis(d).end_cell() - 1) >> depth) - first[d - 1] + 1, 0);
+        ((grid.axis(d).end_cell() - 1) >> depth) - first(d) + 1, 0);
     };
-    n_rows_y = n_rows(1);
-    values   = LargeArray(stride * n_rows_y * n_rows(2));
+    CellCoefficient zeros;
+    zeros.depth    = depth;
+    zeros.stride   = grid.stride();
+    zeros.first    = {first(1), first(2)};
+    zeros.n_rows_y = n_rows(1);
+    zeros.values   = LargeArray(grid.stride() * n_rows(1) * n_rows(2));
+    return zeros;
   }
 
   CellKernel::CellKernel(const Grid &grid, Coefficients coefficients)

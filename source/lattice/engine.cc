@@ -1,13 +1,15 @@
-#include <excmg/formula/calculus.h>
+#include <excmg/formula/separation.h>
+#include <excmg/lattice/averaged_flux.h>
 #include <excmg/lattice/cell_integrals.h>
 #include <excmg/lattice/engine.h>
 #include <excmg/lattice/face_integrals.h>
-#include <excmg/lattice/gradients.h>
+#include <excmg/lattice/gradient_errors.h>
 #include <excmg/lattice/grid_operator.h>
 #include <excmg/lattice/interpolation.h>
 #include <excmg/lattice/lattice_piece.h>
 #include <excmg/lattice/macro_mesh.h>
 #include <excmg/lattice/make_kernel.h>
+#include <excmg/lattice/value_faces.h>
 
 #include <deque>
 
@@ -61,7 +63,7 @@ namespace excmg::lattice
 
       bool integrates_at_once(const Field &field) const override
       {
-        return !lattice.domain.has_voids() && separate(field.formula);
+        return !lattice.domain.has_voids() && separate_axes(field.formula);
       }
 
       std::vector<double> integrate_boundaries(const std::vector<Field> &fields,

@@ -1,4 +1,4 @@
-#include <excmg/lattice/gradients.h>
+#include <excmg/lattice/gradient_errors.h>
 
 namespace excmg::lattice
 {

@@ -38,8 +38,8 @@ namespace excmg::lattice
       const Formula all = {Operation::add, {field.formula, field.admissible}};
       const unsigned int depth =
         lattice.level - lattice.domain.level_of_constancy(all).value();
-      const auto values =
-        std::make_shared<CellCoefficient>(grid, depth, nullptr);
+      const auto values = std::make_shared<CellCoefficient>(
+        CellCoefficient::varying(grid, depth));
       const auto is_lead = [&](const unsigned int d, const std::int64_t cell) {
         return cell == grid.axis(d).first ||
                cell % (std::int64_t(1) << depth) == 0;

@@ -1,7 +1,7 @@
 #include <excmg/lattice/coarsening_plan.h>
-#include <excmg/lattice/engine.h>
 #include <excmg/lattice/macro_mesh.h>
 #include <excmg/lattice/make_kernel.h>
+#include <excmg/lattice/memory.h>
 
 namespace excmg::lattice
 {

@@ -15,62 +15,64 @@ namespace excmg::lattice
       return coefficients;
     }
 
+    /// The nine rows around one, their factors along y and z, and where the
+    /// two sums over them go.
+    struct Across
+    {
+      std::array<const double *, 9> rows;
+      std::array<double, 9>         mass;
+      std::array<double, 9>         stiffness;
+      double                        reaction;
+      long                          begin;
+      long                          end;
+      const double                 *ahead;
+      double                       *with_mass;
+      double                       *with_stiffness;
+    };
+
     /// Applies the y and z factors to the rows [first, last) of the nine. The
     /// stiffness acts on differences, so that a constant gives exactly zero.
     template <int first, int last>
-    void apply_across(const std::array<const double *, 9> &rows,
-                      const std::array<double, 9>         &mass,
-                      const std::array<double, 9>         &stiffness,
-                      const double                         reaction,
-                      const long                           begin,
-                      const long                           end,
-                      const double                        *ahead,
-                      double                              *with_mass,
-                      double                              *with_stiffness)
+    void apply_across(const Across &a)
     {
-      loop_and_prefetch<1>(begin, end, ahead + begin, [=](const long i) {
-        const double own = rows[4][i];
-        double       m   = mass[4] * own;
-        double       s   = 0;
+      loop_and_prefetch<1>(a.begin, a.end, a.ahead + a.begin,
+                           [=](const long i) {
+                             const double own = a.rows[4][i];
+                             double       m   = a.mass[4] * own;
+                             double       s   = 0;
 #pragma GCC unroll 9
-        for (int n = first; n < last; ++n)
-          if (n != 4)
-            {
-              m += mass[n] * rows[n][i];
-              s += stiffness[n] * (rows[n][i] - own);
-            }
-        with_mass[i]      = m;
-        with_stiffness[i] = s + reaction * m;
-      });
+                             for (int n = first; n < last; ++n)
+                               if (n != 4)
+                                 {
+                                   m += a.mass[n] * a.rows[n][i];
+                                   s += a.stiffness[n] * (a.rows[n][i] - own);
+                                 }
+                             a.with_mass[i]      = m;
+                             a.with_stiffness[i] = s + a.reaction * m;
+                           });
     }
 
     /// The same where the cells on both sides are alike, so that rows share
     /// their factors. That halves the multiplications and their chains.
-    void apply_across_evenly(const std::array<const double *, 9> &rows,
-                             const std::array<double, 9>         &mass,
-                             const std::array<double, 9>         &stiffness,
-                             const double                         reaction,
-                             const long                           begin,
-                             const long                           end,
-                             const double                        *ahead,
-                             double                              *with_mass,
-                             double *with_stiffness)
+    void apply_across_evenly(const Across &a)
     {
-      const double lumped = mass[4] + 2 * (mass[3] + mass[1]) + 4 * mass[0];
-      loop_and_prefetch<1>(begin, end, ahead + begin, [=](const long i) {
-        const double own  = rows[4][i];
-        const auto   pair = [&](const int n) {
-          return (rows[n][i] - own) + (rows[8 - n][i] - own);
-        };
-        const double y       = pair(3);
-        const double z       = pair(1);
-        const double corners = pair(0) + pair(2);
-        const double m =
-          lumped * own + mass[3] * y + mass[1] * z + mass[0] * corners;
-        with_mass[i]      = m;
-        with_stiffness[i] = stiffness[3] * y + stiffness[1] * z +
-                            stiffness[0] * corners + reaction * m;
-      });
+      const double lumped =
+        a.mass[4] + 2 * (a.mass[3] + a.mass[1]) + 4 * a.mass[0];
+      loop_and_prefetch<1>(
+        a.begin, a.end, a.ahead + a.begin, [=](const long i) {
+          const double own  = a.rows[4][i];
+          const auto   pair = [&](const int n) {
+            return (a.rows[n][i] - own) + (a.rows[8 - n][i] - own);
+          };
+          const double y       = pair(3);
+          const double z       = pair(1);
+          const double corners = pair(0) + pair(2);
+          const double m =
+            lumped * own + a.mass[3] * y + a.mass[1] * z + a.mass[0] * corners;
+          a.with_mass[i]      = m;
+          a.with_stiffness[i] = a.stiffness[3] * y + a.stiffness[1] * z +
+                                a.stiffness[0] * corners + a.reaction * m;
+        });
     }
   } // namespace
 
@@ -117,22 +119,27 @@ namespace excmg::lattice
         }
 
       // Whole cache lines leave no scalar tail, and padding reads as zero.
-      double       *m     = scratch + 8;
-      double       *s     = m + grid.stride();
-      const long    low   = begin / 8 * 8;
-      const long    high  = (end + 7) / 8 * 8;
-      const long    first = std::max(low - 8, 0L);
-      const long    last = std::min(high + 8, static_cast<long>(grid.stride()));
-      const double *ahead = rows[4] + grid.lookahead();
+      double      *m     = scratch + 8;
+      double      *s     = m + grid.stride();
+      const long   low   = begin / 8 * 8;
+      const long   high  = (end + 7) / 8 * 8;
+      const long   first = std::max(low - 8, 0L);
+      const long   last  = std::min(high + 8, static_cast<long>(grid.stride()));
+      const Across across = {rows,
+                             mass,
+                             stiffness,
+                             constants[3],
+                             first,
+                             last,
+                             rows[4] + grid.lookahead(),
+                             m,
+                             s};
       if (grid.axis(2).is_flat())
-        apply_across<3, 6>(rows, mass, stiffness, constants[3], first, last,
-                           ahead, m, s);
+        apply_across<3, 6>(across);
       else if (y.mass[0] == y.mass[2] && z.mass[0] == z.mass[2])
-        apply_across_evenly(rows, mass, stiffness, constants[3], first, last,
-                            ahead, m, s);
+        apply_across_evenly(across);
       else
-        apply_across<0, 9>(rows, mass, stiffness, constants[3], first, last,
-                           ahead, m, s);
+        apply_across<0, 9>(across);
 
       loop_and_prefetch<1>(low, high, out + grid.stride() + low,
                            [=, kx = constants[0], sixth = sixth_widths.data(),

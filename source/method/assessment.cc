@@ -1,4 +1,4 @@
-#include <excmg/base/text.h>
+#include <excmg/base/messages.h>
 #include <excmg/method/assessment.h>
 #include <excmg/method/exact_errors.h>
 #include <excmg/method/extrapolation.h>

@@ -4,6 +4,7 @@
 #include <excmg/method/cascade.h>
 #include <excmg/method/extrapolation.h>
 #include <excmg/method/nonlinear_solver.h>
+#include <excmg/method/nonlinear_start.h>
 
 namespace excmg
 {

@@ -1,7 +1,7 @@
 #include <excmg/base/interrupt.h>
 #include <excmg/method/algebraic_error.h>
 #include <excmg/method/evolution.h>
-#include <excmg/method/fields.h>
+#include <excmg/method/output_fields.h>
 #include <excmg/method/range_watch.h>
 #include <excmg/method/step_plan.h>
 
@@ -49,7 +49,7 @@ namespace excmg
     if (is_frame[0])
       {
         shared.instant.move_to(0);
-        shared.observer.frame_reached(0, Fields(stages, now()));
+        shared.observer.frame_reached(0, OutputFields(stages, now()));
       }
 
     std::size_t n = 0;
@@ -70,7 +70,8 @@ namespace excmg
           assessment.fall_short(
             fmt::format("The run was stopped at t = {:g}.", stepper->time()));
         if (is_frame[n] || stopped)
-          shared.observer.frame_reached(stepper->time(), Fields(stages, now()));
+          shared.observer.frame_reached(stepper->time(),
+                                        OutputFields(stages, now()));
       }
     if (!stepper->shortfall.empty())
       assessment.fall_short(stepper->shortfall);

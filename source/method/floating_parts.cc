@@ -1,4 +1,4 @@
-#include <excmg/base/text.h>
+#include <excmg/base/messages.h>
 #include <excmg/method/floating_parts.h>
 
 namespace excmg

@@ -111,14 +111,14 @@ namespace excmg
       }
   }
 
-  void library_conjugate_gradients(const Operator       &a,
-                                   const Preconditioner &preconditioner,
-                                   Vector               &x,
-                                   Vector               &r,
-                                   const Stop           &stop)
+  void trilinos_conjugate_gradients(const Operator       &a,
+                                    const Preconditioner &preconditioner,
+                                    Vector               &x,
+                                    Vector               &r,
+                                    const Stop           &stop)
   {
     Vector correction = Vector::zeros(x.space());
-    if (!a.matrix()->conjugate_gradients(
+    if (!a.sparse_matrix()->conjugate_gradients(
           correction, r, preconditioner,
           [&](unsigned int, const double residual) {
             return stop({residual, std::nullopt, 0});

@@ -1,54 +1,10 @@
 #include <excmg/method/level.h>
 
+#include <limits>
+#include <map>
+
 namespace excmg
 {
-  namespace
-  {
-    /// Where each run starts in the result of gather(), and where that ends.
-    std::vector<std::size_t> starts_of(const std::vector<Run> &runs)
-    {
-      std::vector<std::size_t> starts(runs.size() + 1);
-      for (std::size_t r = 0; r < runs.size(); ++r)
-        starts[r + 1] = starts[r] + runs[r].end - runs[r].begin;
-      return starts;
-    }
-
-    /// Calls visit(entry, place) on threads. Most runs miss the cache.
-    template <typename Visit>
-    void visit_entries(const std::vector<Run>         &runs,
-                       const std::vector<std::size_t> &starts,
-                       const Visit                    &visit)
-    {
-      Chunks(runs.size(), 8)
-        .for_each([&](const std::size_t first, const std::size_t last) {
-          for (std::size_t r = first; r < last; ++r)
-            for (std::size_t place = starts[r], entry = runs[r].begin;
-                 place < starts[r + 1]; ++place)
-              visit(entry++, place);
-        });
-    }
-  } // namespace
-
-  std::vector<double> gather(const Vector &v, const std::vector<Run> &runs)
-  {
-    const std::vector<std::size_t> starts = starts_of(runs);
-    std::vector<double>            values(starts.back());
-    visit_entries(runs, starts,
-                  [&](const std::size_t entry, const std::size_t place) {
-                    values[place] = v[entry];
-                  });
-    return values;
-  }
-
-  void scatter(const std::vector<double> &values,
-               const std::vector<Run>    &runs,
-               Vector                    &v)
-  {
-    visit_entries(runs, starts_of(runs),
-                  [&](const std::size_t entry, const std::size_t place) {
-                    v[entry] = values[place];
-                  });
-  }
 
   std::vector<double>
   sample_fixed_nodes(const Domain           &domain,
@@ -86,10 +42,36 @@ namespace excmg
     return values;
   }
 
-  void fill(Vector &v, const std::vector<Run> &runs, const double value)
+  std::pair<double, double> value_range(const Level &level, const Vector &u)
   {
-    visit_entries(
-      runs, starts_of(runs),
-      [&](const std::size_t entry, std::size_t) { v[entry] = value; });
+    const std::vector<Run> &runs = level.nodes();
+    const auto in_chunk = [&](const std::size_t first, const std::size_t last) {
+      return vectorized([&, values = u.data()] {
+        double least    = std::numeric_limits<double>::max();
+        double greatest = -least;
+        for (std::size_t r = first; r < last; ++r)
+          {
+            const std::size_t end = runs[r].end;
+#pragma omp simd reduction(min : least) reduction(max : greatest)
+            for (std::size_t i = runs[r].begin; i < end; ++i)
+              {
+                const double value = values[i];
+                least              = least < value ? least : value;
+                greatest           = greatest > value ? greatest : value;
+              }
+          }
+        return std::pair(least, greatest);
+      });
+    };
+    double least    = std::numeric_limits<double>::max();
+    double greatest = -least;
+    for (const auto &[low, high] :
+         Chunks(runs.size(), u.size() / (runs.size() + 1) + 1).map(in_chunk))
+      {
+        least    = std::min(least, low);
+        greatest = std::max(greatest, high);
+      }
+    return {u.space()->communicator.min(least),
+            u.space()->communicator.max(greatest)};
   }
 } // namespace excmg

@@ -40,7 +40,7 @@ namespace excmg
   {
     return [=](Vector &x, Vector &r, const Stop &stop) {
       if (in_trilinos)
-        library_conjugate_gradients(a, preconditioner, x, r, stop);
+        trilinos_conjugate_gradients(a, preconditioner, x, r, stop);
       else
         conjugate_gradients(a, preconditioner, x, r, stop);
     };
@@ -51,8 +51,8 @@ namespace excmg
     return [=](Vector &x, Vector &r, const Stop &stop) {
       const Diagonal  identity = Diagonal::identity(a.space());
       const Diagonal &diagonal = jacobi ? a.inverse_diagonal() : identity;
-      if (a.matrix() != nullptr)
-        library_conjugate_gradients(
+      if (a.sparse_matrix() != nullptr)
+        trilinos_conjugate_gradients(
           a, [&](Vector &z, const Vector &v) { diagonal.apply(z, v); }, x, r,
           stop);
       else
@@ -98,7 +98,7 @@ namespace excmg
         case Iteration::multigrid_cg:
           return cg(system.multigrid(), false);
         case Iteration::amg_cg:
-          return cg(system.algebraic_multigrid(), a.matrix() != nullptr);
+          return cg(system.algebraic_multigrid(), a.sparse_matrix() != nullptr);
         default:
           return stationary(iteration);
       }

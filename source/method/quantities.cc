@@ -1,6 +1,5 @@
 #include <excmg/method/quantities.h>
 
-#include <limits>
 #include <map>
 
 namespace excmg
@@ -229,36 +228,4 @@ namespace excmg
              all_inflows(stage, problem, stage.u).net;
   }
 
-  std::pair<double, double> value_range(const Level &level, const Vector &u)
-  {
-    const std::vector<Run> &runs = level.nodes();
-    const auto in_chunk = [&](const std::size_t first, const std::size_t last) {
-      return vectorized([&, values = u.data()] {
-        double least    = std::numeric_limits<double>::max();
-        double greatest = -least;
-        for (std::size_t r = first; r < last; ++r)
-          {
-            const std::size_t end = runs[r].end;
-#pragma omp simd reduction(min : least) reduction(max : greatest)
-            for (std::size_t i = runs[r].begin; i < end; ++i)
-              {
-                const double value = values[i];
-                least              = least < value ? least : value;
-                greatest           = greatest > value ? greatest : value;
-              }
-          }
-        return std::pair(least, greatest);
-      });
-    };
-    double least    = std::numeric_limits<double>::max();
-    double greatest = -least;
-    for (const auto &[low, high] :
-         Chunks(runs.size(), u.size() / (runs.size() + 1) + 1).map(in_chunk))
-      {
-        least    = std::min(least, low);
-        greatest = std::max(greatest, high);
-      }
-    return {u.space()->communicator.min(least),
-            u.space()->communicator.max(greatest)};
-  }
 } // namespace excmg

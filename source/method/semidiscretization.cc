@@ -1,4 +1,5 @@
 #include <excmg/formula/evaluator.h>
+#include <excmg/formula/separation.h>
 #include <excmg/method/iterations.h>
 #include <excmg/method/level_solver.h>
 #include <excmg/method/semidiscretization.h>
@@ -159,7 +160,7 @@ namespace excmg
 
     // Adding two stored matrices is far quicker than assembling their sum.
     std::unique_ptr<Operator> sum;
-    if (!matrix_varies && storage.mass->matrix() != nullptr)
+    if (!matrix_varies && storage.mass->sparse_matrix() != nullptr)
       {
         if (!stiffness)
           stiffness = level.discretize(now.equation, nullptr);

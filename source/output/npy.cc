@@ -27,8 +27,9 @@ namespace excmg
     }
   } // namespace
 
-  std::string
-  write_npy(const Fields &fields, const Domain &domain, OutputFolder &folder)
+  std::string write_npy(const OutputFields &fields,
+                        const Domain       &domain,
+                        OutputFolder       &folder)
   {
     const Index          shape    = domain.box()->nodes(fields.level());
     const std::string    start    = header(shape, domain.dim());

@@ -3,6 +3,7 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstring>
 #include <fstream>
 #include <regex>
@@ -26,6 +27,17 @@ namespace excmg
           std::filesystem::remove(entry.path(), ignored);
     }
 
+    /// A run lists all sections, and writes no comments.
+    bool is_as_used(const std::string &parameters)
+    {
+      const auto has = [&](const std::string &text) {
+        return parameters.find(text) != std::string::npos;
+      };
+      return parameters.rfind("set Constants", 0) == 0 &&
+             has("\nsubsection Solver\n") && has("\nsubsection Time\n") &&
+             has("\nsubsection Output\n") && !has("# ");
+    }
+
     std::runtime_error write_error(const std::filesystem::path &file)
     {
       return std::runtime_error(fmt::format(
@@ -35,13 +47,16 @@ namespace excmg
   } // namespace
 
   OutputFolder::OutputFolder(std::filesystem::path folder,
+                             const Problem        &problem,
                              const Communicator   &communicator)
     : path(std::move(folder))
     , communicator(communicator)
+    , inputs(problem.inputs)
   {
     communicator.together([&] {
       if (communicator.rank() > 0)
         return;
+      protect_users_files(problem);
       std::error_code error;
       std::filesystem::create_directories(path, error);
       if (error || !std::ofstream(draft("results.json")))
@@ -98,6 +113,39 @@ namespace excmg
     throw std::runtime_error(error);
   }
 
+  bool OutputFolder::is_input(const std::filesystem::path &file) const
+  {
+    return std::any_of(inputs.begin(), inputs.end(), [&](const auto &input) {
+      std::error_code missing;
+      return std::filesystem::equivalent(file, input, missing);
+    });
+  }
+
+  void OutputFolder::protect_users_files(const Problem &problem) const
+  {
+    const auto has = [&](const char *name) {
+      std::error_code missing;
+      return std::filesystem::is_regular_file(path / name, missing);
+    };
+    const auto protect = [&](const char *name) {
+      refuse("--output",
+             "the results would replace your own {}. Rename that file, or "
+             "choose another folder.",
+             (path / name).string());
+    };
+    if (problem.output.npy && is_input(path / "u.npy"))
+      protect("u.npy");
+    if (!has("parameters.prm") || has("results.json") || has("history.csv"))
+      return;
+
+    // The results of an earlier run may have been moved away.
+    std::ifstream     file(path / "parameters.prm", std::ios::binary);
+    const std::string text(std::istreambuf_iterator<char>(file), {});
+    if (is_input(path / "parameters.prm") ? text != problem.parameters :
+                                            !is_as_used(text))
+      protect("parameters.prm");
+  }
+
   void OutputFolder::remove_earlier_results() const
   {
     // Every run leaves its parameters. Without them, these files are the
@@ -109,8 +157,7 @@ namespace excmg
     for (const auto &entry : std::filesystem::directory_iterator(path))
       if (entry.is_regular_file() &&
           std::regex_match(entry.path().filename().string(), ours) &&
-          parameters.find(std::filesystem::canonical(entry.path()).string() +
-                          '\n') == std::string::npos)
+          !is_input(entry.path()))
         stale.push_back(entry.path());
     for (const std::filesystem::path &file : stale)
       std::filesystem::remove(file);

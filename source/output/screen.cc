@@ -1,4 +1,4 @@
-#include <excmg/base/text.h>
+#include <excmg/base/messages.h>
 #include <excmg/output/screen.h>
 
 namespace excmg

@@ -60,7 +60,7 @@ namespace excmg
     is_published = true;
   }
 
-  void TimeSeries::add_frame(const double t, const Fields &fields)
+  void TimeSeries::add_frame(const double t, const OutputFields &fields)
   {
     if (!problem.output.vtu)
       return;

@@ -6,7 +6,7 @@ namespace excmg
 {
   namespace
   {
-    using Descriptions = std::vector<Fields::Description>;
+    using Descriptions = std::vector<OutputFields::Description>;
 
     std::string opening(const std::string &type)
     {
@@ -150,8 +150,9 @@ namespace excmg
     }
   } // namespace
 
-  std::string
-  write_vtu(const Fields &fields, OutputFolder &folder, const std::string &stem)
+  std::string write_vtu(const OutputFields &fields,
+                        OutputFolder       &folder,
+                        const std::string  &stem)
   {
     std::pair<Piece, Descriptions> own   = fields.piece();
     const Communicator            &ranks = folder.communicator;

@@ -1,5 +1,6 @@
 #include <excmg/base/errors.h>
 #include <excmg/problem/data_history.h>
+#include <excmg/problem/time_dependence.h>
 
 #include <algorithm>
 #include <cmath>
@@ -63,19 +64,6 @@ namespace excmg
       return spread(domain, faces, true);
     }
   } // namespace
-
-  void while_at(const double t, const std::function<void()> &work)
-  {
-    try
-      {
-        work();
-      }
-    catch (const InputError &error)
-      {
-        throw InputError(
-          fmt::format("{} That is at t = {:g}.", error.what(), t));
-      }
-  }
 
   DataHistory::DataHistory(const Problem &problem)
     : slack(1e-12 * problem.time->end)

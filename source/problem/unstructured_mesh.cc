@@ -1,5 +1,5 @@
 #include <excmg/base/errors.h>
-#include <excmg/base/text.h>
+#include <excmg/base/messages.h>
 #include <excmg/problem/unstructured_mesh.h>
 
 #include <algorithm>

@@ -162,10 +162,5 @@ namespace
 
 int main(int argc, char **argv)
 {
-  MPI_Init(&argc, &argv);
-  HYPRE_Init();
-  const int status = report(run, argc, argv);
-  HYPRE_Finalize();
-  MPI_Finalize();
-  return status;
+  return report_with_hypre(run, argc, argv);
 }

@@ -1,5 +1,7 @@
 #include "slab.h"
 
+#include <HYPRE_utilities.h>
+
 namespace benchmark
 {
   namespace
@@ -147,5 +149,17 @@ namespace benchmark
         behind.swap(ahead);
         ahead.assign(plane_size, Row());
       }
+  }
+
+  int report_with_hypre(Figures (*run)(const Arguments &),
+                        int    argc,
+                        char **argv)
+  {
+    MPI_Init(&argc, &argv);
+    HYPRE_Init();
+    const int status = report(run, argc, argv);
+    HYPRE_Finalize();
+    MPI_Finalize();
+    return status;
   }
 } // namespace benchmark

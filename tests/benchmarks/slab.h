@@ -80,4 +80,9 @@ namespace benchmark
     const Block free;
     const Block owned;
   };
+
+  /// report(), between the start and the end of MPI and hypre.
+  int report_with_hypre(Figures (*run)(const Arguments &),
+                        int    argc,
+                        char **argv);
 } // namespace benchmark

@@ -6,6 +6,7 @@ if(NOT CMAKE_CXX_COMPILER_ID MATCHES Clang)
 endif()
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
 find_package(fmt REQUIRED)
@@ -16,7 +17,7 @@ include(${DEAL_II_TARGET_CONFIG})
 cmake_path(SET root NORMALIZE ${PROJECT_SOURCE_DIR}/../..)
 file(GLOB sources CONFIGURE_DEPENDS ${root}/source/formula/*.cc
   ${root}/source/problem/*.cc ${root}/source/input/*.cc)
-foreach(name commas instruction_set text)
+foreach(name commas instruction_set messages plain_text text)
   list(APPEND sources ${root}/source/base/${name}.cc)
 endforeach()
 

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <excmg/base/plain_text.h>
 #include <excmg/base/text.h>
 #include <excmg/formula/calculus.h>
 #include <excmg/formula/evaluator.h>
 #include <excmg/formula/parser.h>
+#include <excmg/formula/separation.h>
 #include <excmg/input/gmsh.h>
 #include <excmg/input/grdecl.h>
 #include <excmg/input/npy.h>
@@ -131,7 +133,7 @@ namespace excmg::fuzz
     const std::string text    = tidy(plain_text(bytes));
     const Formula     formula = parse(text, names, "entry");
     select(names["x"], formula, parse(text, names, "entry"));
-    separate(formula);
+    separate_axes(formula);
     Evaluator({formula, derivative(formula, variable::u)}).evaluate();
   }
 

@@ -51,7 +51,7 @@ namespace excmg::assembled
       return space()->n_nodes <= most_factorized_nodes(nodes.dim);
     }
     MultigridCost multigrid_cost() const override { return {true, 40, 15}; }
-    const SparseMatrix       *matrix() const override { return &free; }
+    const SparseMatrix       *sparse_matrix() const override { return &free; }
     std::unique_ptr<Operator> plus(double          factor,
                                    const Operator &other) const override;
 

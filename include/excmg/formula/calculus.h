@@ -12,9 +12,4 @@ namespace excmg
                      unsigned int   variable,
                      const Formula &replacement);
 
-  /// One factor in x, one in y and one in z.
-  using Product = std::array<Formula, 3>;
-
-  /// The formula as a short sum of such products, if it is written as one.
-  std::optional<std::vector<Product>> separate(const Formula &formula);
 } // namespace excmg

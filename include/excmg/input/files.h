@@ -1,5 +1,7 @@
 #pragma once
 
+#include <excmg/base/plain_text.h>
+
 #include <filesystem>
 #include <string>
 

@@ -37,6 +37,9 @@ namespace excmg
 
     Warnings warnings;
 
+    /// The file and those that it includes.
+    std::vector<std::filesystem::path> files;
+
     std::vector<Section *> all_sections();
 
   private:
@@ -57,7 +60,6 @@ namespace excmg
     /// By their titles in lower case.
     std::map<std::string, Section *> named_sections;
 
-    std::size_t n_files_read = 0;
     std::size_t n_bytes_read = 0;
   };
 } // namespace excmg

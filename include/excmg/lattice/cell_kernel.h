@@ -13,7 +13,7 @@ namespace excmg::lattice
     CellCoefficient(const Grid &grid, double value);
 
     /// Zeros, for a coefficient that varies @p depth levels below the grid's.
-    CellCoefficient(const Grid &grid, unsigned int depth, std::nullptr_t);
+    static CellCoefficient varying(const Grid &grid, unsigned int depth);
 
     double *row(const std::int64_t j, const std::int64_t k)
     {
@@ -27,6 +27,8 @@ namespace excmg::lattice
     bool is_zero() const { return stride == 0 && values[0] == 0; }
 
   private:
+    CellCoefficient() = default;
+
     std::size_t place(const std::int64_t j, const std::int64_t k) const
     {
       return stride *

@@ -17,9 +17,4 @@ namespace excmg::lattice
                                              const std::vector<Field> &transfer,
                                              const Vector             *u);
 
-  std::vector<double> fixed_values(const Lattice  &lattice,
-                                   const Equation &equation);
-
-  std::vector<Share>
-  shares(const Lattice &lattice, const Equation &equation, const Vector &u);
 } // namespace excmg::lattice

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <excmg/method/level_solver.h>
+#include <excmg/method/observer.h>
 #include <excmg/method/quantities.h>
-#include <excmg/method/results.h>
 #include <excmg/method/time_error.h>
 
 namespace excmg

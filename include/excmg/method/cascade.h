@@ -1,6 +1,7 @@
 #pragma once
 
 #include <excmg/method/assessment.h>
+#include <excmg/method/observer.h>
 
 namespace excmg
 {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <excmg/method/assessment.h>
+#include <excmg/method/observer.h>
 #include <excmg/method/time_stepper.h>
 
 namespace excmg

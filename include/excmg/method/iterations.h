@@ -41,11 +41,11 @@ namespace excmg
     const Stop                                           &stop);
 
   /// The same by Trilinos, for an operator that has a matrix.
-  void library_conjugate_gradients(const Operator       &a,
-                                   const Preconditioner &preconditioner,
-                                   Vector               &x,
-                                   Vector               &r,
-                                   const Stop           &stop);
+  void trilinos_conjugate_gradients(const Operator       &a,
+                                    const Preconditioner &preconditioner,
+                                    Vector               &x,
+                                    Vector               &r,
+                                    const Stop           &stop);
 
   /// x += M r.
   void stationary_iteration(const Operator       &a,

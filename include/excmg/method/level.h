@@ -3,19 +3,12 @@
 #include <excmg/method/averaged_gradient.h>
 #include <excmg/method/operator.h>
 #include <excmg/method/piece.h>
+#include <excmg/method/runs.h>
 #include <excmg/problem/problem.h>
 #include <excmg/problem/sampler.h>
 
 namespace excmg
 {
-  /// Consecutive entries of a vector that have a label in common.
-  struct Run
-  {
-    std::size_t  begin;
-    std::size_t  end;
-    unsigned int label;
-  };
-
   /// One entry of a vector, with a factor.
   struct Weight
   {
@@ -134,12 +127,8 @@ namespace excmg
     virtual const Level &refine() = 0;
   };
 
-  /// The values at the entries of some runs, and back.
-  std::vector<double> gather(const Vector &v, const std::vector<Run> &runs);
-  void                scatter(const std::vector<double> &values,
-                              const std::vector<Run>    &runs,
-                              Vector                    &v);
-  void fill(Vector &v, const std::vector<Run> &runs, double value);
+  /// The least and the greatest value at a node.
+  std::pair<double, double> value_range(const Level &level, const Vector &u);
 
   /// Level::fixed_values(), given a function that adds an entry's node to a
   /// list.
@@ -150,14 +139,4 @@ namespace excmg
     const Communicator                               &communicator,
     const std::function<void(std::size_t, Points &)> &add_node);
 
-  /// Calls visit(entry, place, label) for each entry of the runs, where place
-  /// is its position in the result of gather().
-  template <typename Visit>
-  void for_each_entry(const std::vector<Run> &runs, const Visit &visit)
-  {
-    std::size_t place = 0;
-    for (const Run &run : runs)
-      for (std::size_t entry = run.begin; entry < run.end; ++entry)
-        visit(entry, place++, run.label);
-  }
 } // namespace excmg

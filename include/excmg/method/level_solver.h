@@ -1,6 +1,7 @@
 #pragma once
 
 #include <excmg/method/linear_solver.h>
+#include <excmg/method/observer.h>
 #include <excmg/method/stopping_rule.h>
 
 namespace excmg

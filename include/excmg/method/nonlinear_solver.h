@@ -1,11 +1,10 @@
 #pragma once
 
 #include <excmg/method/level_solver.h>
+#include <excmg/method/observer.h>
 
 namespace excmg
 {
-  /// A constant from which to start on level 0, in the free nodes of its u.
-  void set_nonlinear_start(Stage &stage, const Problem &problem);
 
   /**
    * Solves a nonlinear problem on the last stage, from the guess in its u. Each

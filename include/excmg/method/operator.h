@@ -65,7 +65,7 @@ namespace excmg
     virtual MultigridCost multigrid_cost() const = 0;
 
     /// The matrix of the free nodes, if there is one for Trilinos' CG to use.
-    virtual const SparseMatrix *matrix() const { return nullptr; }
+    virtual const SparseMatrix *sparse_matrix() const { return nullptr; }
 
     /// A + factor times another one of the same level, if both have matrices.
     virtual std::unique_ptr<Operator> plus(double /*factor*/,

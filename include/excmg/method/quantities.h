@@ -27,6 +27,4 @@ namespace excmg
   std::vector<double> probe_values(const Stage &stage, const Problem &problem);
   std::vector<double> inflow_values(const Stage &stage, const Problem &problem);
 
-  /// The least and the greatest value at a node.
-  std::pair<double, double> value_range(const Level &level, const Vector &u);
 } // namespace excmg

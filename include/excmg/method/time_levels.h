@@ -1,6 +1,6 @@
 #pragma once
 
-#include <excmg/method/results.h>
+#include <excmg/method/observer.h>
 #include <excmg/method/semidiscretization.h>
 #include <excmg/problem/data_history.h>
 

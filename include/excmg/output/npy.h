@@ -1,12 +1,13 @@
 #pragma once
 
-#include <excmg/method/fields.h>
+#include <excmg/method/output_fields.h>
 #include <excmg/output/output_folder.h>
 
 namespace excmg
 {
   /// Writes u.npy: u at the nodes of a box, indexed [x, y, z], NaN in voids.
   /// Returns that name.
-  std::string
-  write_npy(const Fields &fields, const Domain &domain, OutputFolder &folder);
+  std::string write_npy(const OutputFields &fields,
+                        const Domain       &domain,
+                        OutputFolder       &folder);
 } // namespace excmg

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <excmg/base/communicator.h>
+#include <excmg/problem/problem.h>
 
 #include <filesystem>
 #include <functional>
@@ -17,8 +18,11 @@ namespace excmg
   class OutputFolder
   {
   public:
-    /// Creates it with its parents, and refuses it if it cannot be written to.
-    OutputFolder(std::filesystem::path path, const Communicator &communicator);
+    /// Creates it with its parents. Refuses it if it cannot be written to, or
+    /// if the results of @p problem would replace a file of the user's.
+    OutputFolder(std::filesystem::path path,
+                 const Problem        &problem,
+                 const Communicator   &communicator);
     OutputFolder(const OutputFolder &)            = delete;
     OutputFolder &operator=(const OutputFolder &) = delete;
     ~OutputFolder();
@@ -44,9 +48,6 @@ namespace excmg
     /// Makes all that was published so far the results of an earlier run.
     void begin_anew() { has_published = false; }
 
-    /// Files whose paths stand in this text are inputs, and are not removed.
-    std::string parameters;
-
   private:
     std::filesystem::path draft(const std::string &name) const
     {
@@ -56,7 +57,11 @@ namespace excmg
                 std::ios::openmode                         mode,
                 const std::function<void(std::ostream &)> &content) const;
 
+    bool is_input(const std::filesystem::path &file) const;
+    void protect_users_files(const Problem &problem) const;
     void remove_earlier_results() const;
+
+    const std::vector<std::filesystem::path> inputs;
 
     std::set<std::string> drafts;
     bool                  has_published = false;

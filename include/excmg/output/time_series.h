@@ -1,6 +1,6 @@
 #pragma once
 
-#include <excmg/method/results.h>
+#include <excmg/method/observer.h>
 #include <excmg/output/output_folder.h>
 #include <excmg/problem/problem.h>
 
@@ -14,7 +14,7 @@ namespace excmg
     TimeSeries(const Problem &problem, OutputFolder &folder);
 
     void add_step(const StepResult &step);
-    void add_frame(double t, const Fields &fields);
+    void add_frame(double t, const OutputFields &fields);
 
     /// The names of the two files, as far as they were asked for.
     std::vector<std::string> files() const;

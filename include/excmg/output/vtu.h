@@ -1,6 +1,6 @@
 #pragma once
 
-#include <excmg/method/fields.h>
+#include <excmg/method/output_fields.h>
 #include <excmg/output/output_folder.h>
 
 namespace excmg
@@ -8,7 +8,7 @@ namespace excmg
   /// Writes solution.vtu, or on several ranks solution.pvtu and its pieces, and
   /// returns that name. deal.II's DataOut would round coordinates to single
   /// precision, which cannot place UTM coordinates.
-  std::string write_vtu(const Fields      &fields,
-                        OutputFolder      &folder,
-                        const std::string &stem = "solution");
+  std::string write_vtu(const OutputFields &fields,
+                        OutputFolder       &folder,
+                        const std::string  &stem = "solution");
 } // namespace excmg

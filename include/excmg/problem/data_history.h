@@ -1,8 +1,8 @@
 #pragma once
 
+#include <excmg/problem/landmarks.h>
 #include <excmg/problem/problem.h>
 #include <excmg/problem/sampler.h>
-#include <excmg/problem/switches.h>
 
 #include <deque>
 
@@ -59,6 +59,4 @@ namespace excmg
     std::deque<Signal>                    signals;
   };
 
-  /// Runs @p work, and adds the time to its refusal.
-  void while_at(double t, const std::function<void()> &work);
 } // namespace excmg

@@ -6,6 +6,8 @@
 #include <excmg/problem/settings.h>
 #include <excmg/problem/time_settings.h>
 
+#include <filesystem>
+
 namespace excmg
 {
   struct Probe
@@ -30,6 +32,9 @@ namespace excmg
 
     /// Every entry as used, in .prm syntax.
     std::string parameters;
+
+    /// The files that were read.
+    std::vector<std::filesystem::path> inputs;
 
     /// What was noticed while reading.
     Warnings warnings;

@@ -34,13 +34,6 @@ namespace excmg
     double  present = 0;
   };
 
-  /// A term g(t) f, where f has no t.
-  struct TimeProduct
-  {
-    Formula factor;
-    Formula shape;
-  };
-
-  /// The formula as a short sum of such terms, if it is written as one.
-  std::optional<std::vector<TimeProduct>> separate_time(const Formula &formula);
+  /// Runs @p work, and adds the time to its refusal.
+  void while_at(double t, const std::function<void()> &work);
 } // namespace excmg

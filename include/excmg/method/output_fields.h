@@ -5,7 +5,7 @@
 namespace excmg
 {
   /// The fields that a run writes, on the level that its settings choose.
-  class Fields
+  class OutputFields
   {
   public:
     /// `Level = automatic` writes at most so many nodes. 129^3 is below it.
@@ -17,7 +17,7 @@ namespace excmg
       unsigned int n_components;
     };
 
-    Fields(const Stages &stages, const Problem &problem);
+    OutputFields(const Stages &stages, const Problem &problem);
 
     /// The level that is written when @p finest was solved.
     static unsigned int written_level(const Problem &problem,

@@ -1,6 +1,6 @@
 #include <excmg/method/exact_errors.h>
 #include <excmg/method/extrapolation.h>
-#include <excmg/method/fields.h>
+#include <excmg/method/output_fields.h>
 
 namespace excmg
 {
@@ -19,8 +19,8 @@ namespace excmg
     }
   } // namespace
 
-  unsigned int Fields::written_level(const Problem     &problem,
-                                     const unsigned int finest)
+  unsigned int OutputFields::written_level(const Problem     &problem,
+                                           const unsigned int finest)
   {
     unsigned int level =
       std::min(problem.output.level.value_or(finest), finest);
@@ -30,7 +30,7 @@ namespace excmg
     return level;
   }
 
-  Fields::Fields(const Stages &stages, const Problem &problem)
+  OutputFields::OutputFields(const Stages &stages, const Problem &problem)
     : stages(stages)
     , problem(problem)
     , solved(std::min(problem.output.level.value_or(stages.back().number),
@@ -40,12 +40,12 @@ namespace excmg
   {
   }
 
-  Vector Fields::sampled(const Vector &v) const
+  Vector OutputFields::sampled(const Vector &v) const
   {
     return inject(stages, v, solved, written);
   }
 
-  std::array<Vector, 3> Fields::flux() const
+  std::array<Vector, 3> OutputFields::flux() const
   {
     const Level &level = stages[written].level;
     AveragedFlux fine  = level.averaged_flux(problem.equation, u);
@@ -60,7 +60,8 @@ namespace excmg
       below.level.averaged_flux(problem.equation, coarse));
   }
 
-  std::pair<Piece, std::vector<Fields::Description>> Fields::piece() const
+  std::pair<Piece, std::vector<OutputFields::Description>>
+  OutputFields::piece() const
   {
     const Level             &level        = stages[written].level;
     std::vector<Description> descriptions = {{"u", 1}, {"u_extrapolated", 1}};

@@ -1,6 +1,6 @@
 #include <excmg/base/errors.h>
 #include <excmg/formula/evaluator.h>
-#include <excmg/problem/switches.h>
+#include <excmg/problem/landmarks.h>
 
 #include <algorithm>
 #include <cmath>

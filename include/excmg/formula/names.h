@@ -1,0 +1,31 @@
+#pragma once
+
+#include <excmg/formula/formula.h>
+
+#include <map>
+#include <string>
+
+namespace excmg
+{
+  /// What the names in a formula stand for: constants and variables.
+  using Names = std::map<std::string, Formula>;
+
+  /// A function that formulas may call.
+  struct NamedFunction
+  {
+    const char *name;
+    Operation   operation;
+    int         n_arguments; // 0 for any number
+  };
+
+  extern const std::vector<NamedFunction> named_functions;
+
+  bool is_name_letter(char c);
+  bool is_name(const std::string &word);
+  bool is_function(const std::string &word);
+
+  /// Refuses a name that users may not give to a constant or to data.
+  void check_new_name(const std::string &name,
+                      const Names       &names,
+                      const std::string &origin);
+} // namespace excmg

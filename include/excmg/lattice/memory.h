@@ -1,0 +1,9 @@
+#pragma once
+
+#include <excmg/problem/problem.h>
+
+namespace excmg::lattice
+{
+  /// The bytes that all ranks need together if @p finest is the last level.
+  double memory_needed(const Problem &problem, unsigned int finest);
+} // namespace excmg::lattice
