@@ -9,7 +9,16 @@ install(DIRECTORY include/excmg TYPE INCLUDE)
 install(DIRECTORY prm DESTINATION ${CMAKE_INSTALL_DATADIR}/excmg PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY doc TYPE DOC)
 install(FILES README.md TYPE DOC)
-install(PROGRAMS scripts/plot TYPE BIN RENAME excmg-plot)
+
+# excmg-plot finds its package by a relative path, so that the whole may be moved.
+install(DIRECTORY scripts/excmg_plot DESTINATION ${CMAKE_INSTALL_DATADIR}/excmg
+  PATTERN __pycache__ EXCLUDE)
+file(RELATIVE_PATH way ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/excmg)
+file(READ scripts/plot launcher)
+string(REPLACE "PACKAGE_FOLDER = \".\"" "PACKAGE_FOLDER = \"${way}\"" launcher "${launcher}")
+file(WRITE ${PROJECT_BINARY_DIR}/excmg-plot "${launcher}")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS scripts/plot)
+install(PROGRAMS ${PROJECT_BINARY_DIR}/excmg-plot TYPE BIN)
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/excmg)
 install(EXPORT excmg NAMESPACE excmg:: FILE excmg-targets.cmake DESTINATION ${package_folder})

@@ -1,11 +1,9 @@
 """Reads the pictures back: colours through their colour bar, and curves from their axes."""
 import csv
-import importlib.util
 import json
 import shutil
 import subprocess
 import sys
-from importlib.machinery import SourceFileLoader
 from xml.etree import ElementTree
 
 import numpy as np
@@ -17,10 +15,9 @@ from program import ROOT, ProgramTest
 from test_gmsh import MESHES
 
 SCRIPT = ROOT / "scripts" / "plot"
-loader = SourceFileLoader("plot", str(SCRIPT))
-plot = sys.modules["plot"] = importlib.util.module_from_spec(
-    importlib.util.spec_from_loader("plot", loader))
-loader.exec_module(plot)
+sys.path.insert(0, str(SCRIPT.parent))
+
+from excmg_plot import meshes, program as plot, reading  # noqa: E402
 
 SQUARE = ["Mesh/X=0, 2", "Mesh/Y=0, 1", "Mesh/Refinements=1"]
 BOX = [*SQUARE, "Mesh/Z=0, 1"]
@@ -120,7 +117,7 @@ class Fields(PlotTest):
         for kind in ("tetrahedra", "hexahedra"):
             self.solve([*self.make_mesh(kind), *held_at("x - 3 * y + 2 * z")])
             self.assert_shows(self.picture("--slice", "y=0.4"), 1, lambda x, z: x - 1.2 + 2 * z)
-            cut = plot.section(plot.read_field(self.output, "u")[0], 1, 0.4)
+            cut = meshes.section(reading.read_field(self.output, "u")[0], 1, 0.4)
             assert_allclose(cut.values, cut.points @ [1, 2] - 1.2, atol=1e-5)
             sides = np.diff(cut.points[cut.cells], axis=1)
             self.assertAlmostEqual(np.abs(np.linalg.det(sides)).sum() / 2, 2)
@@ -235,6 +232,8 @@ class Script(PlotTest):
     def test_it_works_away_from_the_checkout_and_lists_its_pictures(self):
         self.solve(DECAY)
         installed = shutil.copy(SCRIPT, self.folder / "excmg-plot")
+        self.assertIn("excmg_plot", self.run_script("x", script=installed, status=1).stderr)
+        shutil.copytree(SCRIPT.parent / "excmg_plot", self.folder / "excmg_plot")
         names = self.run_script("output/case", script=installed).stdout.split()
         self.assertEqual(names, [f"output/case/{name}.png"
                                  for name in ("field", "error", "quantities")])
@@ -246,6 +245,7 @@ class Script(PlotTest):
         scripts.mkdir()
         (scripts / "matplotlib.py").write_text("raise ImportError('no matplotlib')")
         (scripts / "common.sh").write_text('need() { echo "asked for $*"; }')
+        shutil.copytree(SCRIPT.parent / "excmg_plot", scripts / "excmg_plot")
         run = self.run_script("output", script=shutil.copy(SCRIPT, scripts), status=1)
         self.assertIn("apt-get install python3-matplotlib", run.stderr)
         self.assertEqual(run.stdout, "asked for python3-matplotlib\n")

@@ -1,0 +1,1 @@
+"""Draws what a run of excmg has. scripts/plot is its launcher."""
