@@ -70,3 +70,9 @@ deal.II must be 9.4 or later, with MPI, p4est and Trilinos."
 build_program() {
   targets=excmg build release build
 }
+
+configure_fuzzer() {
+  need "${build_packages[@]}" clang libclang-rt-dev
+  cmake -S "$root/tests/fuzz" -B "$root/build/fuzz" -G Ninja --log-level=WARNING \
+    -DCMAKE_C_COMPILER=clang -DCMAKE_CXX_COMPILER=clang++
+}

@@ -15,6 +15,11 @@ target_link_libraries(excmg_tests PRIVATE excmg_test_support)
 add_executable(excmg_error_bars studies/error_bars.cc)
 target_link_libraries(excmg_error_bars PRIVATE excmg_test_support)
 
+# This gives clang-tidy the tutorial's compile commands. Its own project builds it.
+file(GLOB steps CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/doc/tutorial/*.cc)
+add_library(excmg_tutorial OBJECT EXCLUDE_FROM_ALL ${steps})
+target_link_libraries(excmg_tutorial PRIVATE excmg::excmg)
+
 # Open MPI wants leave to run as root, and with more ranks than cores.
 set(environment
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
