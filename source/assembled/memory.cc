@@ -8,10 +8,11 @@ namespace excmg::assembled
                        const unsigned int n_ranks)
   {
     // Measured. By dimension: the bytes of a cell in the triangulation and the
-    // lists, and those of a node in the matrices, AMG and the vectors. A
-    // simplex takes half of a cube's.
+    // lists, those of a node in the matrices and the vectors, and those of a
+    // node in AMG. A simplex takes half of a cube's.
     constexpr std::array<double, 3> per_cell = {300, 350, 900};
-    constexpr std::array<double, 3> per_node = {600, 800, 1400};
+    constexpr std::array<double, 3> per_node = {300, 600, 900};
+    constexpr std::array<double, 3> in_amg   = {150, 200, 500};
 
     const Domain      &domain = problem.domain;
     const unsigned int dim    = domain.dim();
@@ -27,7 +28,9 @@ namespace excmg::assembled
         bytes +=
           (domain.mesh().cell(0).shape.simplex ? 0.5 : 1) * per_cell[dim - 1] *
             n_cells * copies +
-          per_node[dim - 1] * domain.n_nodes(level) * (problem.time ? 1.6 : 1);
+          (per_node[dim - 1] +
+           (problem.solver.may_use_multigrid(level) ? in_amg[dim - 1] : 0)) *
+            domain.n_nodes(level) * (problem.time ? 1.6 : 1);
       }
     return bytes;
   }

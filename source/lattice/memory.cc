@@ -98,15 +98,6 @@ namespace excmg::lattice
              (step_varies ? of_matrix / 2 : 0);
     }
 
-    bool uses_multigrid(const Problem &problem, const unsigned int level)
-    {
-      const SolverSettings &solver = problem.solver;
-      const std::array      with = {Iteration::multigrid_cg, Iteration::v_cycle,
-                                    Iteration::w_cycle};
-      return level < solver.exact_levels ||
-             std::count(with.begin(), with.end(), solver.iteration) > 0 ||
-             (solver.iteration == Iteration::automatic && solver.steps.empty());
-    }
   } // namespace
 
   double memory_needed(const Problem &problem, const unsigned int finest)
@@ -137,21 +128,23 @@ namespace excmg::lattice
     const double longest = std::ldexp(
       static_cast<double>(*std::max_element(cells.begin(), cells.end())),
       static_cast<int>(finest));
-    if (uses_multigrid(problem, finest) && longest < 1e7)
+    if (problem.solver.iteration == Iteration::amg_cg)
+      working += 14 * stencil;
+    else if (problem.solver.may_use_multigrid(finest) && longest < 1e7)
       {
         const Shares shares = multigrid_shares(problem, finest, separable);
         inverse             = separable ?
                                 0 :
                                 shares.coarse * (stencil + 3) + shares.between * 2 + 1;
         working += 1 + 3 * shares.coarse + shares.between;
-        working =
-          std::max(working, separable ? 0 : 2 + shares.products * stencil);
+        // The first Galerkin product comes before the rest of the multigrid.
+        if (!separable)
+          working = std::max(working, 2 + shares.products * stencil - inverse);
       }
-    if (problem.solver.iteration == Iteration::amg_cg)
-      working += 14 * stencil;
-    // A trial iterate's matrix comes after the multigrid has gone.
+    // Anderson's mixing keeps from two to ten vectors. A trial iterate's matrix
+    // comes after the multigrid has gone.
     if (problem.equation.is_nonlinear())
-      working += 12 + std::max(matrix - inverse, 0.);
+      working = std::max(working + 7, 10 + matrix - inverse);
     kept += inverse;
     if (problem.time)
       kept += vectors_in_time(problem, finest, matrix + inverse);

@@ -60,6 +60,16 @@ namespace excmg
     std::optional<double>       target_relative_error;
 
     bool has_target() const { return target_error || target_relative_error; }
+
+    /// Whether a level may build a multigrid of either kind.
+    bool may_use_multigrid(const unsigned int level) const
+    {
+      return level < exact_levels || iteration == Iteration::multigrid_cg ||
+             iteration == Iteration::amg_cg ||
+             iteration == Iteration::v_cycle ||
+             iteration == Iteration::w_cycle ||
+             (iteration == Iteration::automatic && steps.empty());
+    }
   };
 
   /// The `Output` section.
