@@ -1,3 +1,4 @@
+#include <excmg/lattice/anisotropy.h>
 #include <excmg/lattice/coarsening_plan.h>
 #include <excmg/lattice/macro_mesh.h>
 #include <excmg/lattice/make_kernel.h>
@@ -50,12 +51,8 @@ namespace excmg::lattice
                             const unsigned int level,
                             const bool         separable)
     {
-      std::array<double, 3> diffusion = {1, 1, 1};
-      const auto           &k         = problem.equation.diffusion;
-      if (k[0].formula.is_constant() && k[1].formula.is_constant() &&
-          k[2].formula.is_constant())
-        for (unsigned int d = 0; d < problem.domain.dim(); ++d)
-          diffusion[d] = k[d].formula.value() > 0 ? k[d].formula.value() : 1;
+      const std::array<double, 3> diffusion =
+        expected_anisotropy(problem.domain, problem.equation).diffusion;
 
       Shares shares;
       double size = 1;

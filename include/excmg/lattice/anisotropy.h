@@ -1,6 +1,8 @@
 #pragma once
 
 #include <excmg/lattice/kernel.h>
+#include <excmg/problem/domain.h>
+#include <excmg/problem/equation.h>
 
 namespace excmg::lattice
 {
@@ -17,4 +19,9 @@ namespace excmg::lattice
   /// more than to coarsen it early where it is not, so the upper end of each
   /// axis's range counts. On SPE10 that halves the iterations of the mean.
   Anisotropy measure_anisotropy(const Grid &grid, const Kernel &kernel);
+
+  /// The same before there is a grid, from a sample of coarse cells at t = 0
+  /// and u = 1.
+  Anisotropy expected_anisotropy(const Domain   &domain,
+                                 const Equation &equation);
 } // namespace excmg::lattice

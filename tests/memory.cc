@@ -1,0 +1,24 @@
+// The predicted memory, where mathematics says how it must behave.
+
+#include <excmg/memory.h>
+
+#include "support.h"
+
+namespace excmg::test
+{
+  TEST(Memory, IsTheSameForFlatCellsWhoseDiffusionMakesCubesOfThem)
+  {
+    const auto bytes = [](const Entries &entries) {
+      return memory_needed(problem_of(unit_box(3, 4, 5) +
+                                      Entries{"Output/Formats=none"} + entries),
+                           5, 1);
+    };
+    const double cubes = bytes({"Equation/Diffusion=1 + x; 1 + x; 1 + x"});
+    EXPECT_EQ(
+      bytes({"Mesh/Z=0, 0.2", "Equation/Diffusion=1 + x; 1 + x; (1 + x)/25"}),
+      cubes);
+    EXPECT_GT(
+      bytes({"Mesh/Z=0, 0.2", "Equation/Diffusion=1 + x; 1 + x; 1 + x"}),
+      cubes);
+  }
+} // namespace excmg::test
