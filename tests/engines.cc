@@ -170,6 +170,13 @@ namespace excmg::test
       return all;
     }
 
+    /// Assertions and sanitizers make these problems thirty times as slow.
+#ifdef DEBUG
+    constexpr unsigned int thinning = 6;
+#else
+    constexpr unsigned int thinning = 1;
+#endif
+
     void expect_agreement(const Results &results, const Results &reference)
     {
       EXPECT_TRUE(results.converged);
@@ -185,7 +192,7 @@ namespace excmg::test
   {
     const unsigned int threads = n_threads();
     const bool         alone   = world().size() == 1;
-    for (unsigned int seed = 1; seed <= (alone ? 48 : 24); ++seed)
+    for (unsigned int seed = 1; seed <= (alone ? 48 : 24) / thinning; ++seed)
       {
         const Entries entries = RandomProblem(seed).entries;
         SCOPED_TRACE(
@@ -212,7 +219,7 @@ namespace excmg::test
 
   TEST(Engines, AgreeInTime)
   {
-    for (unsigned int seed = 1; seed <= 12; ++seed)
+    for (unsigned int seed = 1; seed <= 12 / thinning; ++seed)
       {
         const Entries entries =
           RandomProblem(seed).entries +
