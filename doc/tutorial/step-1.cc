@@ -38,11 +38,10 @@ public:
   }
 };
 
-int main()
+void run()
 {
-  const excmg::Runtime runtime;
-  ConditionalOStream   out(std::cout,
-                           Utilities::MPI::this_mpi_process(MPI_COMM_WORLD) == 0);
+  ConditionalOStream out(std::cout,
+                         Utilities::MPI::this_mpi_process(MPI_COMM_WORLD) == 0);
 
   // The faces have the ids 0 to 3: left, right, bottom and top.
   Triangulation<2> triangulation;
@@ -82,4 +81,18 @@ int main()
   AssertThrow(solved.results().converged && *probe.uncertainty < 1e-7 &&
                 std::abs(probe.best - 0.65) <= *probe.uncertainty,
               ExcMessage("The probe misses its exact value."));
+}
+
+int main()
+{
+  try
+    {
+      const excmg::Runtime runtime;
+      run();
+    }
+  catch (const std::exception &error)
+    {
+      std::cerr << error.what() << '\n';
+      return 1;
+    }
 }

@@ -19,6 +19,8 @@
 
 #include <fmt/format.h>
 
+#include <iostream>
+
 using namespace dealii;
 
 // The solution of -laplace u = f, which is zero on the unit square's boundary.
@@ -81,10 +83,8 @@ private:
   Vector<double>       nodal_truth;
 };
 
-int main()
+void run()
 {
-  const excmg::Runtime runtime;
-
   Triangulation<2> triangulation;
   GridGenerator::subdivided_hyper_cube(triangulation, 8);
   const FE_Q<2> fe(1);
@@ -120,5 +120,19 @@ int main()
                     (4 * from_guess < from_zero &&
                      100 * laplace.rms_error(better) < laplace.rms_error(u)),
                   ExcMessage("The extrapolation does not pay."));
+    }
+}
+
+int main()
+{
+  try
+    {
+      const excmg::Runtime runtime;
+      run();
+    }
+  catch (const std::exception &error)
+    {
+      std::cerr << error.what() << '\n';
+      return 1;
     }
 }

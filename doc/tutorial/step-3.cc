@@ -12,6 +12,8 @@
 
 #include <fmt/format.h>
 
+#include <iostream>
+
 using namespace dealii;
 
 // Twice the integral of Prandtl's stress function.
@@ -57,10 +59,8 @@ double square_series()
   return 1. / 3 - 64 * sum / std::pow(numbers::PI, 5);
 }
 
-int main()
+void run()
 {
-  const excmg::Runtime runtime;
-
   Triangulation<2> square;
   GridGenerator::subdivided_hyper_cube(square, 2);
   const excmg::Quantity j = twist("square", square);
@@ -72,4 +72,18 @@ int main()
   AssertThrow(*j.uncertainty < 1e-6 &&
                 std::abs(j.best - square_series()) <= *j.uncertainty,
               ExcMessage("The bar misses Saint-Venant's value."));
+}
+
+int main()
+{
+  try
+    {
+      const excmg::Runtime runtime;
+      run();
+    }
+  catch (const std::exception &error)
+    {
+      std::cerr << error.what() << '\n';
+      return 1;
+    }
 }
