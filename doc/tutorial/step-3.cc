@@ -42,8 +42,7 @@ excmg::Quantity twist(const std::string &name, const Triangulation<2> &section)
   model.equation.source     = 2;
   model.boundaries[0].value = 0;
 
-  const excmg::Quantity j =
-    excmg::SolvedModel<2>(model).quantity(torsion_constant);
+  excmg::Quantity j = excmg::SolvedModel<2>(model).quantity(torsion_constant);
   if (Utilities::MPI::this_mpi_process(MPI_COMM_WORLD) == 0)
     fmt::print("{:8} finest {:.9f}  best {:.9f} +- {:.1e}  order {:.2f}\n",
                name, j.value, j.best, j.uncertainty.value(), j.order.value());
