@@ -12,6 +12,7 @@ namespace excmg::test
                     const double                         noise = 0)
     {
       std::vector<Reading> readings;
+      readings.reserve(n_levels);
       for (unsigned int l = 0; l < n_levels; ++l)
         readings.push_back(
           {1 + error(std::pow(0.5, l)), 1 + error(std::pow(0.5, l)), noise});

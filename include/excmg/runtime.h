@@ -4,7 +4,7 @@
 
 namespace dealii::Utilities::MPI
 {
-  class MPI_InitFinalize;
+  class MPI_InitFinalize; // NOLINT(readability-identifier-naming)
 }
 
 namespace excmg

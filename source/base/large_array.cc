@@ -41,8 +41,8 @@ namespace excmg
       madvise(memory, bytes, MADV_HUGEPAGE);
 #endif
     std::align(alignment, needed + stagger, memory, bytes);
-    first =
-      static_cast<double *>(memory) + (cache_line + stagger) / sizeof(double);
+    const std::size_t n_skipped = (cache_line + stagger) / sizeof(double);
+    first                       = static_cast<double *>(memory) + n_skipped;
   }
 
   void LargeArray::Release::operator()(void *memory) const

@@ -207,7 +207,8 @@ namespace excmg
     const std::size_t size = std::filesystem::file_size(path, error);
     if (size == 0)
       return;
-    if (!error && (n_bytes_read += size) > limits::prm_bytes)
+    n_bytes_read += error ? 0 : size;
+    if (n_bytes_read > limits::prm_bytes)
       refuse(origin,
              "with {} the parameters take {}, and the limit is {}. Give a .prm "
              "file, with meshes and data in files of their own.",

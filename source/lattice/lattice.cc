@@ -26,7 +26,8 @@ namespace excmg::lattice
       Run                         open{};
       for (std::size_t e = 0; e < edges.size(); ++e)
         {
-          if ((covering[edges[e].boundary] += edges[e].change) == 0)
+          covering[edges[e].boundary] += edges[e].change;
+          if (covering[edges[e].boundary] == 0)
             covering.erase(edges[e].boundary);
           if (e + 1 < edges.size() && edges[e + 1].node == edges[e].node)
             continue;

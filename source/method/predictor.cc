@@ -44,6 +44,7 @@ namespace excmg
           c[0] < largest_weight)
         {
           std::vector<Vector::Multiple> terms;
+          terms.reserve(degree);
           for (std::size_t i = 0; i < degree; ++i)
             terms.push_back({factor * c[i], &steps[i].second});
           return w.add(terms);

@@ -58,6 +58,7 @@ namespace excmg::lattice
   inline std::vector<FaceRule> face_rules(const unsigned int dim)
   {
     std::vector<FaceRule> rules;
+    rules.reserve(2 * dim);
     for (unsigned int face = 0; face < 2 * dim; ++face)
       rules.emplace_back(dim, face);
     return rules;
