@@ -250,6 +250,12 @@ class Script(PlotTest):
         self.assertIn("apt-get install python3-matplotlib", run.stderr)
         self.assertEqual(run.stdout, "asked for python3-matplotlib\n")
 
+    def test_the_picture_maker_restarts_as_itself_if_matplotlib_is_missing(self):
+        """-S hides the installed packages from the first interpreter."""
+        run = subprocess.run([sys.executable, "-S", ROOT / "scripts" / "make-pictures", "--help"],
+                             check=True, capture_output=True, text=True)
+        self.assertIn("usage: make-pictures", run.stdout)
+
     def test_refusals_name_the_place_and_the_cure(self):
         self.solve([*BOX, *held_at("x")])
         for arguments, words in ((["nowhere"], "no such folder"),
