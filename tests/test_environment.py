@@ -3,6 +3,7 @@ import os
 import resource
 import shutil
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from unittest import mock
 
 from program import ProgramTest
@@ -41,3 +42,15 @@ class Environment(ProgramTest):
                                  preexec_fn=lambda: resource.setrlimit(kind, (4 * 10**9,) * 2))
             self.assertEqual(run.returncode, 2, run.stderr)
             self.assertIn("1e+08 coarse cells need 4 GB of memory", run.stderr)
+
+    def test_lone_runs_side_by_side_share_no_temporary_folder(self):
+        # Open MPI's own choice of folder is taken, as it can be by a run that is just ending.
+        scratch = self.folder / "scratch"
+        scratch.mkdir()
+        taken = [f"ompi.{name}.{os.geteuid()}"
+                 for name in {os.uname().nodename, os.uname().nodename.partition(".")[0]}]
+        for name in taken:
+            (scratch / name).touch()
+        with mock.patch.dict(os.environ, TMPDIR=str(scratch)), ThreadPoolExecutor(8) as pool:
+            list(pool.map(lambda _: self.run_program("--version"), range(16)))
+        self.assertCountEqual(os.listdir(scratch), taken)
