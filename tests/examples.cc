@@ -1,5 +1,6 @@
-// The examples whose answers are published, or follow from a series or a bound.
+// The examples, against published answers, series and a plain solver.
 
+#include "plain_solver.h"
 #include "support.h"
 
 namespace excmg::test
@@ -112,20 +113,30 @@ namespace excmg::test
       }
   }
 
-  TEST(Examples, TheReservoirAndTheImageLieWithinWienersBounds)
+  TEST(Examples, TheReservoirHasThePermeabilityOfAPlainSolve)
   {
-    const Entries coarse = {"Mesh/Refinements=0"};
-    const double  permeability =
-      solve_example("models/effective-permeability.prm", coarse)
-        .inflows[0]
-        .quantity.value;
-    EXPECT_GT(permeability, 0.5);
-    EXPECT_LT(permeability, 0.25 * 800 + 0.75 * 8);
+    const std::string name    = "models/effective-permeability.prm";
+    const Entries     coarse  = {"Mesh/Refinements=0"};
+    const Domain      domain  = example(name, coarse).domain;
+    const auto        k = [&](const std::int64_t cell, const unsigned int d) {
+      return domain.data[d < 2 ? 0 : 1].values[cell];
+    };
+    EXPECT_NEAR(solve_example(name, coarse).inflows[0].quantity.value /
+                  effective_diffusion({24, 40, 6}, {10, 10, 2}, 1, k),
+                1, 1e-6);
+  }
 
-    const Results image = solve_example("models/porous-image.prm", coarse);
-    EXPECT_GT(image.inflows[0].quantity.value, 0);
-    EXPECT_LT(image.inflows[0].quantity.value,
-              image.volume / std::pow(32e-6, 3));
+  TEST(Examples, TheImageHasTheDiffusivityOfAPlainSolve)
+  {
+    const std::string name   = "models/porous-image.prm";
+    const Entries     coarse = {"Mesh/Refinements=0"};
+    const Domain      domain = example(name, coarse).domain;
+    const auto        k      = [&](const std::int64_t cell, unsigned int) {
+      return domain.data[0].values[cell] > 127 ? 0. : 1.;
+    };
+    EXPECT_NEAR(solve_example(name, coarse).inflows[0].quantity.value /
+                  effective_diffusion({64, 64, 64}, {1, 1, 1}, 0, k),
+                1, 1e-6);
   }
 
   TEST(Examples, TheBracketLosesWhatItDraws)

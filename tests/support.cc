@@ -70,11 +70,14 @@ namespace excmg::test
     return results_of(problem_of(entries), communicator);
   }
 
+  Problem example(const std::string &name, const Entries &entries)
+  {
+    return read_problem(std::filesystem::path(EXCMG_EXAMPLES) / name, entries);
+  }
+
   Results solve_example(const std::string &name, const Entries &entries)
   {
-    return results_of(
-      read_problem(std::filesystem::path(EXCMG_EXAMPLES) / name, entries),
-      world());
+    return results_of(example(name, entries), world());
   }
 
   std::string refusal(const std::function<void()> &work)

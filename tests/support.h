@@ -27,7 +27,8 @@ namespace excmg::test
   Results solve(const Entries      &entries,
                 const Communicator &communicator = world());
 
-  /// Solves a file of the prm folder.
+  /// Reads a file of the prm folder, or solves it too.
+  Problem example(const std::string &name, const Entries &entries = {});
   Results solve_example(const std::string &name, const Entries &entries = {});
 
   /// The message with which @p work is refused, or "not refused".
