@@ -79,7 +79,7 @@ if(EXCMG_SANITIZE)
   target_link_options(excmg_library PUBLIC ${sanitizers})
 endif()
 
-add_executable(excmg source/main.cc source/allocation.cc)
+add_executable(excmg source/program/main.cc source/program/allocation.cc)
 target_compile_definitions(excmg PRIVATE EXCMG_VERSION="${PROJECT_VERSION}")
 target_link_libraries(excmg PRIVATE excmg::excmg excmg_options CLI11::CLI11)
 

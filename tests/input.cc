@@ -1,4 +1,4 @@
-#include <excmg/input/read_problem.h>
+#include <excmg/input/prm/read_problem.h>
 
 #include <sys/stat.h>
 

@@ -1,4 +1,4 @@
-#include <excmg/method/stopping_rule.h>
+#include <excmg/method/linear/stopping_rule.h>
 
 #include "support.h"
 

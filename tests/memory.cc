@@ -1,6 +1,6 @@
 // The predicted memory, where mathematics says how it must behave.
 
-#include <excmg/memory.h>
+#include <excmg/driver/memory.h>
 
 #include "support.h"
 

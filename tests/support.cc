@@ -1,6 +1,6 @@
 #include "support.h"
 
-#include <excmg/input/read_problem.h>
+#include <excmg/input/prm/read_problem.h>
 
 #include <unistd.h>
 

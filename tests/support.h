@@ -1,6 +1,6 @@
 #pragma once
 
-#include <excmg/solve.h>
+#include <excmg/driver/solve.h>
 
 #include <gmock/gmock.h>
 

@@ -1,6 +1,6 @@
 // The choice of time steps, their solvers and their error bars.
 
-#include <excmg/method/stopping_rule.h>
+#include <excmg/method/linear/stopping_rule.h>
 
 #include <cmath>
 #include <random>

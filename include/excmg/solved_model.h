@@ -1,6 +1,6 @@
 #pragma once
 
-#include <excmg/method/results.h>
+#include <excmg/results.h>
 #include <excmg/model.h>
 
 #include <deal.II/dofs/dof_handler.h>

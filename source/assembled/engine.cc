@@ -1,7 +1,7 @@
 #include <excmg/assembled/assembler.h>
 #include <excmg/assembled/engine.h>
-#include <excmg/assembled/gradients.h>
-#include <excmg/assembled/level_transfer.h>
+#include <excmg/assembled/shared_nodes.h>
+#include <excmg/assembled/mesh/transfer_matrices.h>
 
 #include <deque>
 

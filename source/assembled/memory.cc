@@ -1,4 +1,4 @@
-#include <excmg/assembled/fits_p4est.h>
+#include <excmg/assembled/mesh/fits_p4est.h>
 #include <excmg/assembled/memory.h>
 
 namespace excmg::assembled

@@ -1,15 +1,15 @@
 #include <excmg/formula/separation.h>
-#include <excmg/lattice/averaged_flux.h>
-#include <excmg/lattice/cell_integrals.h>
+#include <excmg/lattice/postprocess/cells_around_nodes.h>
+#include <excmg/lattice/assembly/cell_integrals.h>
 #include <excmg/lattice/engine.h>
-#include <excmg/lattice/face_integrals.h>
-#include <excmg/lattice/gradient_errors.h>
-#include <excmg/lattice/grid_operator.h>
-#include <excmg/lattice/interpolation.h>
-#include <excmg/lattice/lattice_piece.h>
-#include <excmg/lattice/macro_mesh.h>
-#include <excmg/lattice/make_kernel.h>
-#include <excmg/lattice/value_faces.h>
+#include <excmg/lattice/assembly/face_integrals.h>
+#include <excmg/lattice/postprocess/gradient_errors.h>
+#include <excmg/lattice/multigrid/grid_operator.h>
+#include <excmg/lattice/grid/interpolation.h>
+#include <excmg/lattice/postprocess/cells.h>
+#include <excmg/lattice/grid/macro_mesh.h>
+#include <excmg/lattice/assembly/make_kernel.h>
+#include <excmg/lattice/postprocess/shared_nodes.h>
 
 #include <deque>
 

@@ -1,7 +1,7 @@
-#include <excmg/lattice/anisotropy.h>
-#include <excmg/lattice/coarsening_plan.h>
-#include <excmg/lattice/macro_mesh.h>
-#include <excmg/lattice/make_kernel.h>
+#include <excmg/lattice/multigrid/anisotropy.h>
+#include <excmg/lattice/multigrid/coarsening_plan.h>
+#include <excmg/lattice/grid/macro_mesh.h>
+#include <excmg/lattice/assembly/make_kernel.h>
 #include <excmg/lattice/memory.h>
 
 namespace excmg::lattice

@@ -1,10 +1,10 @@
 #include <excmg/base/interrupt.h>
 #include <excmg/base/resources.h>
-#include <excmg/method/algebraic_error.h>
+#include <excmg/method/linear/algebraic_error.h>
 #include <excmg/method/cascade.h>
-#include <excmg/method/extrapolation.h>
-#include <excmg/method/nonlinear_solver.h>
-#include <excmg/method/nonlinear_start.h>
+#include <excmg/method/level/extrapolation.h>
+#include <excmg/method/nonlinear/nonlinear_solver.h>
+#include <excmg/method/nonlinear/nonlinear_start.h>
 
 namespace excmg
 {

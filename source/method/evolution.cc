@@ -1,9 +1,9 @@
 #include <excmg/base/interrupt.h>
-#include <excmg/method/algebraic_error.h>
+#include <excmg/method/linear/algebraic_error.h>
 #include <excmg/method/evolution.h>
-#include <excmg/method/output_fields.h>
-#include <excmg/method/range_watch.h>
-#include <excmg/method/step_plan.h>
+#include <excmg/output/output_fields.h>
+#include <excmg/method/time/range_watch.h>
+#include <excmg/method/time/step_plan.h>
 
 #include <algorithm>
 

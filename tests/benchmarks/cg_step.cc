@@ -3,11 +3,11 @@
 //
 //   mpirun -n 4 cg_step 1 Jacobi-CG smooth.prm Mesh/Refinements=3
 
-#include <excmg/input/read_problem.h>
+#include <excmg/input/prm/read_problem.h>
 #include <excmg/lattice/engine.h>
-#include <excmg/lattice/make_kernel.h>
-#include <excmg/method/iterations.h>
-#include <excmg/method/multigrid.h>
+#include <excmg/lattice/assembly/make_kernel.h>
+#include <excmg/method/linear/iterations.h>
+#include <excmg/method/linear/multigrid.h>
 #include <excmg/runtime.h>
 
 #include <utility>

@@ -6,12 +6,12 @@
 #include <excmg/formula/evaluator.h>
 #include <excmg/formula/parser.h>
 #include <excmg/formula/separation.h>
-#include <excmg/input/gmsh.h>
-#include <excmg/input/grdecl.h>
-#include <excmg/input/npy.h>
-#include <excmg/input/read_problem.h>
-#include <excmg/input/tiff.h>
-#include <excmg/input/ubc.h>
+#include <excmg/input/formats/gmsh.h>
+#include <excmg/input/formats/grdecl.h>
+#include <excmg/input/formats/npy.h>
+#include <excmg/input/prm/read_problem.h>
+#include <excmg/input/formats/tiff.h>
+#include <excmg/input/formats/ubc.h>
 
 #include <unistd.h>
 

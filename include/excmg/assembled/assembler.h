@@ -1,6 +1,6 @@
 #pragma once
 
-#include <excmg/assembled/mesh.h>
+#include <excmg/assembled/mesh/mesh.h>
 
 #include <deal.II/lac/trilinos_sparsity_pattern.h>
 

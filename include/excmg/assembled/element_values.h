@@ -1,6 +1,6 @@
 #pragma once
 
-#include <excmg/assembled/mesh.h>
+#include <excmg/assembled/mesh/mesh.h>
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/fe/fe_values.h>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <excmg/method/level.h>
+#include <excmg/method/level/level.h>
 
 /// The engine on deal.II triangulations and Trilinos matrices, for any mesh.
 namespace excmg::assembled

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <excmg/assembled/nodes.h>
+#include <excmg/assembled/mesh/nodes.h>
 
 namespace excmg::assembled
 {

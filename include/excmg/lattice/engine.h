@@ -1,6 +1,6 @@
 #pragma once
 
-#include <excmg/method/level.h>
+#include <excmg/method/level/level.h>
 
 /// The engine without a matrix, for boxes.
 namespace excmg::lattice

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <excmg/method/assessment.h>
-#include <excmg/method/observer.h>
+#include <excmg/method/assessment/assessment.h>
+#include <excmg/method/linear/observer.h>
 
 namespace excmg
 {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <excmg/method/assessment.h>
-#include <excmg/method/observer.h>
-#include <excmg/method/time_stepper.h>
+#include <excmg/method/assessment/assessment.h>
+#include <excmg/method/linear/observer.h>
+#include <excmg/method/time/time_stepper.h>
 
 namespace excmg
 {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <excmg/base/resources.h>
-#include <excmg/method/observer.h>
+#include <excmg/method/linear/observer.h>
 
 #include <ostream>
 #include <set>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <excmg/formula/formula.h>
-#include <excmg/problem/box.h>
+#include <excmg/problem/mesh/box.h>
 #include <excmg/problem/cell_data.h>
 
 namespace excmg

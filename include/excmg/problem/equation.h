@@ -1,6 +1,6 @@
 #pragma once
 
-#include <excmg/problem/coarse_mesh.h>
+#include <excmg/problem/mesh/coarse_mesh.h>
 #include <excmg/problem/field.h>
 
 namespace excmg

@@ -1,0 +1,195 @@
+#pragma once
+
+#include <excmg/assembled/mesh/tetrahedra.h>
+
+#include <deal.II/dofs/dof_accessor.h>
+#include <deal.II/dofs/dof_handler.h>
+#include <deal.II/grid/tria.h>
+#include <deal.II/grid/tria_accessor.h>
+#include <deal.II/grid/tria_iterator.h>
+
+#include <cmath>
+
+namespace excmg::assembled
+{
+  /// The reference coordinates of a cell's vertices, in some ancestor.
+  using Corners = std::array<Point, 8>;
+
+  inline Corners unit_corners(const Shape &shape)
+  {
+    Corners corners{};
+    for (unsigned int v = 0; v < shape.n_vertices(); ++v)
+      corners[v] = shape.vertex(v);
+    return corners;
+  }
+
+  /**
+   * A cell of some level of a globally refined triangulation, and the way to
+   * its children. Usually that is deal.II's tree. A triangulation of tetrahedra
+   * holds only the finest cells, in the order of split_tetrahedra().
+   */
+  template <int dim>
+  class Member
+  {
+  public:
+    using CellIterator = typename dealii::Triangulation<dim>::cell_iterator;
+
+    /// A coarse cell. @p n_splits counts the refinements outside deal.II.
+    Member(const dealii::Triangulation<dim> &triangulation,
+           const unsigned int                index,
+           const unsigned int                n_splits)
+      : iterator(&triangulation, 0, static_cast<int>(index << (dim * n_splits)))
+      , n_splits(n_splits)
+      , place(index)
+    {
+    }
+
+    unsigned int level() const { return depth; }
+    Shape        shape() const
+    {
+      return {dim, !iterator->reference_cell().is_hyper_cube()};
+    }
+
+    /// The same on every rank, and in every refinement of one coarse mesh.
+    std::size_t number() const { return place; }
+
+    /// Zero also where this rank has not refined.
+    unsigned int n_children() const
+    {
+      return depth < n_splits ? 8 : iterator->n_children();
+    }
+
+    bool is_owned() const
+    {
+      return n_children() == 0 && iterator->is_locally_owned();
+    }
+    bool is_known() const
+    {
+      return n_children() == 0 && !iterator->is_artificial();
+    }
+
+    /// The cell itself, if it has no children.
+    const CellIterator &cell() const { return iterator; }
+
+    typename dealii::DoFHandler<dim>::cell_iterator
+    cell(const dealii::DoFHandler<dim> &dofs) const
+    {
+      return {&iterator->get_triangulation(), iterator->level(),
+              iterator->index(), &dofs};
+    }
+
+    Member child(const unsigned int c) const
+    {
+      Member result = *this;
+      result.place  = (place << dim) + c;
+      ++result.depth;
+      if (n_splits == 0)
+        result.iterator = iterator->child(c);
+      else
+        {
+          result.iterator =
+            CellIterator(&iterator->get_triangulation(), 0,
+                         static_cast<int>(
+                           result.place << (dim * (n_splits - result.depth))));
+          result.mirrored = child_tetrahedron(c, mirrored).mirrored;
+        }
+      return result;
+    }
+
+    /// The corners of child @p c, given those of this cell.
+    Corners child_corners(const unsigned int c, const Corners &own) const
+    {
+      const Shape kind = shape();
+      Corners     corners{};
+      for (unsigned int v = 0; v < kind.n_vertices(); ++v)
+        {
+          const auto [a, b] =
+            !kind.simplex ? std::array{c, v} :
+            n_splits > 0  ? child_tetrahedron(c, mirrored).between[v] :
+                            nearest_middle(iterator->child(c)->vertex(v));
+          for (unsigned int d = 0; d < dim; ++d)
+            corners[v][d] = (own[a][d] + own[b][d]) / 2;
+        }
+      return corners;
+    }
+
+  private:
+    /// The two vertices that a point lies halfway between. For triangles,
+    /// deal.II's numbering of children varies, so the geometry must tell.
+    std::array<unsigned int, 2>
+    nearest_middle(const dealii::Point<dim> &point) const
+    {
+      std::array<unsigned int, 2> best{};
+      double                      nearest = INFINITY;
+      for (const unsigned int a : iterator->vertex_indices())
+        for (unsigned int b = 0; b <= a; ++b)
+          if (const double miss = point.distance_square(
+                (iterator->vertex(a) + iterator->vertex(b)) / 2);
+              miss < nearest)
+            {
+              nearest = miss;
+              best    = {a, b};
+            }
+      return best;
+    }
+
+    CellIterator iterator;
+    unsigned int n_splits;
+    std::size_t  place;
+    unsigned int depth    = 0;
+    bool         mirrored = false;
+  };
+
+  /// Calls visit(member, corners) for a cell, and while that returns true, for
+  /// its children in turn.
+  template <int dim, typename Visit>
+  void
+  descend(const Member<dim> &member, const Corners &corners, const Visit &visit)
+  {
+    if (visit(member, corners))
+      for (unsigned int c = 0; c < member.n_children(); ++c)
+        descend(member.child(c), member.child_corners(c, corners), visit);
+  }
+
+  /// Calls visit(member) for the descendants of a cell on one level.
+  template <int dim, typename Visit>
+  void for_each_descendant(const Member<dim> &member,
+                           const unsigned int level,
+                           const Visit       &visit)
+  {
+    if (member.level() == level)
+      visit(member);
+    else
+      for (unsigned int c = 0; c < member.n_children(); ++c)
+        for_each_descendant(member.child(c), level, visit);
+  }
+
+  /// The degrees of freedom of one level, with the way to their coarse cells.
+  template <int dim>
+  struct Families
+  {
+    const dealii::DoFHandler<dim> &dofs;
+    unsigned int                   n_splits = 0;
+
+    unsigned int level() const
+    {
+      return n_splits + dofs.get_triangulation().n_global_levels() - 1;
+    }
+    unsigned int n_roots() const
+    {
+      return dofs.get_triangulation().n_cells(0) >> (dim * n_splits);
+    }
+    Member<dim> root(const unsigned int index) const
+    {
+      return {dofs.get_triangulation(), index, n_splits};
+    }
+
+    /// The degree of freedom at a vertex of a finest cell.
+    dealii::types::global_dof_index node(const Member<dim> &member,
+                                         const unsigned int v) const
+    {
+      const auto cell = member.cell(dofs);
+      return cell->vertex_dof_index(v, 0, cell->active_fe_index());
+    }
+  };
+} // namespace excmg::assembled

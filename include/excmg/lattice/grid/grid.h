@@ -1,0 +1,195 @@
+#pragma once
+
+#include <excmg/lattice/grid/block.h>
+#include <excmg/method/level/level.h>
+
+namespace excmg::lattice
+{
+  /// The nodes along x at (j, k). All indices count in the whole box.
+  struct Row
+  {
+    std::int64_t j;
+    std::int64_t k;
+
+    /// Where it starts in a vector, and that divided by the rows' length.
+    std::size_t offset;
+    std::size_t slot;
+
+    bool owned;
+    bool shared;
+
+    /// Whole cache lines that hold its live nodes. Sweeps may take in the dead
+    /// nodes and the padding among them, whose results are zero.
+    long begin;
+    long end;
+
+    std::int64_t index(const unsigned int axis) const
+    {
+      return axis == 1 ? j : k;
+    }
+  };
+
+  /// Runs of nodes, found by their row.
+  class RowRuns
+  {
+  public:
+    struct Range
+    {
+      const Run *first;
+      const Run *last;
+      const Run *begin() const { return first; }
+      const Run *end() const { return last; }
+    };
+
+    /// Adds the nodes [begin, end) of a row. They must come in ascending order.
+    void add(const Row   &row,
+             std::size_t  begin,
+             std::size_t  end,
+             unsigned int label = 0);
+
+    const std::vector<Run> &all() const { return runs; }
+
+    Range of(const Row &row) const
+    {
+      const auto start = [&](const std::size_t slot) {
+        return runs.data() +
+               (slot < starts.size() ? starts[slot] : runs.size());
+      };
+      return {start(row.slot), start(row.slot + 1)};
+    }
+
+    /// Zeroes a row's nodes in the array of a vector.
+    void clear(const Row &row, double *vector) const
+    {
+      for (const Run &run : of(row))
+        std::fill(vector + run.begin, vector + run.end, 0.);
+    }
+
+    /// For each node of the row, whether it is in a run.
+    std::vector<bool> marks(const Row &row, std::size_t n) const;
+
+  private:
+    std::vector<Run>         runs;
+    std::vector<std::size_t> starts;
+  };
+
+  /**
+   * The layout of a block's nodes in a vector: row after row, each followed by
+   * at least one zero. Rows that lie in voids or outside the block are not
+   * stored. They read as the zeros in slot 0, so stencils need no edge cases.
+   */
+  class Grid
+  {
+  public:
+    /// @p exists tells whether the row at (j, k) has a node of the domain.
+    Grid(Block                                                  block,
+         const std::function<bool(std::int64_t, std::int64_t)> &exists);
+
+    const Block  &block() const { return cells; }
+    const Extent &axis(const unsigned int d) const { return cells.axes[d]; }
+    long          nx() const { return axis(0).n_nodes; }
+    std::size_t   stride() const { return layout->row_length; }
+
+    std::shared_ptr<const Space> space() const { return layout; }
+    const std::vector<Row>      &rows() const { return stored_rows; }
+
+    /// Where the row at (j, k) starts. It may lie one step outside the block.
+    std::size_t offset(const std::int64_t j, const std::int64_t k) const
+    {
+      return slots[place(j, k)] * stride();
+    }
+
+    /// The row at (j, k), if it is stored.
+    const Row *find(std::int64_t j, std::int64_t k) const;
+    const Row &row_of(const std::size_t entry) const
+    {
+      return stored_rows[entry / stride() - 1];
+    }
+
+    /// Where the nine rows around one start, with j fastest.
+    std::array<std::size_t, 9> around(const Row &row) const
+    {
+      std::array<std::size_t, 9> offsets{};
+#pragma GCC unroll 9
+      for (int n = 0; n < 9; ++n)
+        offsets[n] = offset(row.j + n % 3 - 1, row.k + n / 3 - 1);
+      return offsets;
+    }
+
+    /**
+     * A sweep works on a row in several short loops, too short for the
+     * processor to see their streams coming. These ask for a row in advance.
+     */
+    void prefetch_next(const Row &row, const double *vector) const
+    {
+      prefetch(vector + row.offset + stride());
+    }
+
+    void prefetch(const double *row_values) const;
+
+    /// How far ahead of a row the one lies that a stencil will first need next.
+    std::size_t lookahead() const
+    {
+      return stride() *
+             (2 + (axis(2).is_flat() ? 0 : std::min(strip, table_width - 2)));
+    }
+
+    /// Chunks of the indices into rows().
+    Chunks chunks(const std::size_t cost = 1) const
+    {
+      return Chunks(stored_rows.size(), cost * stride());
+    }
+
+    /// Calls body(row, scratch) for each row, on threads. The scratch has so
+    /// many rows, which start as zeros, and is kept from call to call.
+    void
+    for_each_row(std::size_t n_scratch_rows,
+                 const std::function<void(const Row &, double *)> &body) const;
+
+    /// The sum of such a body's results over all rows of all ranks.
+    double sum_over_rows(
+      std::size_t                                         n_scratch_rows,
+      const std::function<double(const Row &, double *)> &body) const;
+
+    /// For each row on a cut across @p d, sends the row that @p source names to
+    /// the neighbour, and gives what the neighbour sent to @p receive. Both
+    /// are told the side of the block.
+    void exchange(
+      unsigned int                                                    d,
+      const std::function<const double *(const Row &, unsigned int)> &source,
+      const std::function<void(const Row &, unsigned int, const double *)>
+        &receive) const;
+
+    /// Adds up the copies of each shared row: across one axis, or both.
+    void sum_shared(double *vector, unsigned int d = both_axes) const;
+    void sum_shared(const std::function<double *(const Row &)> &row_values,
+                    unsigned int d = both_axes) const;
+    static constexpr unsigned int both_axes = 3;
+
+    /// Sets the nodes of the domain. The others become the dead ones.
+    void set_live(const RowRuns &live);
+
+    RowRuns fixed;
+    RowRuns dead;
+
+  private:
+    /// Rows come in strips along z that are narrow enough for three of their
+    /// planes to stay in the second-level cache.
+    static constexpr std::int64_t strip = 32;
+
+    std::size_t place(const std::int64_t j, const std::int64_t k) const
+    {
+      return (j - axis(1).first + 1) + table_width * (k - axis(2).first + 1);
+    }
+
+    Block                      cells;
+    std::shared_ptr<Space>     layout;
+    std::int64_t               table_width;
+    std::vector<std::uint32_t> slots;
+    std::vector<Row>           stored_rows;
+
+    /// For each axis and side, the indices into rows() of those on the cut.
+    std::array<std::array<std::vector<std::size_t>, 2>, 3> on_cuts;
+  };
+
+} // namespace excmg::lattice

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <excmg/lattice/kernels/kernel.h>
+
+namespace excmg::lattice
+{
+  /// Another kernel plus the sparse terms of the transfer coefficients.
+  class FaceKernel : public Kernel
+  {
+  public:
+    struct Term
+    {
+      std::int32_t node;
+      std::int32_t neighbor;
+      double       value;
+    };
+
+    /// @p terms has a list for each slot, in any order and with repeats.
+    FaceKernel(const Grid                    &grid,
+               std::unique_ptr<Kernel>        cells,
+               std::vector<std::vector<Term>> terms);
+
+    void    apply(const Row    &row,
+                  const double *u,
+                  double       *out,
+                  long          begin,
+                  long          end,
+                  double       *scratch) const override;
+    Stencil stencil(const Row &row, double *scratch) const override;
+
+  private:
+    std::unique_ptr<Kernel>        cells;
+    std::vector<std::vector<Term>> terms;
+  };
+} // namespace excmg::lattice

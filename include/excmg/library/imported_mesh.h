@@ -1,0 +1,20 @@
+#pragma once
+
+#include <excmg/base/errors.h>
+#include <excmg/problem/mesh/coarse_mesh.h>
+
+#include <deal.II/grid/tria.h>
+
+namespace excmg::assembled
+{
+  /**
+   * The active cells of a user's triangulation as a coarse mesh, whose groups
+   * are named by the material and boundary ids. It is a Box if the cells form a
+   * tensor grid. What cannot be taken is refused in the name of @p origin.
+   */
+  template <int dim>
+  std::shared_ptr<const CoarseMesh>
+  import_mesh(const dealii::Triangulation<dim> &triangulation,
+              const std::string                &origin,
+              Warnings                         &warnings);
+} // namespace excmg::assembled

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <excmg/method/level/operator.h>
+
+#include <variant>
+
+namespace excmg
+{
+  /// The state of an iteration after one of its steps.
+  struct Step
+  {
+    double residual = 0;
+
+    /// The rms of the step, and the fall in the error's energy that it made.
+    /// Trilinos' CG and the stationary iterations do not tell them.
+    std::optional<double> update_rms;
+    double                energy_fall = 0;
+  };
+
+  /// Called after each step. True ends the iteration.
+  using Stop = std::function<bool(const Step &)>;
+
+  /// Thrown when CG meets a direction in which A is not positive.
+  class NotPositiveDefinite : public std::runtime_error
+  {
+  public:
+    NotPositiveDefinite()
+      : std::runtime_error("The matrix is not positive definite.")
+    {
+    }
+  };
+
+  // Each iteration improves x, and keeps r its residual. r must not be zero.
+
+  /// CG. A diagonal preconditioner is fused into its sweeps.
+  void conjugate_gradients(
+    const Operator                                       &a,
+    const std::variant<const Diagonal *, Preconditioner> &preconditioner,
+    Vector                                               &x,
+    Vector                                               &r,
+    const Stop                                           &stop);
+
+  /// The same by Trilinos, for an operator that has a matrix.
+  void trilinos_conjugate_gradients(const Operator       &a,
+                                    const Preconditioner &preconditioner,
+                                    Vector               &x,
+                                    Vector               &r,
+                                    const Stop           &stop);
+
+  /// x += M r.
+  void stationary_iteration(const Operator       &a,
+                            const Preconditioner &preconditioner,
+                            Vector               &x,
+                            Vector               &r,
+                            const Stop           &stop);
+} // namespace excmg

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <excmg/problem/mesh/shape.h>
+
+#include <functional>
+#include <optional>
+#include <string>
+
+namespace excmg
+{
+  struct Cell
+  {
+    Shape                       shape;
+    std::array<std::int64_t, 8> vertices{};
+  };
+
+  struct Face
+  {
+    std::int64_t cell   = 0;
+    unsigned int number = 0;
+
+    bool operator<(const Face &other) const
+    {
+      return std::pair(cell, number) < std::pair(other.cell, other.number);
+    }
+  };
+
+  /// A place in the mesh: a coarse cell, and a point of its reference cell.
+  struct Location
+  {
+    std::int64_t cell = 0;
+    Point        reference{};
+  };
+
+  /// Cells or faces under the names that users may call them.
+  template <typename Member>
+  struct Group
+  {
+    std::vector<std::string> names;
+    std::vector<Member>      members;
+  };
+
+  /// Level 0: a box, or a mesh from a file.
+  class CoarseMesh
+  {
+  public:
+    using CellFilter = std::function<bool(std::int64_t cell)>;
+
+    /// The vertices, edges, faces and cells of a mesh, by dimension, for cubes
+    /// and then for simplices.
+    using Census = std::array<std::array<double, 4>, 2>;
+
+    /// A point this far outside a reference cell is on its boundary.
+    static constexpr double slack = 1e-8;
+
+    virtual ~CoarseMesh() = default;
+
+    virtual unsigned int dim() const                       = 0;
+    virtual std::int64_t n_cells() const                   = 0;
+    virtual std::int64_t n_vertices() const                = 0;
+    virtual Cell         cell(std::int64_t number) const   = 0;
+    virtual Point        vertex(std::int64_t number) const = 0;
+    virtual double       volume(std::int64_t cell) const   = 0;
+    virtual Point        center(std::int64_t cell) const;
+    Point                center(const Face &face) const;
+    std::array<Point, 8> corners(const Cell &cell) const;
+
+    /// The lowest and the highest corner of the bounding box.
+    virtual std::pair<Point, Point> bounds() const = 0;
+
+    /// The same face as seen from the other side, unless it is an outer one.
+    virtual std::optional<Face> neighbor(const Face &face) const = 0;
+    virtual std::vector<Face>   outer_faces() const              = 0;
+
+    virtual std::vector<Group<Face>>         face_groups() const = 0;
+    virtual std::vector<Group<std::int64_t>> cell_groups() const { return {}; }
+
+    virtual Census census(const CellFilter &counts) const = 0;
+
+    virtual std::optional<Location>
+    locate(const Point &point, const CellFilter &eligible) const = 0;
+
+    /// Where linear interpolation on a level must look to hit @p location. That
+    /// differs from it only where refinement moves the nodes.
+    virtual Location on_level(const Location &location,
+                              unsigned int /*level*/) const
+    {
+      return location;
+    }
+  };
+} // namespace excmg

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <excmg/problem/mesh/coarse_mesh.h>
+
+namespace excmg
+{
+  /// Lines, quadrilaterals, triangles, hexahedra or tetrahedra, from a file.
+  class UnstructuredMesh : public CoarseMesh
+  {
+  public:
+    /// The vertices of a face, in any order.
+    using FaceVertices = std::vector<std::int64_t>;
+
+    /// Turns cells that are inside out. Cells that are flat or not convex, and
+    /// those that overlap at a face, are refused in the name of @p origin.
+    UnstructuredMesh(std::vector<Point> vertices,
+                     std::vector<Cell>  cells,
+                     const std::string &origin);
+
+    std::optional<Face> find_face(FaceVertices face) const;
+
+    std::vector<Group<std::int64_t>> named_cells;
+    std::vector<Group<Face>>         named_faces;
+
+    unsigned int dim() const override { return cells.front().shape.dim; }
+    std::int64_t n_cells() const override
+    {
+      return static_cast<std::int64_t>(cells.size());
+    }
+    std::int64_t n_vertices() const override
+    {
+      return static_cast<std::int64_t>(vertices.size());
+    }
+    Cell cell(const std::int64_t number) const override
+    {
+      return cells[number];
+    }
+    Point vertex(const std::int64_t number) const override
+    {
+      return vertices[number];
+    }
+    double volume(std::int64_t cell) const override;
+
+    std::pair<Point, Point>  bounds() const override;
+    std::optional<Face>      neighbor(const Face &face) const override;
+    std::vector<Face>        outer_faces() const override;
+    std::vector<Group<Face>> face_groups() const override
+    {
+      return named_faces;
+    }
+    std::vector<Group<std::int64_t>> cell_groups() const override
+    {
+      return named_cells;
+    }
+    Census census(const CellFilter &counts) const override;
+
+    std::optional<Location> locate(const Point      &point,
+                                   const CellFilter &eligible) const override;
+
+  private:
+    /// The vertices of an edge or a face, ascending, after a padding of -1.
+    using Key   = std::array<std::int64_t, 4>;
+    using Entry = std::pair<Key, Face>;
+
+    static Key key(FaceVertices face);
+    Key        key(const Face &face) const;
+    void       orient(std::int64_t number, const std::string &origin);
+    std::vector<Entry>::const_iterator first_with(const Key &key) const;
+
+    std::vector<Point> vertices;
+    std::vector<Cell>  cells;
+
+    /// Every face of every cell, sorted, so that neighbours stand together.
+    std::vector<Entry> faces;
+  };
+} // namespace excmg

@@ -1,0 +1,222 @@
+#include <excmg/assembled/mesh/coarse_cells.h>
+#include <excmg/assembled/mesh/fits_p4est.h>
+
+#include <deal.II/distributed/shared_tria.h>
+#include <deal.II/distributed/tria.h>
+#include <deal.II/grid/grid_tools.h>
+
+namespace excmg::assembled
+{
+  namespace
+  {
+    Tetrahedron to_tetrahedron(const std::vector<unsigned int> &vertices)
+    {
+      return {vertices[0], vertices[1], vertices[2], vertices[3]};
+    }
+
+    /// Gives each rank an equal stretch of the cells.
+    template <int dim>
+    void deal_out(dealii::Triangulation<dim> &triangulation,
+                  const std::size_t           n_ranks)
+    {
+      const std::size_t n_cells = triangulation.n_active_cells();
+      std::size_t       index   = 0;
+      for (const auto &cell : triangulation.active_cell_iterators())
+        cell->set_subdomain_id(index++ * n_ranks / n_cells);
+    }
+  } // namespace
+
+  template <int dim>
+  CoarseCells<dim>::CoarseCells(const Problem &problem)
+    : domain(problem.domain)
+    , origin(domain.mesh().bounds().first)
+    , indices(domain.mesh().n_cells())
+    , on_p4est(fits_p4est(domain))
+  {
+    std::vector<int> vertex_indices(domain.mesh().n_vertices(), -1);
+    const auto       add_all = [&](const bool simplices) {
+      const std::size_t before = cells.size();
+      for (const std::int64_t number : live_cells(simplices))
+        add(number, vertex_indices);
+      return cells.size() > before;
+    };
+
+    // An edge takes its direction from the first cell that has it. Triangles
+    // can do with either, but deal.II refines a quadrilateral only with its
+    // own.
+    has_cubes = add_all(false);
+    try
+      {
+        if (has_cubes && domain.box() == nullptr)
+          dealii::GridTools::consistently_order_cells(cells);
+      }
+    catch (const dealii::ExceptionBase &)
+      {
+        refuse(problem.origin + ": Mesh/File",
+               "the edges of these hexahedra cannot all be oriented alike, "
+               "which deal.II needs. Refine the mesh once by splitting, or use "
+               "tetrahedra.");
+      }
+    has_simplices = add_all(true);
+  }
+
+  template <int dim>
+  std::vector<std::int64_t>
+  CoarseCells<dim>::live_cells(const bool simplices) const
+  {
+    const CoarseMesh &mesh  = domain.mesh();
+    Point             reach = mesh.bounds().second;
+    for (unsigned int d = 0; d < dim; ++d)
+      reach[d] -= origin[d];
+    const auto longest =
+      std::max_element(reach.begin(), reach.end()) - reach.begin();
+
+    // Without p4est, ranks take cells in their order, and so get slabs.
+    std::vector<std::pair<double, std::int64_t>> sorted;
+    for (std::int64_t number = 0; number < mesh.n_cells(); ++number)
+      if (domain.is_live(number) &&
+          mesh.cell(number).shape.simplex == simplices)
+        sorted.emplace_back(on_p4est ? 0 : mesh.center(number)[longest],
+                            number);
+    std::sort(sorted.begin(), sorted.end());
+    std::vector<std::int64_t> result(sorted.size());
+    std::transform(sorted.begin(), sorted.end(), result.begin(),
+                   [](const auto &entry) { return entry.second; });
+    return result;
+  }
+
+  template <int dim>
+  void CoarseCells<dim>::add(const std::int64_t number,
+                             std::vector<int>  &vertex_indices)
+  {
+    const Cell cell = domain.mesh().cell(number);
+    indices[number] = cells.size();
+    numbers.push_back(number);
+    dealii::CellData<dim> &data = cells.emplace_back(cell.shape.n_vertices());
+    for (unsigned int v = 0; v < cell.shape.n_vertices(); ++v)
+      {
+        int &index = vertex_indices[cell.vertices[v]];
+        if (index < 0)
+          {
+            index = static_cast<int>(vertices.size());
+            vertex_numbers.push_back(cell.vertices[v]);
+            vertices.emplace_back();
+            for (unsigned int d = 0; d < dim; ++d)
+              vertices.back()[d] =
+                domain.mesh().vertex(cell.vertices[v])[d] - origin[d];
+          }
+        data.vertices[v] = index;
+      }
+    if (dim == 3 && cell.shape.simplex)
+      {
+        Tetrahedron turned = to_tetrahedron(data.vertices);
+        choose_diagonal(vertices, turned);
+        data.vertices.assign(turned.begin(), turned.end());
+      }
+  }
+
+  template <int dim>
+  Corners CoarseCells<dim>::corners(const unsigned int index) const
+  {
+    const Cell cell = domain.mesh().cell(numbers[index]);
+    Corners    result{};
+    for (unsigned int v = 0; v < cell.shape.n_vertices(); ++v)
+      result[v] =
+        cell.shape.vertex(std::find(cell.vertices.begin(), cell.vertices.end(),
+                                    vertex_numbers[cells[index].vertices[v]]) -
+                          cell.vertices.begin());
+    return result;
+  }
+
+  template <int dim>
+  std::unique_ptr<dealii::parallel::TriangulationBase<dim>>
+  CoarseCells<dim>::triangulate(const unsigned int  level,
+                                const Communicator &communicator) const
+  {
+    using Shared = dealii::parallel::shared::Triangulation<dim>;
+    std::unique_ptr<dealii::parallel::TriangulationBase<dim>> triangulation;
+
+    // p4est more than doubles the time of refining, and one rank has nothing
+    // to share.
+    if constexpr (dim > 1)
+      if (on_p4est && communicator.size() > 1)
+        triangulation =
+          std::make_unique<dealii::parallel::distributed::Triangulation<dim>>(
+            communicator.get());
+    if (!triangulation)
+      {
+        triangulation =
+          std::make_unique<Shared>(communicator.get(), Shared::none, true,
+                                   Shared::partition_custom_signal);
+        const auto partition = [mesh    = triangulation.get(),
+                                n_ranks = communicator.size()] {
+          deal_out(*mesh, n_ranks);
+        };
+        triangulation->signals.create.connect(partition);
+        triangulation->signals.post_refinement.connect(partition);
+      }
+
+    create(*triangulation, n_splits(level));
+    triangulation->refine_global(level - n_splits(level));
+    if (domain.box() != nullptr)
+      stretch(*triangulation, level);
+    return triangulation;
+  }
+
+  template <int dim>
+  void CoarseCells<dim>::create(dealii::Triangulation<dim> &triangulation,
+                                const unsigned int          n_splits) const
+  {
+    std::vector<Point>                 points = vertices;
+    std::vector<dealii::CellData<dim>> split;
+    if (n_splits > 0)
+      {
+        std::vector<Tetrahedron> tetrahedra(cells.size());
+        std::transform(
+          cells.begin(), cells.end(), tetrahedra.begin(),
+          [](const auto &cell) { return to_tetrahedron(cell.vertices); });
+        split_tetrahedra(points, tetrahedra, n_splits);
+        split.resize(tetrahedra.size(), dealii::CellData<dim>(4));
+        for (std::size_t i = 0; i < split.size(); ++i)
+          split[i].vertices.assign(tetrahedra[i].begin(), tetrahedra[i].end());
+      }
+    std::vector<dealii::Point<dim>> converted(points.size());
+    for (std::size_t i = 0; i < points.size(); ++i)
+      for (unsigned int d = 0; d < dim; ++d)
+        converted[i][d] = points[i][d];
+    triangulation.create_triangulation(converted, n_splits > 0 ? split : cells,
+                                       dealii::SubCellData());
+  }
+
+  template <int dim>
+  void CoarseCells<dim>::stretch(dealii::Triangulation<dim> &triangulation,
+                                 const unsigned int          level) const
+  {
+    for (unsigned int d = 0; d < dim; ++d)
+      {
+        const Axis &axis = domain.box()->axis(d);
+        if (!axis.is_stretched())
+          continue;
+        const std::vector<double> planes = axis.nodes(level);
+        for (unsigned int root = 0; root < numbers.size(); ++root)
+          {
+            const auto first = static_cast<double>(
+              unflatten(numbers[root], domain.box()->cells(0))[d]);
+            descend(
+              Member<dim>(triangulation, root, 0), corners(root),
+              [&](const Member<dim> &member, const Corners &reference) {
+                for (const unsigned int v : member.cell()->vertex_indices())
+                  member.cell()->vertex(v)[d] =
+                    planes[std::lround(std::ldexp(first + reference[v][d],
+                                                  static_cast<int>(level)))] -
+                    origin[d];
+                return true;
+              });
+          }
+      }
+  }
+
+  template class CoarseCells<1>;
+  template class CoarseCells<2>;
+  template class CoarseCells<3>;
+} // namespace excmg::assembled

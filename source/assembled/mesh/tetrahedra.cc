@@ -1,0 +1,86 @@
+#include <excmg/assembled/mesh/tetrahedra.h>
+
+#include <algorithm>
+#include <unordered_map>
+
+namespace excmg::assembled
+{
+  ChildTetrahedron child_tetrahedron(const unsigned int c,
+                                     const bool         parent_is_mirrored)
+  {
+    // The digits ab stand for the middle of vertices a and b.
+    constexpr std::array<Tetrahedron, 8> bey       = {{{0, 1, 2, 3},
+                                                       {1, 11, 12, 13},
+                                                       {2, 12, 22, 23},
+                                                       {3, 13, 23, 33},
+                                                       {1, 2, 3, 13},
+                                                       {1, 2, 12, 13},
+                                                       {2, 3, 13, 23},
+                                                       {2, 12, 13, 23}}};
+    const auto                           in_parent = [&](const unsigned int v) {
+      return parent_is_mirrored && v < 2 ? 1 - v : v;
+    };
+
+    ChildTetrahedron child{{}, parent_is_mirrored != (c == 5 || c == 7)};
+    for (unsigned int v = 0; v < 4; ++v)
+      child.between[v] = {in_parent(bey[c][v] / 10), in_parent(bey[c][v] % 10)};
+    if (child.mirrored)
+      std::swap(child.between[0], child.between[1]);
+    return child;
+  }
+
+  void choose_diagonal(const std::vector<Point> &vertices, Tetrahedron &cell)
+  {
+    const auto diagonal = [&](const Tetrahedron &t) {
+      double square = 0;
+      for (unsigned int d = 0; d < 3; ++d)
+        {
+          const double step = vertices[t[0]][d] + vertices[t[2]][d] -
+                              vertices[t[1]][d] - vertices[t[3]][d];
+          square += step * step;
+        }
+      return square;
+    };
+    const auto [a, b, c, d] = cell;
+    cell                    = std::min(
+                         {cell, Tetrahedron{a, c, d, b}, Tetrahedron{a, d, b, c}},
+                         [&](const auto &s, const auto &t) { return diagonal(s) < diagonal(t); });
+  }
+
+  void split_tetrahedra(std::vector<Point>       &vertices,
+                        std::vector<Tetrahedron> &cells,
+                        const unsigned int        n_splits)
+  {
+    std::vector<bool> mirrored(cells.size());
+    for (unsigned int split = 0; split < n_splits; ++split)
+      {
+        std::unordered_map<std::uint64_t, unsigned int> middles;
+        const auto middle = [&](const unsigned int a, const unsigned int b) {
+          if (a == b)
+            return a;
+          const auto [place, is_new] = middles.try_emplace(
+            std::uint64_t(std::min(a, b)) << 32U | std::max(a, b),
+            vertices.size());
+          if (is_new)
+            vertices.push_back({(vertices[a][0] + vertices[b][0]) / 2,
+                                (vertices[a][1] + vertices[b][1]) / 2,
+                                (vertices[a][2] + vertices[b][2]) / 2});
+          return place->second;
+        };
+
+        std::vector<Tetrahedron> children(8 * cells.size());
+        std::vector<bool>        mirrored_children(children.size());
+        for (std::size_t i = 0; i < children.size(); ++i)
+          {
+            const ChildTetrahedron child =
+              child_tetrahedron(i % 8, mirrored[i / 8]);
+            mirrored_children[i] = child.mirrored;
+            for (unsigned int v = 0; v < 4; ++v)
+              children[i][v] = middle(cells[i / 8][child.between[v][0]],
+                                      cells[i / 8][child.between[v][1]]);
+          }
+        cells    = std::move(children);
+        mirrored = std::move(mirrored_children);
+      }
+  }
+} // namespace excmg::assembled

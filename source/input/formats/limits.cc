@@ -1,0 +1,80 @@
+#include <excmg/base/errors.h>
+#include <excmg/base/messages.h>
+#include <excmg/base/resources.h>
+#include <excmg/base/text.h>
+#include <excmg/input/formats/limits.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace excmg::limits
+{
+  namespace
+  {
+    /// Every rank reads all of the input, each on its own. Open MPI's and
+    /// MPICH's launchers tell how many share this machine.
+    unsigned int ranks_on_node()
+    {
+      for (const char *name : {"OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS"})
+        if (const char *text = std::getenv(name))
+          if (const double n = to_number(text).value_or(0); n >= 1 && n < 1e6)
+            return static_cast<unsigned int>(n);
+      return 1;
+    }
+  } // namespace
+
+  void check_memory(const double       bytes,
+                    const std::string &what,
+                    const std::string &origin)
+  {
+    // Asking the system costs more than reading a small file.
+    if (bytes < 1e6)
+      return;
+    const unsigned int n_ranks = ranks_on_node();
+    if (const double available = available_memory(n_ranks); bytes > available)
+      refuse(origin,
+             "{} need {} of memory, and {} is available{}. Use fewer cells{}.",
+             what, bytes_to_string(bytes), bytes_to_string(available),
+             n_ranks > 1 ? " to each rank" : "",
+             n_ranks > 1 ? ", or threads instead of ranks" : "");
+  }
+
+  void check_array_size(const double n_values, const std::string &origin)
+  {
+    check_memory(n_values * sizeof(double),
+                 fmt::format("its {:.3g} values", n_values), origin);
+  }
+
+  void check_coarse_cells(const double n_cells, const std::string &origin)
+  {
+    // The engines' needs are checked later.
+    constexpr double bytes_per_cell = 40;
+    check_memory(n_cells * bytes_per_cell,
+                 fmt::format("{:.3g} coarse cells", n_cells), origin);
+  }
+
+  void
+  check_cell(const double lower, const double upper, const std::string &origin)
+  {
+    const double reach = std::max(std::abs(lower), std::abs(upper));
+    if (!(reach <= longest_length) || !(upper - lower >= shortest_length))
+      refuse(origin,
+             "a cell reaches from {} to {}. Choose units in which lengths are "
+             "between {:g} and {:g}.",
+             lower, upper, shortest_length, longest_length);
+    if (upper - lower < 1e-12 * reach)
+      refuse(origin,
+             "the cell from {} to {} is too thin for the digits of its "
+             "coordinates. Widen it, or move the origin closer.",
+             lower, upper);
+  }
+
+  void check_cells_on_axis(const double n_cells, const std::string &origin)
+  {
+    if (n_cells > cells_per_axis)
+      refuse(origin,
+             "{:.7g} coarse cells on one axis are beyond the limit of {}. Use "
+             "fewer, and more Refinements.",
+             n_cells, cells_per_axis);
+  }
+} // namespace excmg::limits

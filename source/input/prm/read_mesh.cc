@@ -1,0 +1,181 @@
+#include <excmg/base/commas.h>
+#include <excmg/base/text.h>
+#include <excmg/input/formats/files.h>
+#include <excmg/input/formats/gmsh.h>
+#include <excmg/input/formats/limits.h>
+#include <excmg/input/prm/read_mesh.h>
+#include <excmg/input/formats/ubc.h>
+#include <excmg/problem/mesh/box.h>
+
+#include <cmath>
+#include <numeric>
+
+namespace excmg
+{
+  namespace
+  {
+    using Planes = std::vector<double>;
+
+    std::vector<Planes> read_planes(const sections::Mesh &section,
+                                    const Names          &constants)
+    {
+      std::vector<Planes> axes;
+      const std::array    entries = {&section.x, &section.y, &section.z};
+      for (unsigned int d = 0; d < 3; ++d)
+        {
+          const Entry &entry = *entries[d];
+          if (!entry.is_set())
+            continue;
+          if (axes.size() < d)
+            refuse(entry.origin(), "it needs {} as well.",
+                   entries[axes.size()]->name);
+          const Planes planes = entry.several_numbers(constants);
+          if (planes.size() < 2 ||
+              std::adjacent_find(planes.begin(), planes.end(),
+                                 std::greater_equal<>()) != planes.end())
+            refuse(entry.origin(),
+                   "\"{}\" must be two or more increasing planes, as in 0, "
+                   "0.5, 1.{}",
+                   entry.text, decimal_comma_hint(entry.text));
+          const std::string origin = entry.origin();
+          for (std::size_t p = 0; p + 1 < planes.size(); ++p)
+            limits::check_cell(planes[p], planes[p + 1], origin);
+          axes.push_back(planes);
+        }
+      if (axes.empty())
+        refuse(section.origin(),
+               "there is no mesh. Set X (with Y and Z) for a box, or File.");
+      return axes;
+    }
+
+    /// The cells in each interval of each axis, as doubles, which cannot
+    /// overflow.
+    std::vector<std::vector<double>> read_cells(const sections::Mesh &section,
+                                                const Names          &constants,
+                                                const std::vector<Planes> &axes)
+    {
+      const bool   by_size = section.cell_size.is_set();
+      const Entry &entry   = by_size ? section.cell_size : section.cells;
+
+      const std::vector<double> given =
+        by_size ? entry.numbers(constants) : entry.whole_numbers(constants, 1);
+      if (given.size() != 1 && given.size() != axes.size())
+        refuse(entry.origin(),
+               "it has {} numbers. Give one for all axes, or one for each of "
+               "the {}.",
+               given.size(), axes.size());
+
+      std::vector<std::vector<double>> cells(axes.size());
+      double                           total = 1;
+      double                           most  = 1;
+      for (std::size_t d = 0; d < axes.size(); ++d)
+        {
+          const double number = given[given.size() == 1 ? 0 : d];
+          if (number <= 0)
+            refuse(entry.origin(), "it must be positive, not {:g}.{}", number,
+                   decimal_comma_hint(entry.text));
+          for (std::size_t p = 0; p + 1 < axes[d].size(); ++p)
+            cells[d].push_back(
+              by_size ? std::max(std::ceil((axes[d][p + 1] - axes[d][p]) /
+                                           number * (1 - 1e-7)),
+                                 1.) :
+                        number);
+          const double on_axis =
+            std::accumulate(cells[d].begin(), cells[d].end(), 0.);
+          total *= on_axis;
+          most = std::max(most, on_axis);
+        }
+      limits::check_coarse_cells(total, entry.origin());
+      limits::check_cells_on_axis(most, entry.origin());
+      return cells;
+    }
+
+    std::vector<Formula> read_stretch(const Entry      &entry,
+                                      const Names      &constants,
+                                      const std::size_t dim)
+    {
+      std::vector<Formula> formulas(dim, Formula::variable(0));
+      if (!entry.is_set())
+        return formulas;
+      const std::vector<std::string> pieces = split(entry.text, ';');
+      if (pieces.size() != dim)
+        refuse(entry.origin(),
+               "it has {} formulas. Give one for each of the {} axes, with "
+               "\";\" between them.",
+               pieces.size(), dim);
+      for (std::size_t d = 0; d < dim; ++d)
+        {
+          Names names                     = constants;
+          names[std::string(1, "xyz"[d])] = Formula::variable(0);
+          formulas[d] = parse(pieces[d], names, entry.origin());
+        }
+      return formulas;
+    }
+
+    /// A file that lists the whole section, as parameters.prm does, has the
+    /// default of @p entry without meaning it.
+    void check_not_beside(const Section &section,
+                          const Entry   &entry,
+                          const Entry   &rival,
+                          Warnings      &warnings)
+    {
+      if (entry.text.empty())
+        return;
+      if (entry.is_set())
+        refuse(entry.origin(),
+               "it cannot stand beside {}. Remove one of the two.", rival.name);
+      const auto is_written = [](const Entry *e) { return !e->place.empty(); };
+      if (is_written(&entry) && !std::all_of(section.entries.begin(),
+                                             section.entries.end(), is_written))
+        warnings.push_back(fmt::format("{} has no effect beside {}.",
+                                       entry.origin(), rival.name));
+    }
+
+    std::shared_ptr<const CoarseMesh> read_box(const sections::Mesh &section,
+                                               const Names          &constants)
+    {
+      const std::vector<Planes>  planes = read_planes(section, constants);
+      const auto                 cells = read_cells(section, constants, planes);
+      const std::vector<Formula> stretch =
+        read_stretch(section.stretch, constants, planes.size());
+      std::array<Axis, 3> axes;
+      for (std::size_t d = 0; d < planes.size(); ++d)
+        {
+          axes[d] = Axis(planes[d], {cells[d].begin(), cells[d].end()},
+                         stretch[d], section.stretch.origin());
+          const std::string          origin = axes[d].is_stretched() ?
+                                                section.stretch.origin() :
+                                                section.origin();
+          const std::vector<double> &x      = axes[d].coarse_nodes();
+          for (std::size_t i = 0; i + 1 < x.size(); ++i)
+            limits::check_cell(x[i], x[i + 1], origin);
+        }
+      return std::make_shared<Box>(axes);
+    }
+  } // namespace
+
+  std::shared_ptr<const CoarseMesh>
+  read_mesh(ParameterFile               &prm,
+            const Names                 &constants,
+            const std::filesystem::path &folder)
+  {
+    sections::Mesh &section = prm.mesh;
+    if (!section.file.is_set())
+      {
+        if (section.cell_size.is_set())
+          check_not_beside(section, section.cells, section.cell_size,
+                           prm.warnings);
+        return read_box(section, constants);
+      }
+
+    for (const Entry *entry :
+         {&section.x, &section.y, &section.z, &section.cells,
+          &section.cell_size, &section.stretch})
+      check_not_beside(section, *entry, section.file, prm.warnings);
+    const std::filesystem::path path  = section.file.resolve_path(folder);
+    const std::string           bytes = read_input(path, section.file.origin());
+    const std::string origin = section.file.origin() + ": " + section.file.text;
+    return is_gmsh(bytes) ? read_gmsh(bytes, origin, prm.warnings) :
+                            read_ubc_mesh(bytes, origin);
+  }
+} // namespace excmg

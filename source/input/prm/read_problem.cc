@@ -1,0 +1,189 @@
+#include <excmg/base/commas.h>
+#include <excmg/base/messages.h>
+#include <excmg/base/text.h>
+#include <excmg/input/formats/files.h>
+#include <excmg/input/prm/idle_entries.h>
+#include <excmg/input/formats/limits.h>
+#include <excmg/input/prm/read_data.h>
+#include <excmg/input/prm/read_mesh.h>
+#include <excmg/input/prm/read_physics.h>
+#include <excmg/input/prm/read_problem.h>
+#include <excmg/input/prm/read_settings.h>
+
+#include <cmath>
+
+namespace excmg
+{
+  namespace
+  {
+    Names read_constants(const Entry &entry)
+    {
+      const std::string origin = entry.origin();
+      Names             constants;
+      for (const std::string &definition : split(entry.text, ','))
+        {
+          const std::size_t equals = definition.find('=');
+          if (equals == std::string::npos)
+            refuse(origin,
+                   "\"{}\" is not of the form \"name = value\". Write decimals "
+                   "with a point, and one comma between constants.",
+                   definition);
+          const std::string name = tidy(definition.substr(0, equals));
+          check_new_name(name, constants, origin);
+          const Formula value =
+            parse(tidy(definition.substr(equals + 1)), constants, origin);
+          if (!std::isfinite(value.value()))
+            refuse(origin, "{} is not a finite number.", name);
+          constants[name] = value;
+        }
+      return constants;
+    }
+
+    Location read_position(const Entry  &entry,
+                           const Names  &constants,
+                           const Domain &domain,
+                           Warnings     &warnings)
+    {
+      const std::vector<double> numbers = entry.several_numbers(constants);
+      if (numbers.size() != domain.dim())
+        refuse(entry.origin(),
+               "a {0}D problem needs {0} coordinates with commas between them, "
+               "not {1}.{2}",
+               domain.dim(), numbers.size(), decimal_comma_hint(entry.text));
+      if (entry.may_be_one_number() && numbers[1] != 0)
+        warnings.push_back(
+          fmt::format("{}: \"{}\" is read as the point ({}), not as a number "
+                      "with a decimal comma. Put a space after the comma.",
+                      entry.origin(), entry.text, fmt::join(numbers, ", ")));
+      Point point{};
+      std::copy(numbers.begin(), numbers.end(), point.begin());
+      if (const auto location =
+            domain.mesh().locate(point, [&](const std::int64_t cell) {
+              return domain.is_live(cell);
+            }))
+        return *location;
+      const auto [lower, upper] = domain.mesh().bounds();
+      refuse(entry.origin(),
+             "{} is outside the domain{}. The mesh reaches from {} to {}.{}",
+             to_string(point, domain.dim()),
+             domain.has_voids() ? " or in a void" : "",
+             to_string(lower, domain.dim()), to_string(upper, domain.dim()),
+             decimal_comma_hint(entry.text));
+    }
+
+    void read_point_sources(ParameterFile &prm,
+                            const Names   &constants,
+                            Problem       &problem)
+    {
+      Names with_t = constants;
+      with_t["t"]  = Formula::variable(variable::t);
+      for (const sections::PointSource &section : prm.point_sources)
+        {
+          PointSource source{read_position(section.position, constants,
+                                           problem.domain, prm.warnings),
+                             1};
+          if (!problem.time || !section.strength.is_set())
+            source.strength = section.strength.number(constants);
+          else
+            source.in_time = Field(section.strength.formula(with_t),
+                                   section.strength.origin());
+          problem.equation.point_sources.push_back(std::move(source));
+        }
+    }
+
+    std::vector<std::filesystem::path>
+    input_files(ParameterFile &prm, const std::filesystem::path &folder)
+    {
+      std::vector<std::filesystem::path> files = prm.files;
+      if (prm.mesh.file.is_set())
+        files.push_back(prm.mesh.file.resolve_path(folder));
+      for (sections::Data &section : prm.data)
+        files.push_back(section.file.resolve_path(folder));
+      return files;
+    }
+
+    Problem read(const std::filesystem::path    &file,
+                 const std::vector<std::string> &overrides)
+    {
+      ParameterFile prm;
+      prm.read(file, overrides);
+      const Names constants = read_constants(prm.top.constants);
+
+      Problem problem;
+      problem.origin      = path_to_string(file);
+      problem.refinements = prm.mesh.refinements.count(constants, 0);
+      Domain &domain      = problem.domain;
+      domain = Domain(read_mesh(prm, constants, file.parent_path()));
+      read_settings(prm, constants, problem);
+
+      Names names = constants;
+      for (unsigned int d = 0; d < domain.dim(); ++d)
+        names[std::string(1, "xyz"[d])] = Formula::variable(d);
+      for (sections::Data &section : prm.data)
+        {
+          check_new_name(section.name, names, section.origin());
+          names[section.name] =
+            Formula::variable(variable::first_data + domain.data.size());
+          domain.data.push_back(
+            read_data(section, domain, file.parent_path(), prm.warnings));
+        }
+
+      read_physics(prm, constants, names, problem);
+      read_point_sources(prm, constants, problem);
+      for (const sections::Probe &probe : prm.probes)
+        problem.probes.push_back(
+          {probe.name,
+           read_position(probe.position, constants, domain, prm.warnings)});
+
+      warn_of_idle_entries(prm, constants, problem);
+      problem.inputs     = input_files(prm, file.parent_path());
+      problem.parameters = prm.print(false);
+      problem.warnings   = prm.warnings;
+      return problem;
+    }
+
+    /// Messages quote the input, which may be long. Their ends tell the place
+    /// and the cure.
+    std::string abridged(const std::string &message)
+    {
+      if (message.size() <= limits::message_bytes)
+        return message;
+      const auto start_of_character = [&](std::size_t at) {
+        while ((message[at] & 0xC0) == 0x80)
+          --at;
+        return at;
+      };
+      const std::size_t half = limits::message_bytes / 2;
+      return message.substr(0, start_of_character(half)) + " ... " +
+             message.substr(start_of_character(message.size() - half));
+    }
+  } // namespace
+
+  Problem read_problem(const std::filesystem::path    &file,
+                       const std::vector<std::string> &overrides)
+  {
+    try
+      {
+        Problem   problem  = read(file, overrides);
+        Warnings &warnings = problem.warnings;
+        if (warnings.size() > limits::warnings)
+          {
+            warnings.resize(limits::warnings);
+            warnings.push_back(problem.origin +
+                               ": further warnings are left out.");
+          }
+        std::transform(warnings.begin(), warnings.end(), warnings.begin(),
+                       abridged);
+        return problem;
+      }
+    catch (const InputError &error)
+      {
+        throw InputError(abridged(error.what()));
+      }
+    catch (const std::bad_alloc &)
+      {
+        refuse(path_to_string(file),
+               "its mesh and data do not fit in memory. Use fewer cells.");
+      }
+  }
+} // namespace excmg

@@ -1,0 +1,129 @@
+#include <excmg/formula/separation.h>
+#include <excmg/lattice/assembly/cell_integrals.h>
+#include <excmg/lattice/assembly/cell_rows.h>
+
+namespace excmg::lattice
+{
+  namespace
+  {
+    /// The integrals of a factor times the shape functions of a whole axis.
+    std::vector<double> integrate_axis(const Lattice     &lattice,
+                                       const unsigned int d,
+                                       const Formula     &factor)
+    {
+      const Extent &extent = lattice.grid().axis(d);
+      if (extent.is_flat())
+        return {factor.value()};
+      const std::size_t   n = extent.widths.size();
+      std::vector<double> integrals(n + 1);
+      Evaluator           evaluator({factor});
+      evaluator.resize(n);
+      for (const double point : gauss_points)
+        {
+          double *x = evaluator.needs(d) ? evaluator.set_row(d) : nullptr;
+          for (std::size_t i = 0; i < n && x != nullptr; ++i)
+            x[i] = lattice.coordinate(d, static_cast<std::int64_t>(i), point);
+          evaluator.evaluate();
+          const double *f = evaluator.result(0);
+          for (std::size_t i = 0; i < n; ++i)
+            {
+              integrals[i] += extent.widths[i] / 2 * f[i] * (1 - point);
+              integrals[i + 1] += extent.widths[i] / 2 * f[i] * point;
+            }
+        }
+      return integrals;
+    }
+
+    /// Gives up on values that are not finite, for sampling to refuse by place.
+    std::optional<Vector>
+    integrate_products(const Lattice              &lattice,
+                       const std::vector<Product> &products)
+    {
+      std::vector<std::array<std::vector<double>, 3>> factors(products.size());
+      for (std::size_t p = 0; p < products.size(); ++p)
+        {
+          double largest = 1;
+          for (unsigned int d = 0; d < 3; ++d)
+            {
+              factors[p][d] = integrate_axis(lattice, d, products[p][d]);
+              largest *= vector_sum<std::size_t>(
+                0, factors[p][d].size(),
+                [f = factors[p][d].data()](const long i) {
+                  return std::abs(f[i]);
+                });
+            }
+          if (!std::isfinite(largest))
+            return std::nullopt;
+        }
+
+      Vector load = Vector::blank(lattice.grid().space());
+      lattice.grid().for_each_row(1, [&](const Row &row, const double *sum) {
+        double *out = &load[row.offset];
+        for (const auto &[x, y, z] : factors)
+          {
+            vector_loop(0L, lattice.grid().nx(),
+                        [=, along = x.data(),
+                         across = y[row.j] * z[row.k]](const long i) {
+                          out[i] = sum[i] + across * along[i];
+                        });
+            sum = out;
+          }
+      });
+      return load;
+    }
+
+    void add_cell_row(const Grid &grid,
+                      CellRow    &cells,
+                      double     *scratch,
+                      Vector     &load)
+    {
+      // The cells' terms for their left and right nodes, with zeros around.
+      double *left  = scratch;
+      double *right = scratch + grid.stride();
+      for (unsigned int line = 0; line < cells.n_lines; ++line)
+        {
+          cells.sample(line);
+          cells.check();
+          vector_loop(0L, cells.n_cells,
+                      [=, f0 = cells.values(0, 0), f1 = cells.values(0, 1),
+                       h = grid.axis(0).widths.data()](const long i) {
+                        left[i]  = h[i] * (gauss_points[1] * f0[i] +
+                                          gauss_points[0] * f1[i]);
+                        right[i] = h[i] * (gauss_points[0] * f0[i] +
+                                           gauss_points[1] * f1[i]);
+                      });
+          for (unsigned int edge = 0; edge < cells.n_lines; ++edge)
+            {
+              const double weight =
+                cells.shape(1, edge, line) * cells.shape(2, edge, line) *
+                cells.width(1) * cells.width(2) / (2 * cells.n_lines);
+              vector_loop(0L, grid.nx(),
+                          [=, out = &load[cells.offset(edge)]](const long i) {
+                            out[i] += weight * (left[i] + right[i - 1]);
+                          });
+            }
+        }
+    }
+  } // namespace
+
+  Vector
+  integrate_cells(const Lattice &lattice, const Field &field, const Vector *u)
+  {
+    const Grid &grid = lattice.grid();
+    if (field.formula.is(0))
+      return Vector::zeros(grid.space());
+    if (const auto products = separate_axes(field.formula);
+        products && !lattice.domain.has_voids())
+      if (auto load = integrate_products(lattice, *products))
+        return std::move(*load);
+
+    Vector load = Vector::zeros(grid.space());
+    for_each_cell_row(lattice,
+                      {field.with(lattice.domain.without_voids(field.formula))},
+                      u, gauss_points, 2, [&](CellRow &cells, double *scratch) {
+                        add_cell_row(grid, cells, scratch, load);
+                      });
+    grid.sum_shared(load.data());
+    return load;
+  }
+} // namespace excmg::lattice

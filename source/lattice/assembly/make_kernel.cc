@@ -1,0 +1,110 @@
+#include <excmg/lattice/assembly/face_integrals.h>
+#include <excmg/lattice/assembly/make_kernel.h>
+#include <excmg/lattice/kernels/separable_kernel.h>
+#include <excmg/lattice/assembly/stencil_assembly.h>
+
+namespace excmg::lattice
+{
+  namespace
+  {
+    std::array<Field, 4> diagonal_and_reaction(const Equation &equation)
+    {
+      return {equation.diffusion[0], equation.diffusion[1],
+              equation.diffusion[2], equation.reaction};
+    }
+
+    std::unique_ptr<Kernel> make_separable(const Lattice  &lattice,
+                                           const Equation &equation)
+    {
+      Points anywhere;
+      anywhere.add(lattice.domain.mesh().center(0), 0);
+      Sampler(lattice.domain, equation.coefficients()).sample(anywhere);
+
+      const std::array<Field, 4> fields = diagonal_and_reaction(equation);
+      SeparableKernel::Constants constants{};
+      std::transform(fields.begin(), fields.end(), constants.begin(),
+                     [](const Field &field) { return field.formula.value(); });
+      return std::make_unique<SeparableKernel>(lattice.grid(), constants);
+    }
+
+    std::shared_ptr<const CellCoefficient> sample_cells(const Lattice &lattice,
+                                                        const Field   &field)
+    {
+      const Grid &grid = lattice.grid();
+      if (field.formula.is(0))
+        return std::make_shared<CellCoefficient>(grid, 0.);
+
+      // A condition may concern other components, which vary on finer levels.
+      const Formula all = {Operation::add, {field.formula, field.admissible}};
+      const unsigned int depth =
+        lattice.level - lattice.domain.level_of_constancy(all).value();
+      const auto values = std::make_shared<CellCoefficient>(
+        CellCoefficient::varying(grid, depth));
+      const auto is_lead = [&](const unsigned int d, const std::int64_t cell) {
+        return cell == grid.axis(d).first ||
+               cell % (std::int64_t(1) << depth) == 0;
+      };
+      for_each_cell_row(lattice, {field}, nullptr, {0.5, 0.5}, 0,
+                        [&](CellRow &cells, double *) {
+                          const auto [j, k] = cells.position();
+                          if (!is_lead(1, j) || !is_lead(2, k))
+                            return;
+                          cells.sample(0);
+                          cells.check();
+                          std::copy_n(cells.values(0, 0), cells.n_cells,
+                                      values->row(j, k));
+                        });
+      return values;
+    }
+
+    std::unique_ptr<Kernel> make_per_cell(const Lattice  &lattice,
+                                          const Equation &equation)
+    {
+      const std::array<Field, 4> fields = diagonal_and_reaction(equation);
+      CellKernel::Coefficients   coefficients;
+      for (std::size_t i = 0; i < fields.size(); ++i)
+        {
+          std::size_t same = 0;
+          while (same < i && !(fields[same].formula == fields[i].formula))
+            ++same;
+          coefficients[i] =
+            same < i ? coefficients[same] : sample_cells(lattice, fields[i]);
+        }
+      return std::make_unique<CellKernel>(lattice.grid(), coefficients);
+    }
+  } // namespace
+
+  KernelKind kernel_kind(const Domain      &domain,
+                         const Equation    &equation,
+                         const unsigned int level)
+  {
+    if (!equation.diffusion[3].formula.is(0) ||
+        !equation.diffusion[4].formula.is(0) ||
+        !equation.diffusion[5].formula.is(0))
+      return KernelKind::stencil;
+    KernelKind kind =
+      domain.has_voids() ? KernelKind::per_cell : KernelKind::separable;
+    for (const Field &field : diagonal_and_reaction(equation))
+      {
+        if (domain.level_of_constancy(field.formula).value_or(level + 1) >
+            level)
+          return KernelKind::stencil;
+        if (!field.formula.is_constant())
+          kind = KernelKind::per_cell;
+      }
+    return kind;
+  }
+
+  std::unique_ptr<Kernel>
+  make_kernel(const Lattice &lattice, const Equation &equation, const Vector *u)
+  {
+    const KernelKind kind =
+      kernel_kind(lattice.domain, equation, lattice.level);
+    std::unique_ptr<Kernel> cells =
+      kind == KernelKind::separable ? make_separable(lattice, equation) :
+      kind == KernelKind::per_cell  ? make_per_cell(lattice, equation) :
+                                      assemble_stencil(lattice, equation, u);
+    return add_transfer_terms(lattice, std::move(cells),
+                              equation.on_boundaries(&Boundary::transfer), u);
+  }
+} // namespace excmg::lattice

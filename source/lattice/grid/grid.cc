@@ -1,0 +1,180 @@
+#include <excmg/lattice/grid/grid.h>
+
+namespace excmg::lattice
+{
+  void RowRuns::add(const Row         &row,
+                    const std::size_t  begin,
+                    const std::size_t  end,
+                    const unsigned int label)
+  {
+    starts.resize(row.slot + 1, runs.size());
+    if (begin < end)
+      runs.push_back({row.offset + begin, row.offset + end, label});
+  }
+
+  std::vector<bool> RowRuns::marks(const Row &row, const std::size_t n) const
+  {
+    std::vector<bool> result(n);
+    for (const Run &run : of(row))
+      std::fill_n(result.begin() + static_cast<long>(run.begin - row.offset),
+                  run.end - run.begin, true);
+    return result;
+  }
+
+  Grid::Grid(Block                                                  block,
+             const std::function<bool(std::int64_t, std::int64_t)> &exists)
+    : cells(std::move(block))
+    , layout(std::make_shared<Space>())
+    , table_width(axis(1).last - axis(1).first + 3)
+    , slots(table_width * (axis(2).last - axis(2).first + 3))
+  {
+    // Rows start on cache lines.
+    layout->communicator = cells.communicator;
+    layout->row_length   = (nx() + 8) / 8 * 8;
+    const Extent &y      = axis(1);
+    const Extent &z      = axis(2);
+    for (const bool owned : {true, false})
+      {
+        for (std::int64_t start = y.first; start <= y.last; start += strip)
+          for (std::int64_t k = z.first; k <= z.last; ++k)
+            for (std::int64_t j = start; j < start + strip && j <= y.last; ++j)
+              if (owned != (y.is_cut(j, 0) || z.is_cut(k, 0)) && exists(j, k))
+                {
+                  const std::size_t slot = slots[place(j, k)] =
+                    stored_rows.size() + 1;
+                  stored_rows.push_back(
+                    {j, k, slot * stride(), slot, owned,
+                     !owned || y.is_cut(j, 1) || z.is_cut(k, 1), 0,
+                     (nx() + 7) / 8 * 8});
+                }
+        (owned ? layout->n_owned : layout->size) =
+          (stored_rows.size() + 1) * stride();
+      }
+    const std::size_t n_owned_rows = layout->n_owned / stride() - 1;
+    layout->n_nodes =
+      cells.communicator.sum(static_cast<double>(n_owned_rows * nx()));
+
+    for (const unsigned int d : {1, 2})
+      for (const unsigned int side : {0, 1})
+        for (std::int64_t i = axis(3 - d).first;
+             i <= axis(3 - d).last && axis(d).neighbors[side] >= 0; ++i)
+          if (const Row *row =
+                d == 1 ? find(y.cut(side), i) : find(i, z.cut(side)))
+            on_cuts[d][side].push_back(row->slot - 1);
+  }
+
+  void Grid::set_live(const RowRuns &live)
+  {
+    std::size_t n_nodes = 0;
+    for (Row &row : stored_rows)
+      {
+        const RowRuns::Range runs = live.of(row);
+        row.begin = static_cast<long>(runs.first->begin - row.offset);
+        row.end   = 0;
+        for (const Run &run : runs)
+          {
+            dead.add(row, row.end, run.begin - row.offset);
+            row.end = static_cast<long>(run.end - row.offset);
+            n_nodes += row.owned ? run.end - run.begin : 0;
+          }
+        dead.add(row, row.end, nx());
+        row.begin = row.begin / 8 * 8;
+        row.end   = (row.end + 7) / 8 * 8;
+      }
+    layout->n_nodes = cells.communicator.sum(static_cast<double>(n_nodes));
+  }
+
+  const Row *Grid::find(const std::int64_t j, const std::int64_t k) const
+  {
+    if (!axis(1).holds(j) || !axis(2).holds(k) || slots[place(j, k)] == 0)
+      return nullptr;
+    return &stored_rows[slots[place(j, k)] - 1];
+  }
+
+  void Grid::prefetch(const double *row_values) const
+  {
+    constexpr std::size_t most_in_flight = 600;
+    for (std::size_t i = 0; i < std::min(stride(), most_in_flight); i += 8)
+      __builtin_prefetch(row_values + i);
+  }
+
+  void Grid::for_each_row(
+    const std::size_t                                 n_scratch_rows,
+    const std::function<void(const Row &, double *)> &body) const
+  {
+    chunks().for_each([&](const std::size_t begin, const std::size_t end) {
+      LargeArray scratch(n_scratch_rows * stride());
+      for (std::size_t r = begin; r < end; ++r)
+        body(stored_rows[r], scratch.data());
+    });
+  }
+
+  double Grid::sum_over_rows(
+    const std::size_t                                   n_scratch_rows,
+    const std::function<double(const Row &, double *)> &body) const
+  {
+    return cells.communicator.sum(
+      chunks().sum([&](const std::size_t begin, const std::size_t end) {
+        LargeArray scratch(n_scratch_rows * stride());
+        double     sum = 0;
+        for (std::size_t r = begin; r < end; ++r)
+          sum += body(stored_rows[r], scratch.data());
+        return sum;
+      }));
+  }
+
+  void Grid::exchange(
+    const unsigned int                                              d,
+    const std::function<const double *(const Row &, unsigned int)> &source,
+    const std::function<void(const Row &, unsigned int, const double *)>
+      &receive) const
+  {
+    std::array<std::vector<double>, 2> sent;
+    std::array<std::vector<double>, 2> received;
+    std::vector<MPI_Request>           requests;
+    for (const unsigned int side : {0, 1})
+      if (!on_cuts[d][side].empty())
+        {
+          sent[side].reserve(on_cuts[d][side].size() * nx());
+          for (const std::size_t r : on_cuts[d][side])
+            {
+              const double *values = source(stored_rows[r], side);
+              sent[side].insert(sent[side].end(), values, values + nx());
+            }
+          received[side].resize(sent[side].size());
+          const auto n = static_cast<int>(sent[side].size());
+          MPI_Irecv(received[side].data(), n, MPI_DOUBLE,
+                    axis(d).neighbors[side], 0, cells.communicator.get(),
+                    &requests.emplace_back());
+          MPI_Isend(sent[side].data(), n, MPI_DOUBLE, axis(d).neighbors[side],
+                    0, cells.communicator.get(), &requests.emplace_back());
+        }
+    MPI_Waitall(static_cast<int>(requests.size()), requests.data(),
+                MPI_STATUSES_IGNORE);
+    for (const unsigned int side : {0, 1})
+      for (std::size_t i = 0; i < on_cuts[d][side].size(); ++i)
+        receive(stored_rows[on_cuts[d][side][i]], side,
+                &received[side][i * nx()]);
+  }
+
+  void Grid::sum_shared(double *vector, const unsigned int d) const
+  {
+    sum_shared([&](const Row &row) { return vector + row.offset; }, d);
+  }
+
+  void Grid::sum_shared(const std::function<double *(const Row &)> &row_values,
+                        const unsigned int                          d) const
+  {
+    // Axis by axis, the four copies of a corner row get the same sum to the
+    // last bit, with no messages across corners.
+    for (const unsigned int across : {1, 2})
+      if (d == across || d == both_axes)
+        exchange(
+          across, [&](const Row &row, unsigned int) { return row_values(row); },
+          [&](const Row &row, unsigned int, const double *more) {
+            vector_loop(0L, nx(), [more, own = row_values(row)](const long i) {
+              own[i] += more[i];
+            });
+          });
+  }
+} // namespace excmg::lattice

@@ -1,0 +1,199 @@
+#include <excmg/lattice/grid/lattice.h>
+
+namespace excmg::lattice
+{
+  namespace
+  {
+    /// Where the nodes of a `Value` face start or end on a row.
+    struct Edge
+    {
+      std::int64_t node;
+      unsigned int boundary;
+      int          change;
+
+      bool operator<(const Edge &other) const { return node < other.node; }
+    };
+
+    /// Gives each stretch between edges to the latest boundary that covers it.
+    void overlay(std::vector<Edge> &edges,
+                 const Row         &row,
+                 RowRuns           &fixed,
+                 RowRuns           &contested)
+    {
+      std::sort(edges.begin(), edges.end());
+      std::map<unsigned int, int> covering;
+      bool                        is_open = false;
+      Run                         open{};
+      for (std::size_t e = 0; e < edges.size(); ++e)
+        {
+          covering[edges[e].boundary] += edges[e].change;
+          if (covering[edges[e].boundary] == 0)
+            covering.erase(edges[e].boundary);
+          if (e + 1 < edges.size() && edges[e + 1].node == edges[e].node)
+            continue;
+          if (covering.size() > 1)
+            contested.add(row, edges[e].node, edges[e + 1].node);
+          if (is_open &&
+              (covering.empty() || covering.rbegin()->first != open.label))
+            {
+              fixed.add(row, open.begin, edges[e].node, open.label);
+              is_open = false;
+            }
+          if (!is_open && !covering.empty())
+            open = {static_cast<std::size_t>(edges[e].node), 0,
+                    covering.rbegin()->first};
+          is_open = !covering.empty();
+        }
+    }
+  } // namespace
+
+  Lattice::Lattice(const Problem     &problem,
+                   const unsigned int level,
+                   const Block       &block)
+    : domain(problem.domain)
+    , level(level)
+    , dim(domain.dim())
+    , coarse_cells(domain.box()->cells(0))
+    , live_coarse_rows(coarse_cells[1] * coarse_cells[2], !domain.has_voids())
+  {
+    for (unsigned int d = 0; d < 3; ++d)
+      planes[d] = domain.box()->axis(d).nodes(level);
+    for (std::size_t row = 0; row < live_coarse_rows.size(); ++row)
+      for (std::int64_t i = 0; i < coarse_cells[0] && !live_coarse_rows[row];
+           ++i)
+        live_coarse_rows[row] =
+          domain.is_live(static_cast<std::int64_t>(row) * coarse_cells[0] + i);
+
+    const auto grid = std::make_shared<Grid>(
+      block, [&](const std::int64_t j, const std::int64_t k) {
+        if (!domain.has_voids())
+          return true;
+        const std::vector<std::int64_t> rows = coarse_rows_at(j, k);
+        return std::any_of(rows.begin(), rows.end(),
+                           [&](const std::int64_t first) {
+                             return live_coarse_rows[first / coarse_cells[0]];
+                           });
+      });
+    layout = grid;
+    find_live_nodes(*grid);
+    find_fixed_nodes(problem.equation, *grid);
+  }
+
+  std::vector<std::int64_t> Lattice::coarse_rows_at(const std::int64_t j,
+                                                    const std::int64_t k) const
+  {
+    const auto first = [&](const std::int64_t node) {
+      return std::max<std::int64_t>(node - 1, 0) >> level;
+    };
+    const auto end = [&](const std::int64_t node, const unsigned int d) {
+      return std::min((node >> level) + 1, coarse_cells[d]);
+    };
+    std::vector<std::int64_t> rows;
+    for_each_index(
+      {0, first(j), first(k)}, {1, end(j, 1), end(k, 2)},
+      [&](const Index &cell) { rows.push_back(flatten(cell, coarse_cells)); });
+    return rows;
+  }
+
+  void Lattice::find_live_nodes(Grid &grid)
+  {
+    for (const Row &row : grid.rows())
+      {
+        if (!domain.has_voids())
+          {
+            live_nodes.add(row, 0, grid.nx());
+            continue;
+          }
+        const std::vector<std::int64_t> rows  = coarse_rows_at(row.j, row.k);
+        std::int64_t                    begin = -1;
+        unsigned int                    part  = 0;
+        for (std::int64_t i = 0; i <= coarse_cells[0]; ++i)
+          {
+            const auto live = std::find_if(
+              rows.begin(), rows.end(), [&](const std::int64_t first) {
+                return i < coarse_cells[0] && domain.is_live(first + i);
+              });
+            if (live != rows.end() && begin < 0)
+              {
+                begin = i;
+                part  = domain.part(*live + i);
+              }
+            else if (live == rows.end() && begin >= 0)
+              {
+                live_nodes.add(row, begin << level, (i << level) + 1, part);
+                begin = -1;
+              }
+          }
+      }
+    grid.set_live(live_nodes);
+  }
+
+  void Lattice::find_fixed_nodes(const Equation &equation, Grid &grid)
+  {
+    std::vector<std::vector<Edge>> edges(grid.rows().size());
+    for (const auto &[face, boundary] : domain.faces)
+      if (equation.boundaries[boundary].value)
+        {
+          const auto [begin, end] = nodes_on(face);
+          for (std::int64_t k = begin[2]; k < end[2]; ++k)
+            for (std::int64_t j = begin[1]; j < end[1]; ++j)
+              {
+                std::vector<Edge> &list = edges[grid.find(j, k)->slot - 1];
+                list.insert(list.end(),
+                            {{begin[0], boundary, 1}, {end[0], boundary, -1}});
+              }
+        }
+    for (const Row &row : grid.rows())
+      overlay(edges[row.slot - 1], row, grid.fixed, contested_nodes);
+  }
+
+  std::pair<Index, Index> Lattice::range_on(const Face &face,
+                                            const bool  of_nodes) const
+  {
+    const Index        coarse = unflatten(face.cell, coarse_cells);
+    const std::int64_t extra  = of_nodes ? 1 : 0;
+    Index              begin  = {0, 0, 0};
+    Index              end    = {1, 1, 1};
+    for (unsigned int d = 0; d < dim; ++d)
+      {
+        const std::int64_t low  = coarse[d] << level;
+        const std::int64_t high = ((coarse[d] + 1) << level) + extra;
+        begin[d] = std::max(face.number == 2 * d + 1 ? high - 1 : low,
+                            grid().axis(d).first);
+        end[d] = std::min(face.number == 2 * d ? low + 1 : high,
+                          grid().axis(d).last + extra);
+      }
+    return {begin, end};
+  }
+
+  Index Lattice::node_of(const std::size_t entry) const
+  {
+    const Row &row = grid().row_of(entry);
+    return {static_cast<std::int64_t>(entry - row.offset), row.j, row.k};
+  }
+
+  bool Lattice::is_live(const Index &cell) const
+  {
+    for (unsigned int d = 0; d < 3; ++d)
+      if (cell[d] < 0 ||
+          cell[d] >= static_cast<std::int64_t>(grid().axis(d).widths.size()))
+        return false;
+    return domain.is_live(coarse_cell(cell));
+  }
+
+  void Lattice::set_node_row(Sampler &sampler) const
+  {
+    std::vector<std::int64_t> columns(grid().nx());
+    for (long i = 0; i < grid().nx(); ++i)
+      columns[i] = std::min(i >> level, coarse_cells[0] - 1);
+    sampler.set_row(planes[0], columns);
+  }
+
+  void Lattice::sample_node_row(Sampler &sampler, const Row &row) const
+  {
+    const Index cell = {0, std::min(row.j >> level, coarse_cells[1] - 1),
+                        std::min(row.k >> level, coarse_cells[2] - 1)};
+    sampler.sample_row(planes[1][row.j], planes[2][row.k],
+                       flatten(cell, coarse_cells));
+  }
+} // namespace excmg::lattice

@@ -1,0 +1,30 @@
+#include <excmg/lattice/kernels/kernel.h>
+
+namespace excmg::lattice
+{
+  void Kernel::bound(const Row &row, double *out, double *scratch) const
+  {
+    const Stencil a = stencil(row, scratch);
+    vector_loop(0L, grid.nx(), [=](const long i) {
+      double sum = 0;
+#pragma GCC unroll 27
+      for (const double *entries : a)
+        sum += std::abs(entries[i]);
+      out[i] = sum;
+    });
+  }
+
+  Sides::Sides(const Extent &extent, const std::int64_t node)
+  {
+    if (extent.is_flat())
+      sides[n++] = {0, 0, {extent.widths[0], 0}, {0, 0}};
+    else
+      for (const std::int64_t cell : {node - 1, node})
+        if (extent.holds_cell(cell))
+          {
+            const double h = extent.widths[cell];
+            sides[n++]     = {
+                  cell, cell < node ? -1 : 1, {h / 3, h / 6}, {1 / h, -1 / h}};
+          }
+  }
+} // namespace excmg::lattice

@@ -1,0 +1,133 @@
+#include <excmg/lattice/multigrid/anisotropy.h>
+#include <excmg/lattice/multigrid/coarsening.h>
+#include <excmg/lattice/multigrid/coarsening_plan.h>
+#include <excmg/lattice/multigrid/galerkin.h>
+#include <excmg/lattice/multigrid/grid_operator.h>
+#include <excmg/lattice/grid/interpolation.h>
+#include <excmg/lattice/kernels/separable_kernel.h>
+
+#include <deque>
+
+namespace excmg::lattice
+{
+  namespace
+  {
+    class AxisTransfers : public Transfer
+    {
+    public:
+      void restrict(Vector &coarse, const Vector &fine) const override
+      {
+        Vector between;
+        for (std::size_t s = 0; s + 1 < steps.size(); ++s)
+          {
+            Vector next = Vector::blank(steps[s].coarse_grid()->space());
+            steps[s].restrict(next, s == 0 ? fine : between);
+            between = std::move(next);
+          }
+        steps.back().restrict(coarse, between.empty() ? fine : between);
+      }
+
+      void prolong(Vector &fine, const Vector &coarse) const override
+      {
+        Vector between;
+        for (std::size_t s = steps.size() - 1; s > 0; --s)
+          {
+            Vector next = Vector::blank(steps[s].fine_grid->space());
+            steps[s].prolong(next, between.empty() ? coarse : between, false);
+            between = std::move(next);
+          }
+        steps.front().prolong(fine, between.empty() ? coarse : between, true);
+      }
+
+      std::deque<AxisTransfer> steps;
+    };
+
+    /// All axes in one sweep, with no vectors between them.
+    class HalvingTransfer : public Transfer
+    {
+    public:
+      HalvingTransfer(std::shared_ptr<const Grid> fine,
+                      std::shared_ptr<const Grid> coarse)
+        : fine_grid(std::move(fine))
+        , coarse_grid(std::move(coarse))
+      {
+      }
+
+      void restrict(Vector &coarse, const Vector &fine) const override
+      {
+        coarse = Vector();
+        coarse = lattice::restrict(*fine_grid, *coarse_grid, fine);
+        for (const Row &row : coarse_grid->rows())
+          coarse_grid->fixed.clear(row, coarse.data());
+      }
+
+      void prolong(Vector &fine, const Vector &coarse) const override
+      {
+        add_interpolation(*fine_grid, *coarse_grid, coarse, fine);
+      }
+
+    private:
+      std::shared_ptr<const Grid> fine_grid;
+      std::shared_ptr<const Grid> coarse_grid;
+    };
+
+  } // namespace
+
+  std::optional<Coarsening> coarsen(const std::shared_ptr<const Grid> &grid,
+                                    const Kernel                      &kernel)
+  {
+    const auto      *separable = dynamic_cast<const SeparableKernel *>(&kernel);
+    const Anisotropy anisotropy =
+      separable != nullptr ?
+        Anisotropy{{separable->constants[0], separable->constants[1],
+                    separable->constants[2]},
+                   1} :
+        measure_anisotropy(*grid, kernel);
+    const auto plan = plan_coarsening(grid->block(), anisotropy.diffusion);
+
+    // The separable bound is sharp, but the mass matrix of each axis that stays
+    // weakens the modes that alternate along it. Where nodes disagree on which
+    // axis is the stiff one, the smoother must reach further down too.
+    double lowest_smoothed =
+      separable != nullptr ? 0.25 :
+                             0.15 / std::clamp(anisotropy.spread / 2, 1., 2.5);
+    for (unsigned int d = 0; d < 3 && separable != nullptr && plan; ++d)
+      if (static_cast<std::int64_t>((*plan)[d].size()) ==
+            grid->axis(d).n_nodes &&
+          !grid->axis(d).is_flat())
+        lowest_smoothed /= 2;
+    if (!plan)
+      return std::nullopt;
+
+    auto                        transfers = std::make_unique<AxisTransfers>();
+    std::shared_ptr<const Grid> coarse    = grid;
+    std::unique_ptr<Kernel>     product;
+    for (const unsigned int d : {2, 1, 0})
+      {
+        const std::vector<std::int64_t> &kept = (*plan)[d];
+        if (static_cast<std::int64_t>(kept.size()) == grid->axis(d).n_nodes)
+          continue;
+        const Kernel &fine = product ? *product : kernel;
+        AxisTransfer &step = transfers->steps.emplace_back(coarse, d, kept);
+        coarse             = step.coarse_grid();
+        separable          = dynamic_cast<const SeparableKernel *>(&fine);
+        if (separable != nullptr && coarse->nx() > 1 &&
+            step.respects_fixed_nodes())
+          product =
+            std::make_unique<SeparableKernel>(*coarse, separable->constants);
+        else
+          {
+            step.adapt_to(fine);
+            product = galerkin_product(fine, step);
+          }
+      }
+    const bool is_linear =
+      dynamic_cast<const SeparableKernel *>(product.get()) != nullptr;
+    Coarsening result{
+      std::make_unique<GridOperator>(coarse, std::move(product)),
+      std::move(transfers), lowest_smoothed};
+    if (is_linear && halves_evenly(grid->block(), *plan))
+      result.transfer = std::make_unique<HalvingTransfer>(grid, coarse);
+    return result;
+  }
+} // namespace excmg::lattice

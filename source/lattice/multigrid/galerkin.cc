@@ -1,0 +1,122 @@
+#include <excmg/lattice/multigrid/galerkin.h>
+#include <excmg/lattice/kernels/stencil_kernel.h>
+
+namespace excmg::lattice
+{
+  namespace
+  {
+    /// A coarse row across y or z: a weighted sum of whole fine rows.
+    void product_across(const Kernel       &kernel,
+                        const AxisTransfer &transfer,
+                        const Row          &row,
+                        StencilKernel      &coarse,
+                        double             *scratch)
+    {
+      const Grid        &grid = *transfer.fine_grid;
+      const unsigned int axis = transfer.axis;
+      const std::int64_t own  = row.index(axis);
+      const int          unit = axis == 1 ? 3 : 9;
+
+      // A row of ones, padded like any other.
+      const double *ones = scratch + 1;
+      std::fill_n(scratch, grid.stride() + 2, 1.);
+
+      for (const int from : {-1, 0, 1})
+        {
+          const std::int64_t plane = transfer.kept[own] + from;
+          const Row         *fine =
+            axis == 1 ? grid.find(plane, row.k) : grid.find(row.j, plane);
+          if (fine == nullptr || (from != 0 && transfer.is_kept(plane)))
+            continue;
+          const double *left =
+            from == 0 ? ones : transfer.weights(from < 0 ? 1 : 0, fine->slot);
+          const Stencil a = kernel.stencil(*fine, scratch + 2 * grid.stride());
+          const auto    around = grid.around(*fine);
+
+          for (int n = 0; n < 27; ++n)
+            {
+              const std::int64_t other = plane + step_to(n, axis);
+              const std::size_t  slot  = around[n / 3] / grid.stride();
+              for (unsigned int side = 0;
+                   slot > 0 && side < (transfer.is_kept(other) ? 1U : 2U);
+                   ++side)
+                {
+                  const int target =
+                    n + unit * static_cast<int>(transfer.below(other) + side -
+                                                own - step_to(n, axis));
+                  if (target < center || target >= coarse.end_of_stored())
+                    continue;
+                  const double *right =
+                    (transfer.is_kept(other) ? ones :
+                                               transfer.weights(side, slot)) +
+                    step_to(n, 0);
+                  vector_loop(0L, grid.nx(),
+                              [=, out = coarse.entries(row.offset, target),
+                               entries = a[n]](const long i) {
+                                out[i] += left[i] * entries[i] * right[i];
+                              });
+                }
+            }
+        }
+    }
+
+    /// A coarse row along x: for each row beside it, a tridiagonal product.
+    void product_along(const Kernel       &kernel,
+                       const AxisTransfer &transfer,
+                       const Row          &row,
+                       StencilKernel      &coarse,
+                       double             *scratch)
+    {
+      const Grid &grid = *transfer.fine_grid;
+      const Row  *fine = grid.find(row.j, row.k);
+      if (fine == nullptr)
+        return;
+      const Stencil a        = kernel.stencil(*fine, scratch);
+      const auto    around   = grid.around(*fine);
+      const double *own_low  = transfer.weights(0, fine->slot);
+      const double *own_high = transfer.weights(1, fine->slot);
+
+      for (int n = center; n < coarse.end_of_stored(); n += 3)
+        {
+          const double *low =
+            transfer.weights(0, around[n / 3] / grid.stride());
+          const double *high =
+            transfer.weights(1, around[n / 3] / grid.stride());
+          for (std::size_t c = 0; c < transfer.kept.size(); ++c)
+            {
+              // The row of P^T A, at the fine nodes i - 2 to i + 2.
+              const std::int64_t i      = transfer.kept[c];
+              const double       before = own_high[i - 1];
+              const double       after  = own_low[i + 1];
+              const std::array   r      = {
+                       before * a[n - 1][i - 1], before * a[n][i - 1] + a[n - 1][i],
+                       before * a[n + 1][i - 1] + a[n][i] + after * a[n - 1][i + 1],
+                       a[n + 1][i] + after * a[n][i + 1], after * a[n + 1][i + 1]};
+              if (n > center)
+                coarse.entries(row.offset, n - 1)[c] =
+                  r[0] + r[1] * (transfer.is_kept(i - 1) ? 1 : low[i - 1]);
+              coarse.entries(row.offset, n)[c] =
+                r[1] * high[i - 1] + r[2] + r[3] * low[i + 1];
+              coarse.entries(row.offset, n + 1)[c] =
+                r[4] + r[3] * (transfer.is_kept(i + 1) ? 1 : high[i + 1]);
+            }
+        }
+    }
+  } // namespace
+
+  std::unique_ptr<Kernel> galerkin_product(const Kernel       &kernel,
+                                           const AxisTransfer &transfer)
+  {
+    const Grid &grid   = *transfer.coarse_grid();
+    auto        coarse = std::make_unique<StencilKernel>(grid, false);
+    grid.chunks(27).for_each(
+      [&](const std::size_t begin, const std::size_t end) {
+        LargeArray scratch((2 + Kernel::stencil_scratch) *
+                           transfer.fine_grid->stride());
+        for (std::size_t r = begin; r < end; ++r)
+          (transfer.axis == 0 ? product_along : product_across)(
+            kernel, transfer, grid.rows()[r], *coarse, scratch.data());
+      });
+    return coarse;
+  }
+} // namespace excmg::lattice

@@ -1,0 +1,241 @@
+#include <excmg/lattice/multigrid/coarsening.h>
+#include <excmg/lattice/multigrid/grid_operator.h>
+#include <excmg/lattice/kernels/separable_kernel.h>
+#include <excmg/lattice/multigrid/trilinos_inverse.h>
+
+namespace excmg::lattice
+{
+  GridOperator::GridOperator(std::shared_ptr<const Grid> given_grid,
+                             std::unique_ptr<Kernel>     kernel)
+    : grid(std::move(given_grid))
+    , layout(grid->space())
+    , kernel(std::move(kernel))
+  {
+  }
+
+  double GridOperator::apply(Vector &dst, const Vector &src) const
+  {
+    // The blocks' terms of src^T A src add up, with no regard to ownership.
+    const double product = grid->sum_over_rows(
+      Kernel::apply_scratch, [&](const Row &row, double *scratch) {
+        double *out = dst.data() + row.offset;
+        kernel->apply(row, src.data(), out, row.begin, row.end, scratch);
+        const double sum =
+          vector_sum(row.begin, row.end,
+                     [out, in = src.data() + row.offset](const long i) {
+                       return in[i] * out[i];
+                     });
+        grid->fixed.clear(row, dst.data());
+        return sum;
+      });
+    grid->sum_shared(dst.data());
+    return product;
+  }
+
+  /// combine(row, own, product) writes a row of dst while A src is still in
+  /// cache. Terms without A carry the factor own, so shared rows add up right.
+  template <typename Combine>
+  void GridOperator::sweep(Vector        &dst,
+                           const Vector  &b,
+                           const Vector  &src,
+                           const Combine &combine) const
+  {
+    grid->for_each_row(1 + Kernel::apply_scratch,
+                       [&](const Row &row, double *product) {
+                         grid->prefetch(b.data() + row.offset);
+                         kernel->apply(row, src.data(), product, row.begin,
+                                       row.end, product + grid->stride());
+                         if (&dst != &b)
+                           grid->prefetch_next(row, dst.data());
+                         combine(row, row.owned ? 1. : 0., product);
+                         grid->fixed.clear(row, dst.data());
+                       });
+    grid->sum_shared(dst.data());
+  }
+
+  void GridOperator::residual(Vector &r, const Vector &b, const Vector &x) const
+  {
+    sweep(
+      r, b, x, [&](const Row &row, const double own, const double *product) {
+        vector_loop(row.begin, row.end,
+                    [=, r = r.data() + row.offset, b = b.data() + row.offset](
+                      const long i) { r[i] = own * b[i] - product[i]; });
+      });
+  }
+
+  void GridOperator::relax(Vector       &dst,
+                           const Vector &b,
+                           const Vector &x,
+                           const double  weight) const
+  {
+    const Diagonal &inverse = inverse_bound();
+    sweep(
+      dst, b, x, [&](const Row &row, const double own, const double *product) {
+        vector_loop(
+          row.begin, row.end,
+          [=, out = dst.data() + row.offset, b = b.data() + row.offset,
+           x = x.data() + row.offset, d = inverse.row(row.slot)](const long i) {
+            out[i] = own * x[i] + weight * d[i] * (own * b[i] - product[i]);
+          });
+      });
+  }
+
+  void GridOperator::relax_alternate_nodes(const Row    &row,
+                                           const long    parity,
+                                           const double *defect,
+                                           Vector       &x) const
+  {
+    vector_loop(row.begin, row.end,
+                [=, x = x.data() + row.offset,
+                 d = diagonal->row(row.slot)](const long i) {
+                  x[i] += static_cast<double>(
+                            (static_cast<int>(i - parity) & 1) ^ 1) *
+                          d[i] * defect[i];
+                });
+    grid->fixed.clear(row, x.data());
+  }
+
+  void GridOperator::gauss_seidel(Vector       &x,
+                                  const Vector &b,
+                                  const bool    forward) const
+  {
+    // Nodes whose three indices have the same parities do not touch each other.
+    // A row does both of its colours at once, unless it has to wait for a sum.
+    inverse_diagonal();
+    const std::array<long, 2> parities = {forward ? 0 : 1, forward ? 1 : 0};
+    const auto defect = [&](const Row &row, double *out, double *scratch) {
+      kernel->apply(row, x.data(), out, row.begin, row.end, scratch);
+      vector_loop(row.begin, row.end,
+                  [=, own = row.owned ? 1. : 0., b = b.data() + row.offset](
+                    const long i) { out[i] = own * b[i] - out[i]; });
+    };
+    Vector sums =
+      layout->communicator.size() > 1 ? Vector::blank(layout) : Vector();
+    for (int turn = 0; turn < 4; ++turn)
+      {
+        const auto has_turn = [&](const Row &row) {
+          return row.j % 2 + 2 * (row.k % 2) == (forward ? turn : 3 - turn);
+        };
+        grid->for_each_row(
+          1 + Kernel::apply_scratch, [&](const Row &row, double *scratch) {
+            for (const long parity : parities)
+              if (has_turn(row) && !row.shared)
+                {
+                  defect(row, scratch, scratch + grid->stride());
+                  relax_alternate_nodes(row, parity, scratch, x);
+                }
+          });
+        for (const long parity : parities)
+          if (!sums.empty())
+            {
+              grid->for_each_row(
+                Kernel::apply_scratch, [&](const Row &row, double *scratch) {
+                  if (row.shared && has_turn(row))
+                    defect(row, &sums[row.offset], scratch);
+                  else if (row.shared)
+                    std::fill_n(&sums[row.offset], grid->nx(), 0.);
+                });
+              grid->sum_shared(sums.data());
+              for (const Row &row : grid->rows())
+                if (row.shared && has_turn(row))
+                  relax_alternate_nodes(row, parity, &sums[row.offset], x);
+            }
+      }
+  }
+
+  std::vector<double> GridOperator::fixed_rows(const Vector &u) const
+  {
+    const std::vector<Run> &runs = grid->fixed.all();
+    const auto in_chunk = [&](const std::size_t first, const std::size_t last) {
+      std::vector<double> values;
+      LargeArray          out((1 + Kernel::apply_scratch) * grid->stride());
+      for (std::size_t r = first; r < last; ++r)
+        {
+          const Row &row   = grid->row_of(runs[r].begin);
+          const auto begin = static_cast<long>(runs[r].begin - row.offset);
+          const auto end   = static_cast<long>(runs[r].end - row.offset);
+          kernel->apply(row, u.data(), out.data(), begin, end,
+                        out.data() + grid->stride());
+          values.insert(values.end(), out.data() + begin, out.data() + end);
+        }
+      return values;
+    };
+    std::vector<double> all;
+    for (const std::vector<double> &values :
+         Chunks(runs.size(), 64).map(in_chunk))
+      all.insert(all.end(), values.begin(), values.end());
+    return all;
+  }
+
+  Diagonal GridOperator::inverse_of(
+    const std::function<void(const Row &, double *, double *)> &row_of) const
+  {
+    const std::vector<std::uint32_t> classes = kernel->row_classes();
+    std::vector<bool> is_first(layout->n_rows(), classes.empty());
+    for (std::size_t slot = 0, n_classes = 0; slot < classes.size(); ++slot)
+      if (classes[slot] == n_classes)
+        is_first[slot] = ++n_classes > 0;
+
+    Diagonal result(layout, classes);
+    grid->for_each_row(Kernel::stencil_scratch,
+                       [&](const Row &row, double *scratch) {
+                         if (is_first[row.slot])
+                           row_of(row, result.row(row.slot), scratch);
+                       });
+    grid->sum_shared([&](const Row &row) { return result.row(row.slot); });
+    result.invert();
+    return result;
+  }
+
+  const Diagonal &GridOperator::inverse_diagonal() const
+  {
+    if (!diagonal)
+      diagonal = inverse_of([&](const Row &row, double *out, double *scratch) {
+        std::copy_n(kernel->stencil(row, scratch)[center], grid->nx(), out);
+      });
+    return *diagonal;
+  }
+
+  const Diagonal &GridOperator::inverse_bound() const
+  {
+    if (!bound)
+      bound = inverse_of([&](const Row &row, double *out, double *scratch) {
+        kernel->bound(row, out, scratch);
+      });
+    return *bound;
+  }
+
+  std::optional<Coarsening> GridOperator::coarsen() const
+  {
+    return is_small() ? std::nullopt : lattice::coarsen(grid, *kernel);
+  }
+
+  Preconditioner GridOperator::factorization(const bool singular) const
+  {
+    return trilinos_inverse(
+      *grid, *kernel, inverse_diagonal(),
+      [=](const SparseMatrix &a) { return a.factorization(singular); });
+  }
+
+  Preconditioner GridOperator::algebraic_multigrid(const bool singular) const
+  {
+    return trilinos_inverse(
+      *grid, *kernel, inverse_diagonal(),
+      [=](const SparseMatrix &a) { return a.algebraic_multigrid(singular); });
+  }
+
+  bool GridOperator::is_small() const
+  {
+    unsigned int dim = 0;
+    for (const Extent &extent : grid->block().axes)
+      dim += extent.n_nodes > 2 ? 1 : 0;
+    return layout->n_nodes <= most_factorized_nodes(std::max(dim, 1U));
+  }
+
+  Operator::MultigridCost GridOperator::multigrid_cost() const
+  {
+    const bool separable =
+      dynamic_cast<const SeparableKernel *>(kernel.get()) != nullptr;
+    return {false, separable ? 2. : 10., separable ? 3. : 5.};
+  }
+} // namespace excmg::lattice

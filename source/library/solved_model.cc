@@ -1,0 +1,179 @@
+#include <excmg/library/exported_level.h>
+#include <excmg/base/resources.h>
+#include <excmg/method/level/extrapolation.h>
+#include <excmg/problem/analysis/jumps.h>
+#include <excmg/driver/solve.h>
+#include <excmg/solved_model.h>
+
+#include <deal.II/base/mpi.h>
+
+namespace excmg
+{
+  namespace
+  {
+    struct Recorder : Observer
+    {
+      void steps_started(std::size_t) override { steps.clear(); }
+      void stepped(const StepResult &step) override { steps.push_back(step); }
+
+      std::vector<StepResult> steps;
+    };
+
+    const Quantity &find(const std::vector<NamedQuantity> &quantities,
+                         const std::string                &kind,
+                         const std::string                &name)
+    {
+      for (const NamedQuantity &named : quantities)
+        if (named.name == name)
+          return named.quantity;
+      throw std::out_of_range(
+        fmt::format("SolvedModel: the model has no {} {}.", kind, name));
+    }
+  } // namespace
+
+  template <int dim>
+  struct SolvedModel<dim>::State
+  {
+    const assembled::ExportedLevel<dim> &exported(const unsigned int level)
+    {
+      if (level >= solution->stages().size())
+        throw std::out_of_range(
+          fmt::format("SolvedModel: there is no level {}. The finest is {}.",
+                      level, solution->stages().size() - 1));
+      return levels.try_emplace(level, problem, level, communicator)
+        .first->second;
+    }
+
+    Communicator            communicator;
+    Problem                 problem;
+    Recorder                recorder;
+    std::optional<Solution> solution;
+    Results                 results;
+
+    std::map<unsigned int, assembled::ExportedLevel<dim>> levels;
+  };
+
+  template <int dim>
+  SolvedModel<dim>::SolvedModel(const Model<dim> &model, MPI_Comm communicator)
+    : state(std::make_unique<State>())
+  {
+    if (!dealii::Utilities::MPI::job_supports_mpi())
+      throw std::logic_error(
+        "SolvedModel: MPI has not started. Make an excmg::Runtime first.");
+    const Stopwatch     watch;
+    const Communicator &ranks = state->communicator =
+      Communicator(communicator);
+    set_n_threads(available_threads(ranks));
+    ranks.together([&] { state->problem = model.problem(); });
+    state->results =
+      state->solution.emplace(state->problem, ranks, state->recorder).results();
+    state->results.seconds           = ranks.max(watch.seconds());
+    state->results.peak_memory_bytes = ranks.sum(peak_memory());
+  }
+
+  template <int dim>
+  SolvedModel<dim>::SolvedModel(SolvedModel &&) noexcept = default;
+
+  template <int dim>
+  SolvedModel<dim> &
+  SolvedModel<dim>::operator=(SolvedModel &&) noexcept = default;
+
+  template <int dim>
+  SolvedModel<dim>::~SolvedModel() = default;
+
+  template <int dim>
+  const Results &SolvedModel<dim>::results() const
+  {
+    return state->results;
+  }
+
+  template <int dim>
+  const Quantity &SolvedModel<dim>::probe(const std::string &name) const
+  {
+    return find(results().probes, "probe", name);
+  }
+
+  template <int dim>
+  const Quantity &
+  SolvedModel<dim>::inflow(const dealii::types::boundary_id id) const
+  {
+    return find(results().inflows, "boundary", std::to_string(id));
+  }
+
+  template <int dim>
+  const std::vector<StepResult> &SolvedModel<dim>::history() const
+  {
+    return state->recorder.steps;
+  }
+
+  template <int dim>
+  unsigned int SolvedModel<dim>::finest_level() const
+  {
+    return state->solution->stages().size() - 1;
+  }
+
+  template <int dim>
+  const dealii::DoFHandler<dim> &
+  SolvedModel<dim>::dof_handler(const unsigned int level) const
+  {
+    return state->exported(level).dof_handler();
+  }
+
+  template <int dim>
+  typename SolvedModel<dim>::Vector
+  SolvedModel<dim>::solution(const unsigned int level) const
+  {
+    const auto  &exported = state->exported(level);
+    const Stage &stage    = state->solution->stages()[level];
+    return exported.convert(stage.level, stage.u);
+  }
+
+  template <int dim>
+  typename SolvedModel<dim>::Vector
+  SolvedModel<dim>::extrapolated_solution(const unsigned int level) const
+  {
+    if (level == 0)
+      throw std::out_of_range("SolvedModel: extrapolation starts on level 1.");
+    const auto   &exported = state->exported(level);
+    const Stages &stages   = state->solution->stages();
+    excmg::Vector sum      = fourth_order_correction(stages, level);
+    sum.add(1, stages[level].u);
+    return exported.convert(stages[level].level, sum);
+  }
+
+  template <int dim>
+  Quantity SolvedModel<dim>::quantity(const Functional &functional) const
+  {
+    const unsigned int finest = finest_level();
+    if (state->problem.time)
+      {
+        Quantity quantity;
+        quantity.value = quantity.best =
+          functional(dof_handler(finest), solution(finest));
+        quantity.no_basis = "the error of the time steps in it is unknown";
+        return quantity;
+      }
+
+    // What iteration leaves in a functional is unknown. The automatic tolerance
+    // keeps it well below the changes that the bar is made from.
+    constexpr double     round_off = 1e-12;
+    std::vector<Reading> readings;
+    for (unsigned int level = 0; level <= finest; ++level)
+      {
+        const double value = functional(dof_handler(level), solution(level));
+        readings.push_back({value, value, round_off * std::abs(value)});
+      }
+    const bool erratic =
+      finest >= 2 && find_jump_inside_cells(state->problem, finest - 2);
+    const double relative_h =
+      std::pow(state->problem.domain.n_nodes(finest), -1. / dim);
+    return error_bar(
+      readings, erratic ?
+                  std::optional(relative_h * std::abs(readings.back().value)) :
+                  std::nullopt);
+  }
+
+  template class SolvedModel<1>;
+  template class SolvedModel<2>;
+  template class SolvedModel<3>;
+} // namespace excmg

@@ -1,0 +1,152 @@
+#include <excmg/method/linear/iterations.h>
+
+namespace excmg
+{
+  namespace
+  {
+    /// r.r, r.Dr and p.p.
+    using Sums = std::array<double, 3>;
+
+    /// x += alpha p and r -= alpha q on one row. CG is bound by memory, so the
+    /// same sweep takes all the sums that the next step needs.
+    Sums advance_row(const long    n,
+                     const double  alpha,
+                     const double *p,
+                     const double *q,
+                     const double *d,
+                     double       *x,
+                     double       *r)
+    {
+      return vectorized([=] {
+        double rr = 0;
+        double rz = 0;
+        double pp = 0;
+#pragma omp simd reduction(+ : rr, rz, pp)
+        for (long i = 0; i < n; ++i)
+          {
+            const double residual = r[i] - alpha * q[i];
+            x[i] += alpha * p[i];
+            r[i] = residual;
+            rr += residual * residual;
+            rz += residual * residual * d[i];
+            pp += p[i] * p[i];
+          }
+        return Sums{rr, rz, pp};
+      });
+    }
+
+    void add(Sums &sums, const Sums &more)
+    {
+      for (std::size_t s = 0; s < sums.size(); ++s)
+        sums[s] += more[s];
+    }
+
+    Sums advance(const double    alpha,
+                 const Vector   &p,
+                 const Vector   &q,
+                 const Diagonal &diagonal,
+                 Vector         &x,
+                 Vector         &r)
+    {
+      const Space &space    = *x.space();
+      const auto   in_chunk = [&](const std::size_t first,
+                                const std::size_t last) {
+        Sums sums{};
+        diagonal.for_rows(
+            first, last,
+            [&](const std::size_t i, const std::size_t n, const double *d) {
+            const Sums row =
+              advance_row(static_cast<long>(n), alpha, p.data() + i,
+                            q.data() + i, d, x.data() + i, r.data() + i);
+            if (i < space.n_owned)
+              add(sums, row);
+          });
+        return sums;
+      };
+      Sums sums{};
+      for (const Sums &chunk : diagonal.chunks().map(in_chunk))
+        add(sums, chunk);
+      space.communicator.sum(sums.data(), sums.size());
+      return sums;
+    }
+  } // namespace
+
+  void conjugate_gradients(
+    const Operator                                       &a,
+    const std::variant<const Diagonal *, Preconditioner> &preconditioner,
+    Vector                                               &x,
+    Vector                                               &r,
+    const Stop                                           &stop)
+  {
+    const Preconditioner *general =
+      std::get_if<Preconditioner>(&preconditioner);
+    const Diagonal  identity = Diagonal::identity(x.space());
+    const Diagonal &diagonal =
+      general != nullptr ? identity : *std::get<0>(preconditioner);
+
+    Vector p = Vector::blank(x.space());
+    Vector q = Vector::blank(x.space());
+    if (general != nullptr)
+      (*general)(p, r);
+    else
+      diagonal.apply(p, r);
+
+    for (double rz = dot(r, p);;)
+      {
+        const double pq = a.apply(q, p);
+        if (!(pq > 0 && rz > 0))
+          throw NotPositiveDefinite();
+        const double alpha     = rz / pq;
+        auto [rr, next_rz, pp] = advance(alpha, p, q, diagonal, x, r);
+        if (stop({std::sqrt(rr), alpha * std::sqrt(pp / x.space()->n_nodes),
+                  alpha * rz}))
+          return;
+        if (general != nullptr)
+          {
+            (*general)(q, r);
+            next_rz = dot(r, q);
+          }
+        diagonal.apply(p, general != nullptr ? q : r, 1, next_rz / rz);
+        rz = next_rz;
+      }
+  }
+
+  void trilinos_conjugate_gradients(const Operator       &a,
+                                    const Preconditioner &preconditioner,
+                                    Vector               &x,
+                                    Vector               &r,
+                                    const Stop           &stop)
+  {
+    Vector correction = Vector::zeros(x.space());
+    if (!a.sparse_matrix()->conjugate_gradients(
+          correction, r, preconditioner,
+          [&](unsigned int, const double residual) {
+            return stop({residual, std::nullopt, 0});
+          }))
+      throw NotPositiveDefinite();
+    x.add(1, correction);
+    a.residual(r, r, correction);
+  }
+
+  void stationary_iteration(const Operator       &a,
+                            const Preconditioner &preconditioner,
+                            Vector               &x,
+                            Vector               &r,
+                            const Stop           &stop)
+  {
+    Vector       z     = Vector::blank(x.space());
+    const double first = l2_norm(r);
+    for (;;)
+      {
+        preconditioner(z, r);
+        x.add(1, z);
+        a.residual(r, r, z);
+        // On a definite matrix, none of these iterations can diverge.
+        const double residual = l2_norm(r);
+        if (!(residual < 1e12 * first))
+          throw NotPositiveDefinite();
+        if (stop({residual, std::nullopt, 0}))
+          return;
+      }
+  }
+} // namespace excmg

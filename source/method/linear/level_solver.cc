@@ -1,0 +1,160 @@
+#include <excmg/method/linear/algebraic_error.h>
+#include <excmg/method/linear/level_solver.h>
+
+#include <limits>
+
+namespace excmg
+{
+  double relative(const double r, const double b)
+  {
+    return r == 0 ? 0 : r / (b > 0 ? b : r);
+  }
+
+  std::string round_off_shortfall(const double relative_residual)
+  {
+    return fmt::format("round-off keeps the relative residual at {:.1e}. Raise "
+                       "Solver/Tolerance above that",
+                       relative_residual);
+  }
+
+  std::string iteration_shortfall(const Outcome &outcome)
+  {
+    return fmt::format(
+      "after {} iterations the relative residual is still {:.1e}. Raise "
+      "Solver/Maximum iterations, or choose another Iteration",
+      outcome.steps, outcome.relative_residual);
+  }
+
+  void refusing_indefinite(const Problem               &problem,
+                           const unsigned int           level,
+                           const std::function<void()> &solve)
+  {
+    try
+      {
+        solve();
+      }
+    catch (const NotPositiveDefinite &)
+      {
+        const Field &reaction = problem.equation.reaction;
+        if (reaction.formula.is_constant() && reaction.formula.value() >= 0)
+          refuse(problem.origin,
+                 "on level {}, round-off leaves the matrix indefinite. Narrow "
+                 "the range of Diffusion, or of the cells' sides.",
+                 level);
+        if (problem.time)
+          refuse(
+            reaction.origin(),
+            "it makes u grow too fast for the time steps. Shorten Time/Step.");
+        refuse(reaction.origin(),
+               "it is so negative that the problem is not positive definite, "
+               "and has no stable solution. Raise it.");
+      }
+  }
+
+  double round_off_residual(const Operator &a, const Vector &u)
+  {
+    const Diagonal &inverse = a.inverse_diagonal();
+    const Space    &space   = *u.space();
+    // A sample of the rows tells the order of magnitude.
+    const std::size_t stride  = space.n_rows() > 4096 ? 17 : 1;
+    double            squares = 0;
+    for (std::size_t row = 0; row * space.row_length < space.n_owned;
+         row += stride)
+      inverse.for_rows(
+        row, row + 1,
+        [&](const std::size_t begin, const std::size_t n, const double *d) {
+          squares += vector_sum<std::size_t>(
+            0, n, [d, u = u.data() + begin](const long i) {
+              const double term = d[i] > 0 ? u[i] / d[i] : 0;
+              return term * term;
+            });
+        });
+    return std::numeric_limits<double>::epsilon() *
+           std::sqrt(
+             space.communicator.sum(squares * static_cast<double>(stride)));
+  }
+
+  Work iterate(const Stages       &stages,
+               const Problem      &problem,
+               const StoppingRule &rule,
+               Goal                goal,
+               Vector             &x,
+               Vector             &r)
+  {
+    const SolverSettings &settings = problem.solver;
+    goal.steps                     = rule.steps;
+    goal.error_of                  = [&](const Vector &residual) {
+      return norms(algebraic_error(stages, settings, residual)).rms;
+    };
+
+    LinearSolver solver(*stages.back().system, settings, std::move(goal));
+    return rule.outright ? solver.solve_outright(x, r) :
+                           solver.solve(settings.iteration, x, r);
+  }
+
+  Outcome solve_linear(Stages             &stages,
+                       const Problem      &problem,
+                       const StoppingRule &rule,
+                       Observer           &observer)
+  {
+    Stage  &stage  = stages.back();
+    System &system = *stage.system;
+    Outcome outcome;
+    // A true residual that misses the tolerance gets two more tries, aimed
+    // lower.
+    constexpr std::array<double, 3> aims = {1, 0.95, 0.3};
+    for (unsigned int attempt = 0;; ++attempt)
+      {
+        System::Residual start = system.residual(stage.u);
+        const double round_off = round_off_residual(system.matrix(), stage.u);
+        const double wanted    = rule.tolerance.value_or(0) * start.load_norm;
+        outcome.residual       = std::move(start.vector);
+        const double first     = start.norm;
+        outcome.relative_residual = relative(first, start.load_norm);
+        if (first <= (rule.tolerance ? wanted : round_off))
+          break;
+        if (attempt == aims.size())
+          {
+            outcome.shortfall = round_off_shortfall(outcome.relative_residual);
+            break;
+          }
+
+        Goal goal;
+        goal.residual =
+          std::max({wanted * aims[attempt], 1e-3 * round_off, 1e-17 * first});
+        goal.allowed_error  = rule.allowed_error;
+        goal.first_residual = first;
+        goal.is_stopped     = [&] { return observer.is_stopped(); };
+        goal.most_steps     = rule.most_steps - outcome.steps;
+        goal.progress = [&](const unsigned int steps, const double residual) {
+          observer.iterated(outcome.steps + steps,
+                            relative(residual, start.load_norm));
+        };
+        const Work work =
+          iterate(stages, problem, rule, goal, stage.u, outcome.residual);
+        outcome.steps += work.steps;
+        outcome.relative_residual = relative(work.residual, start.load_norm);
+        if (!work.reached)
+          {
+            outcome.shortfall = iteration_shortfall(outcome);
+            break;
+          }
+
+        // Near round-off, the residual that an iteration keeps by recurrence
+        // falls below the true one.
+        if (work.residual > 2 * round_off_residual(system.matrix(), stage.u))
+          break;
+        if (!rule.is_binding)
+          {
+            outcome.residual          = Vector();
+            System::Residual end      = system.residual(stage.u);
+            outcome.residual          = std::move(end.vector);
+            outcome.relative_residual = relative(end.norm, start.load_norm);
+            break;
+          }
+        outcome.residual = Vector();
+      }
+    system.floating_parts().remove_mean(stage.u);
+    return outcome;
+  }
+} // namespace excmg

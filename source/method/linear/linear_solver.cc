@@ -1,0 +1,220 @@
+#include <excmg/method/linear/linear_solver.h>
+
+namespace excmg
+{
+  namespace
+  {
+    /// An automatic goal also asks for this reduction of the error's energy
+    /// norm. Inflows need it where rough coefficients allow a large rms error.
+    constexpr double least_reduction = 1e-3;
+
+    /// The sum of the terms that a sequence has still to come, if it goes on
+    /// falling as it did at its slowest in the last few.
+    double remainder(const std::vector<double> &terms)
+    {
+      const std::size_t n = terms.size();
+      // The first step takes out rough error, so the first fall is too steep.
+      if (n < 3)
+        return INFINITY;
+      double rate = 0;
+      for (std::size_t span = 1; span < std::min<std::size_t>(n, 5); ++span)
+        rate = std::max(rate, std::pow(terms[n - 1] / terms[n - 1 - span],
+                                       1. / static_cast<double>(span)));
+      return rate < 1 ? terms.back() * rate / (1 - rate) : INFINITY;
+    }
+  } // namespace
+
+  LinearSolver::LinearSolver(const System         &system,
+                             const SolverSettings &settings,
+                             Goal                  goal)
+    : system(system)
+    , a(system.matrix())
+    , settings(settings)
+    , goal(std::move(goal))
+    , work{0, this->goal.first_residual, true}
+  {
+  }
+
+  LinearSolver::Method LinearSolver::cg(const Preconditioner &preconditioner,
+                                        const bool            in_trilinos) const
+  {
+    return [=](Vector &x, Vector &r, const Stop &stop) {
+      if (in_trilinos)
+        trilinos_conjugate_gradients(a, preconditioner, x, r, stop);
+      else
+        conjugate_gradients(a, preconditioner, x, r, stop);
+    };
+  }
+
+  LinearSolver::Method LinearSolver::diagonal_cg(const bool jacobi) const
+  {
+    return [=](Vector &x, Vector &r, const Stop &stop) {
+      const Diagonal  identity = Diagonal::identity(a.space());
+      const Diagonal &diagonal = jacobi ? a.inverse_diagonal() : identity;
+      if (a.sparse_matrix() != nullptr)
+        trilinos_conjugate_gradients(
+          a, [&](Vector &z, const Vector &v) { diagonal.apply(z, v); }, x, r,
+          stop);
+      else
+        conjugate_gradients(a, &diagonal, x, r, stop);
+    };
+  }
+
+  LinearSolver::Method LinearSolver::stationary(const Iteration iteration) const
+  {
+    return [=](Vector &x, Vector &r, const Stop &stop) {
+      const Diagonal identity = Diagonal::identity(a.space());
+      Preconditioner step;
+      if (iteration == Iteration::gauss_seidel)
+        step = [&](Vector &z, const Vector &v) {
+          z.assign([](long) { return 0.; });
+          a.gauss_seidel(z, v, true);
+          a.gauss_seidel(z, v, false);
+        };
+      else if (iteration == Iteration::jacobi ||
+               iteration == Iteration::richardson)
+        {
+          // A <= B, so no eigenvalue of D^-1 A exceeds the largest B_ii / D_ii.
+          const Diagonal &scaling =
+            iteration == Iteration::jacobi ? a.inverse_diagonal() : identity;
+          step =
+            [&scaling, damping = a.inverse_bound().least_ratio_to(scaling)](
+              Vector &z, const Vector &v) { scaling.apply(z, v, damping); };
+        }
+      else
+        step = system.multigrid({settings.smoothing_steps,
+                                 iteration == Iteration::w_cycle ? 2U : 1U});
+      stationary_iteration(a, step, x, r, stop);
+    };
+  }
+
+  LinearSolver::Method LinearSolver::method(const Iteration iteration) const
+  {
+    switch (iteration)
+      {
+        case Iteration::cg:
+        case Iteration::jacobi_cg:
+          return diagonal_cg(iteration == Iteration::jacobi_cg);
+        case Iteration::multigrid_cg:
+          return cg(system.multigrid(), false);
+        case Iteration::amg_cg:
+          return cg(system.algebraic_multigrid(), a.sparse_matrix() != nullptr);
+        default:
+          return stationary(iteration);
+      }
+  }
+
+  bool LinearSolver::is_done() const
+  {
+    return stopped || work.residual <= goal.residual ||
+           work.steps >= goal.steps.value_or(goal.most_steps);
+  }
+
+  void LinearSolver::run(const Method &method,
+                         Vector       &x,
+                         Vector       &r,
+                         const Stop   &also_stop)
+  {
+    if (!is_done())
+      method(x, r, [&](const Step &step) {
+        ++work.steps;
+        work.residual = step.residual;
+        if (goal.progress)
+          goal.progress(work.steps, work.residual);
+        stopped = goal.is_stopped && goal.is_stopped();
+        return also_stop(step) || is_done();
+      });
+  }
+
+  void LinearSolver::run_while_watching_steps(const Method &method,
+                                              Vector       &x,
+                                              Vector       &r)
+  {
+    std::vector<double> updates;
+    std::vector<double> falls;
+    double              total_fall = 0;
+    run(method, x, r, [&](const Step &step) {
+      updates.push_back(step.update_rms.value_or(INFINITY));
+      falls.push_back(step.energy_fall);
+      total_fall += step.energy_fall;
+      work.reached =
+        remainder(falls) <= least_reduction * least_reduction * total_fall &&
+        remainder(updates) <= goal.allowed_error(x);
+      return work.reached;
+    });
+  }
+
+  void LinearSolver::run_and_measure(const Method &method, Vector &x, Vector &r)
+  {
+    for (double aim = least_reduction * work.residual; !is_done();)
+      {
+        run(method, x, r,
+            [&](const Step &step) { return step.residual <= aim; });
+        const double excess = goal.error_of(r) / goal.allowed_error(x);
+        work.reached        = work.residual <= aim && excess <= 1;
+        if (work.reached)
+          return;
+        aim = work.residual * std::clamp(0.5 / excess, 1e-3, 0.3);
+      }
+  }
+
+  void LinearSolver::run_to_goal(const Method &method,
+                                 const bool    tells_error,
+                                 Vector       &x,
+                                 Vector       &r)
+  {
+    work.reached = goal.steps.has_value();
+    if (!goal.allowed_error)
+      run(method, x, r, [](const Step &) { return false; });
+    else if (tells_error)
+      run_while_watching_steps(method, x, r);
+    else
+      run_and_measure(method, x, r);
+    work.reached = (work.reached && !stopped) || work.residual <= goal.residual;
+  }
+
+  void LinearSolver::run_while_cheaper_than_multigrid(Vector &x, Vector &r)
+  {
+    Operator::MultigridCost cost = a.multigrid_cost();
+    if (goal.is_repeated)
+      cost.set_up = 0;
+    std::vector<double> residuals = {work.residual};
+    run(diagonal_cg(true), x, r, [&](const Step &step) {
+      residuals.push_back(step.residual);
+      if (residuals.size() < 3)
+        return false;
+      const double digits_to_go = std::log10(step.residual / goal.residual);
+      const double digits_per_step =
+        std::log10(residuals[residuals.size() - 3] / step.residual) / 2;
+      return digits_to_go >
+             digits_per_step *
+               (cost.set_up + cost.per_digit * std::max(digits_to_go, 1.));
+    });
+  }
+
+  Work LinearSolver::solve(Iteration iteration, Vector &x, Vector &r)
+  {
+    if (iteration == Iteration::automatic && goal.steps)
+      iteration = Iteration::jacobi_cg;
+    // An error goal concerns the smooth error, which Jacobi-CG hardly touches.
+    if (iteration == Iteration::automatic && goal.allowed_error)
+      return solve_outright(x, r);
+
+    if (iteration == Iteration::automatic)
+      {
+        run_while_cheaper_than_multigrid(x, r);
+        iteration = a.multigrid_cost().algebraic ? Iteration::amg_cg :
+                                                   Iteration::multigrid_cg;
+      }
+    run_to_goal(is_done() ? Method() : method(iteration),
+                iteration == Iteration::multigrid_cg, x, r);
+    return work;
+  }
+
+  Work LinearSolver::solve_outright(Vector &x, Vector &r)
+  {
+    run_to_goal(is_done() ? Method() : cg(system.best_inverse(), false), true,
+                x, r);
+    return work;
+  }
+} // namespace excmg

@@ -1,0 +1,92 @@
+#include <excmg/method/assessment/flows.h>
+#include <excmg/method/time/range_watch.h>
+
+#include <cmath>
+
+namespace excmg
+{
+  namespace
+  {
+    /// A smaller share of the range is not worth a warning.
+    constexpr double                noticeable = 0.005;
+    constexpr std::array<double, 2> outward    = {-1, 1};
+
+    void
+    widen(std::array<double, 2> &range, const double low, const double high)
+    {
+      range = {std::min(range[0], low), std::max(range[1], high)};
+    }
+  } // namespace
+
+  RangeWatch::RangeWatch(TimeLevels &shared, const Stage &stage)
+    : shared(shared)
+  {
+    Vector given = stage.level.sample(shared.settings.initial_value);
+    given.assign([given = given.data(), u = stage.u.data()](const long i) {
+      return std::isnan(given[i]) ? u[i] : given[i];
+    });
+    const auto [low, high]       = value_range(stage.level, given);
+    const auto [least, greatest] = value_range(stage.level, stage.u);
+    allowed                      = {low, high};
+    range = {std::clamp(least, low, high), std::clamp(greatest, low, high)};
+  }
+
+  /// Whether a uniform u of that value would move outward, where u has it.
+  bool RangeWatch::is_driven(const Stage       &stage,
+                             const unsigned int side,
+                             const double       extreme) const
+  {
+    Equation      net  = shared.instant.now().equation;
+    const Formula u    = Formula::variable(variable::u);
+    net.source.formula = net.source.formula - net.reaction.formula * u;
+    for (Boundary &boundary : net.boundaries)
+      boundary.flux.formula =
+        boundary.flux.formula - boundary.transfer.formula * u;
+
+    // Just inside the allowed range, so that Ambient itself still drives.
+    Vector uniform = Vector::zeros(stage.u.space());
+    fill(uniform, stage.level.nodes(), (extreme + 3 * allowed[side]) / 4);
+    const Vector inflow = whole_load(stage.level, stage.number,
+                                     shared.problem.domain, net, &uniform);
+    return sum_over(*inflow.space(), [=, inflow = inflow.data(),
+                                      u = stage.u.data()](const long i) {
+             return u[i] == extreme && outward[side] * inflow[i] > 0 ? 1. : 0.;
+           }) > 0;
+  }
+
+  void RangeWatch::update(const Stage &stage, const double t)
+  {
+    const auto [least, greatest] = value_range(stage.level, stage.u);
+    widen(range, least, greatest);
+    for (const double fixed : gather(stage.u, stage.level.fixed_nodes()))
+      widen(allowed, fixed, fixed);
+    const Communicator &ranks = stage.u.space()->communicator;
+    allowed                   = {ranks.min(allowed[0]), ranks.max(allowed[1])};
+
+    const bool is_short = shared.rates(stage.number).first <
+                          shared.problem.domain.dim() * stage.storage->weight;
+    for (const unsigned int side : {0, 1})
+      {
+        const double extreme = side == 0 ? least : greatest;
+        const double beyond  = outward[side] * (extreme - allowed[side]);
+        if (beyond <= std::max({excess, noticeable * (range[1] - range[0]),
+                                1e-9 * std::abs(extreme)}))
+          continue;
+        if (!is_short || is_driven(stage, side, extreme))
+          allowed[side] = extreme;
+        else
+          std::tie(excess, value, time) = std::tuple(beyond, extreme, t);
+      }
+  }
+
+  std::optional<std::string> RangeWatch::warning() const
+  {
+    if (excess <= 2 * noticeable * (range[1] - range[0]))
+      return std::nullopt;
+    return fmt::format(
+      "The steps are so short for the mesh that u leaves its physical range: "
+      "at t = {:g} it reaches {:.4g}, which is {:.2g} too far. Refine the mesh "
+      "where u is steep, or make Time/Step longer there.",
+      time, value, excess);
+  }
+} // namespace excmg

@@ -1,0 +1,104 @@
+#include <excmg/method/assessment/exact_errors.h>
+#include <excmg/method/level/extrapolation.h>
+#include <excmg/output/output_fields.h>
+
+namespace excmg
+{
+  namespace
+  {
+    /// The values of a vector of level @p from at the nodes of level @p to.
+    Vector inject(const Stages      &stages,
+                  const Vector      &v,
+                  const unsigned int from,
+                  const unsigned int to)
+    {
+      Vector result = from == to ? v.copy() : stages[from].level.inject(v);
+      for (unsigned int l = from; l > to + 1; --l)
+        result = stages[l - 1].level.inject(result);
+      return result;
+    }
+  } // namespace
+
+  unsigned int OutputFields::written_level(const Problem     &problem,
+                                           const unsigned int finest)
+  {
+    unsigned int level =
+      std::min(problem.output.level.value_or(finest), finest);
+    while (!problem.output.level && level > 0 &&
+           problem.domain.n_nodes(level) > most_nodes)
+      --level;
+    return level;
+  }
+
+  OutputFields::OutputFields(const Stages &stages, const Problem &problem)
+    : stages(stages)
+    , problem(problem)
+    , solved(std::min(problem.output.level.value_or(stages.back().number),
+                      stages.back().number))
+    , written(written_level(problem, solved))
+    , u(sampled(stages[solved].u))
+  {
+  }
+
+  Vector OutputFields::sampled(const Vector &v) const
+  {
+    return inject(stages, v, solved, written);
+  }
+
+  std::array<Vector, 3> OutputFields::flux() const
+  {
+    const Level &level = stages[written].level;
+    AveragedFlux fine  = level.averaged_flux(problem.equation, u);
+    if (written == 0)
+      return std::move(fine.components);
+    // The two averages must share their leading error: that of one solution
+    // on two grids, or that of each grid's own solution.
+    const Stage &below  = stages[written - 1];
+    const Vector coarse = written < solved ? level.inject(u) : below.u.copy();
+    return extrapolated_flux(
+      level, std::move(fine),
+      below.level.averaged_flux(problem.equation, coarse));
+  }
+
+  std::pair<Piece, std::vector<OutputFields::Description>>
+  OutputFields::piece() const
+  {
+    const Level             &level        = stages[written].level;
+    std::vector<Description> descriptions = {{"u", 1}, {"u_extrapolated", 1}};
+    Vector                   extrapolated = u.copy();
+    std::vector<const Vector *> vectors   = {&u, &extrapolated};
+
+    Vector estimate;
+    if (solved > 0)
+      {
+        estimate = written < solved ? inject(stages, last_move(stages, solved),
+                                             solved - 1, written) :
+                                      fourth_order_correction(stages, solved);
+        estimate.assign(
+          [factor = written < solved ? -1. / 3 : -1.,
+           e      = estimate.data()](const long i) { return factor * e[i]; });
+        extrapolated.add(-1, estimate);
+        descriptions.push_back({"error_estimate", 1});
+        vectors.push_back(&estimate);
+      }
+
+    std::array<Vector, 3> components = flux();
+    descriptions.push_back({"flux", 3});
+    for (Vector &component : components)
+      {
+        if (component.empty())
+          component = Vector::zeros(level.space());
+        vectors.push_back(&component);
+      }
+
+    Vector error;
+    if (problem.exact_solution)
+      {
+        error = nodal_error(level, *problem.exact_solution, u);
+        descriptions.push_back({"error", 1});
+        vectors.push_back(&error);
+      }
+    return {level.piece(vectors, problem.output.level ? INFINITY : most_nodes),
+            descriptions};
+  }
+} // namespace excmg

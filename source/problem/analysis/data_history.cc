@@ -1,0 +1,217 @@
+#include <excmg/base/errors.h>
+#include <excmg/problem/analysis/data_history.h>
+#include <excmg/problem/analysis/time_dependence.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace excmg
+{
+  namespace
+  {
+    constexpr std::size_t n_points = 64;
+
+    /// Points that are spread over some faces or cells, and lie off their
+    /// centres and planes of symmetry, where fields like to be singular.
+    Points spread(const Domain            &domain,
+                  const std::vector<Face> &places,
+                  const bool               on_faces)
+    {
+      Points points;
+      for (std::size_t p = 0; p < n_points && !places.empty(); ++p)
+        {
+          const Face &place = places[p * places.size() / n_points];
+          const Cell  cell  = domain.mesh().cell(place.cell);
+          const std::array<Point, 8>      corners = domain.mesh().corners(cell);
+          const std::vector<unsigned int> on_face =
+            cell.shape.face_vertices(place.number);
+          Point  sum{};
+          double total = 0;
+          for (unsigned int v = 0; v < cell.shape.n_vertices(); ++v)
+            if (!on_faces || std::count(on_face.begin(), on_face.end(), v) > 0)
+              {
+                const double weight = std::exp(
+                  4 * std::fmod(
+                        static_cast<double>(p + 1) * std::sqrt(M_PI + v), 1.));
+                total += weight;
+                for (unsigned int d = 0; d < 3; ++d)
+                  sum[d] += weight * (corners[v][d] - corners[on_face[0]][d]);
+              }
+          for (unsigned int d = 0; d < 3; ++d)
+            sum[d] = corners[on_face[0]][d] + sum[d] / total;
+          points.add(sum, place.cell);
+        }
+      return points;
+    }
+
+    Points in_cells(const Domain &domain)
+    {
+      std::vector<Face>  cells;
+      const std::int64_t step = domain.n_live_cells() / 4096 + 1;
+      for (std::int64_t cell = 0, n_live = 0; cell < domain.mesh().n_cells();
+           ++cell)
+        if (domain.is_live(cell) && n_live++ % step == 0)
+          cells.push_back({cell, 0});
+      return spread(domain, cells, false);
+    }
+
+    Points on_boundary(const Domain &domain, const unsigned int boundary)
+    {
+      std::vector<Face> faces;
+      for (const BoundaryFace &face : domain.faces)
+        if (face.boundary == boundary)
+          faces.push_back(face.face);
+      return spread(domain, faces, true);
+    }
+  } // namespace
+
+  DataHistory::DataHistory(const Problem &problem)
+    : slack(1e-12 * problem.time->end)
+    , domain(problem.domain)
+  {
+    const Equation    &equation = problem.equation;
+    std::vector<Field> varying;
+    const auto         add = [&](const std::vector<Field>      &some,
+                         const std::function<Points()> &points) {
+      for (const Field &field : some)
+        if (field.formula.depends_on(variable::t))
+          fields.emplace_back(varying.emplace_back(field), points());
+    };
+    const auto inside = [&] { return in_cells(domain); };
+    add(equation.coefficients(), inside);
+    add({equation.source, equation.capacity}, inside);
+    for (const PointSource &source : equation.point_sources)
+      add({source.in_time}, inside);
+    for (unsigned int b = 0; b < equation.boundaries.size(); ++b)
+      {
+        const Boundary &boundary = equation.boundaries[b];
+        add(
+          {boundary.value.value_or(Field()), boundary.transfer, boundary.flux},
+          [&] { return on_boundary(domain, b); });
+      }
+
+    landmarks = find_landmarks(varying, problem.time->end);
+    std::set<const void *> seen;
+    for (const auto &[field, points] : fields)
+      if (points.size() > 0)
+        add_signals(field.formula, field, points, seen);
+  }
+
+  std::vector<double> DataHistory::Signal::at(const double t)
+  {
+    sampler.set_time(t);
+    sampler.sample_unchecked(points);
+    return {sampler[0], sampler[0] + points.size()};
+  }
+
+  // Each term counts by itself, so that a small pulse shows on a large swing.
+  void DataHistory::add_signals(const Formula          &formula,
+                                const Field            &field,
+                                const Points           &points,
+                                std::set<const void *> &seen)
+  {
+    const Operation operation = formula.operation();
+    const bool      is_condition =
+      operation >= Operation::less && operation != Operation::select;
+    if (!formula.depends_on(variable::t) || operation == Operation::variable ||
+        (is_condition && formula.variables().size() == 1) ||
+        !seen.insert(formula.identity()).second)
+      return;
+
+    if (operation == Operation::negate || operation == Operation::add ||
+        operation == Operation::subtract || operation == Operation::multiply ||
+        operation == Operation::select ||
+        (operation == Operation::divide &&
+         !formula.operands()[1].depends_on(variable::t)))
+      {
+        for (const Formula &operand : formula.operands())
+          add_signals(operand, field, points, seen);
+        return;
+      }
+
+    signals.push_back({Sampler(domain, {formula}), {}, field.origin(), {}});
+    Signal           &signal = signals.back();
+    const std::size_t n =
+      formula.variables().size() == 1 ?
+        1 :
+        std::clamp<std::size_t>(1000000 / landmarks.samples.size(), 1,
+                                points.size());
+    for (std::size_t p = 0; p < n; ++p)
+      signal.points.add(points.positions[p * points.size() / n],
+                        points.cells[p * points.size() / n]);
+
+    double least    = INFINITY;
+    double greatest = -least;
+    for (const double t : landmarks.samples)
+      for (const double value : signal.at(t))
+        if (signal.values.push_back(value); std::isfinite(value))
+          {
+            least    = std::min(least, value);
+            greatest = std::max(greatest, value);
+          }
+    signal.range = std::max(greatest - least, 1e-9 * std::abs(greatest));
+  }
+
+  DataHistory::Bend DataHistory::bend_between_switches(const double begin,
+                                                       const double end)
+  {
+    const std::vector<double> &times = landmarks.samples;
+    const std::size_t          first =
+      std::upper_bound(times.begin(), times.end(), begin) - times.begin();
+    Bend largest;
+    if (first == times.size() || times[first] >= end)
+      return largest;
+
+    for (Signal &signal : signals)
+      {
+        const std::vector<double> from = signal.at(begin);
+        const std::vector<double> to   = signal.at(end);
+        for (std::size_t i = first; i < times.size() && times[i] < end; ++i)
+          for (std::size_t p = 0; p < from.size(); ++p)
+            {
+              const double line = from[p] + (to[p] - from[p]) *
+                                              (times[i] - begin) /
+                                              (end - begin);
+              const double share =
+                std::abs(signal.values[i * from.size() + p] - line) /
+                signal.range;
+              if (share > largest.share && std::isfinite(share))
+                largest = {share, signal.origin};
+            }
+      }
+    return largest;
+  }
+
+  DataHistory::Bend DataHistory::bend(double begin, const double end)
+  {
+    Bend largest;
+    auto next = std::upper_bound(switches().begin(), switches().end(), begin);
+    while (begin < end)
+      {
+        const double stop =
+          next == switches().end() ? end : std::min(*next++, end);
+        if (const Bend part =
+              bend_between_switches(begin + 2 * slack, stop - 2 * slack);
+            part.share > largest.share)
+          largest = part;
+        begin = stop;
+      }
+    return largest;
+  }
+
+  void DataHistory::check(const std::vector<double> &times) const
+  {
+    for (const auto &[field, points] : fields)
+      if (!field.formula.depends_on(variable::u) &&
+          !field.admissible.depends_on(variable::u))
+        {
+          Sampler sampler(domain, {field});
+          for (std::size_t i = 0; i < times.size();
+               i += times.size() / 10000 + 1)
+            while_at(times[i], [&, &points = points] {
+              sampler.set_time(times[i] - slack);
+              sampler.sample(points);
+            });
+        }
+  }
+} // namespace excmg

@@ -1,0 +1,69 @@
+#include <excmg/base/errors.h>
+#include <excmg/formula/calculus.h>
+#include <excmg/problem/analysis/time_dependence.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace excmg
+{
+  bool vary_in_time(const std::vector<Field> &fields)
+  {
+    return std::any_of(fields.begin(), fields.end(), [](const Field &field) {
+      return field.formula.depends_on(variable::t);
+    });
+  }
+
+  Field at_time(const Field &field, const double t)
+  {
+    Field result = field;
+    for (Formula *formula : {&result.formula, &result.admissible})
+      if (formula->depends_on(variable::t))
+        *formula = substitute(*formula, variable::t, t);
+    return result;
+  }
+
+  Equation at_time(const Equation &equation, const double t)
+  {
+    Equation result = equation;
+    for (Field *field : result.fields())
+      if (field->formula.depends_on(variable::t) ||
+          field->admissible.depends_on(variable::t))
+        *field = at_time(*field, t);
+
+    for (PointSource &source : result.point_sources)
+      {
+        source.strength *= source.in_time.formula.value();
+        source.in_time.formula = 1;
+        if (t > 0 && !std::isfinite(source.strength))
+          refuse(source.in_time.origin(), "it is not finite. Make it so, for "
+                                          "instance with if(condition, a, b).");
+      }
+    return result;
+  }
+
+  void Instant::move_to(const double t)
+  {
+    present         = t;
+    frozen.equation = at_time(problem.equation, t);
+
+    // Many exact solutions are singular at the start.
+    if (problem.exact_solution)
+      frozen.exact_solution = t > 0 ? at_time(*problem.exact_solution, t) :
+                                      problem.time->initial_value;
+  }
+
+  void while_at(const double t, const std::function<void()> &work)
+  {
+    try
+      {
+        work();
+      }
+    catch (const InputError &error)
+      {
+        throw InputError(
+          fmt::format("{} That is at t = {:g}.", error.what(), t));
+      }
+  }
+
+} // namespace excmg

@@ -1,0 +1,43 @@
+#include <excmg/problem/mesh/coarse_mesh.h>
+
+namespace excmg
+{
+  namespace
+  {
+    Point mean(const std::array<Point, 8>      &corners,
+               const std::vector<unsigned int> &chosen)
+    {
+      Point sum{};
+      for (unsigned int d = 0; d < 3; ++d)
+        {
+          const double first = corners[chosen[0]][d];
+          for (const unsigned int v : chosen)
+            sum[d] += corners[v][d] - first;
+          sum[d] = first + sum[d] / static_cast<double>(chosen.size());
+        }
+      return sum;
+    }
+  } // namespace
+
+  std::array<Point, 8> CoarseMesh::corners(const Cell &cell) const
+  {
+    std::array<Point, 8> points{};
+    for (unsigned int v = 0; v < cell.shape.n_vertices(); ++v)
+      points[v] = vertex(cell.vertices[v]);
+    return points;
+  }
+
+  Point CoarseMesh::center(const std::int64_t number) const
+  {
+    const Cell                whole = cell(number);
+    std::vector<unsigned int> all   = {0, 1, 2, 3, 4, 5, 6, 7};
+    all.resize(whole.shape.n_vertices());
+    return mean(corners(whole), all);
+  }
+
+  Point CoarseMesh::center(const Face &face) const
+  {
+    const Cell whole = cell(face.cell);
+    return mean(corners(whole), whole.shape.face_vertices(face.number));
+  }
+} // namespace excmg

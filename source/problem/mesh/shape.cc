@@ -1,0 +1,157 @@
+#include <excmg/problem/mesh/shape.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace excmg
+{
+  Point Shape::vertex(const unsigned int v) const
+  {
+    Point point{};
+    for (unsigned int d = 0; d < dim; ++d)
+      point[d] = simplex ? double(v == d + 1) : double(v >> d & 1U);
+    return point;
+  }
+
+  double Shape::height_above(const unsigned int face, const Point &point) const
+  {
+    if (simplex)
+      return face == 0 ? 1 - point[0] - point[1] - point[2] : point[face - 1];
+    return face % 2 == 0 ? point[face / 2] : 1 - point[face / 2];
+  }
+
+  double Shape::depth(const Point &point) const
+  {
+    double least = height_above(0, point);
+    for (unsigned int face = 1; face < n_faces(); ++face)
+      least = std::min(least, height_above(face, point));
+    return least;
+  }
+
+  std::vector<unsigned int> Shape::face_vertices(const unsigned int face) const
+  {
+    std::vector<unsigned int> vertices;
+    for (unsigned int v = 0; v < n_vertices(); ++v)
+      if (height_above(face, vertex(v)) == 0)
+        vertices.push_back(v);
+    return vertices;
+  }
+
+  double Shape::lagrange(const unsigned int degree,
+                         const Point       &node,
+                         const Point       &point) const
+  {
+    // It vanishes on each plane of nodes between its own node and a face.
+    double value = 1;
+    for (unsigned int face = 0; face < n_faces(); ++face)
+      {
+        const auto n_planes =
+          static_cast<int>(std::lround(degree * height_above(face, node)));
+        const double height = degree * height_above(face, point);
+        for (int plane = 0; plane < n_planes; ++plane)
+          value *= (height - plane) / (n_planes - plane);
+      }
+    return value;
+  }
+
+  double Shape::serendipity(const Point &node, const Point &point) const
+  {
+    if (simplex)
+      return lagrange(2, node, point);
+    double       value     = 1;
+    double       closeness = 0;
+    unsigned int n_middles = 0;
+    for (unsigned int d = 0; d < dim; ++d)
+      if (node[d] == 0.5)
+        {
+          ++n_middles;
+          value *= 4 * point[d] * (1 - point[d]);
+        }
+      else
+        {
+          const double hat = node[d] == 0 ? 1 - point[d] : point[d];
+          value *= hat;
+          closeness += hat;
+        }
+    if (n_middles == 0)
+      return value * (2 * (closeness - dim) + 1);
+    return n_middles == 1 ? value : 0;
+  }
+
+  Point Shape::map(const std::array<Point, 8> &corners,
+                   const Point                &point) const
+  {
+    Point shift{};
+    for (unsigned int v = 1; v < n_vertices(); ++v)
+      {
+        double weight = simplex ? point[v - 1] : 1;
+        for (unsigned int d = 0; d < dim && !simplex; ++d)
+          weight *= (v >> d & 1U) != 0 ? point[d] : 1 - point[d];
+        for (unsigned int d = 0; d < dim; ++d)
+          shift[d] += weight * (corners[v][d] - corners[0][d]);
+      }
+    return {corners[0][0] + shift[0], corners[0][1] + shift[1],
+            corners[0][2] + shift[2]};
+  }
+
+  namespace
+  {
+    /// Far from the origin, differences keep digits that positions lose.
+    std::array<Point, 8> from_first(std::array<Point, 8> corners)
+    {
+      const Point first = corners[0];
+      for (Point &corner : corners)
+        for (unsigned int d = 0; d < 3; ++d)
+          corner[d] -= first[d];
+      return corners;
+    }
+  } // namespace
+
+  std::array<Point, 3> Shape::jacobian(const std::array<Point, 8> &corners,
+                                       const Point                &point) const
+  {
+    const std::array<Point, 8> near    = from_first(corners);
+    std::array<Point, 3>       columns = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+    const Point                here    = map(near, point);
+    for (unsigned int d = 0; d < dim; ++d)
+      {
+        // The map is linear along each axis, so a unit step is exact.
+        Point next = point;
+        next[d] += 1;
+        next = map(near, next);
+        for (unsigned int e = 0; e < dim; ++e)
+          columns[d][e] = next[e] - here[e];
+      }
+    return columns;
+  }
+
+  Point Shape::unmap(const std::array<Point, 8> &corners,
+                     const Point                &image) const
+  {
+    const std::array<Point, 8> near = from_first(corners);
+    Point                      point{};
+    std::fill_n(point.begin(), dim, 0.5);
+    for (unsigned int step = 0; step < (simplex ? 1 : 20); ++step)
+      {
+        Point miss = map(near, point);
+        for (unsigned int d = 0; d < dim; ++d)
+          miss[d] -= image[d] - corners[0][d];
+        const std::array<Point, 3> columns = jacobian(near, point);
+        for (unsigned int d = 0; d < dim; ++d)
+          {
+            std::array<Point, 3> replaced = columns;
+            replaced[d]                   = miss;
+            point[d] -= determinant(replaced) / determinant(columns);
+          }
+      }
+    return point;
+  }
+
+  double determinant(const std::array<Point, 3> &columns)
+  {
+    const auto &[a, b, c] = columns;
+    return a[0] * (b[1] * c[2] - b[2] * c[1]) -
+           a[1] * (b[0] * c[2] - b[2] * c[0]) +
+           a[2] * (b[0] * c[1] - b[1] * c[0]);
+  }
+} // namespace excmg

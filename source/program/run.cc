@@ -1,0 +1,164 @@
+#include <excmg/base/interrupt.h>
+#include <excmg/input/prm/read_problem.h>
+#include <excmg/driver/memory.h>
+#include <excmg/output/npy.h>
+#include <excmg/output/results_json.h>
+#include <excmg/output/screen.h>
+#include <excmg/output/time_series.h>
+#include <excmg/output/vtu.h>
+#include <excmg/program/run.h>
+#include <excmg/driver/solve.h>
+
+#include <unistd.h>
+
+#include <iostream>
+
+namespace excmg
+{
+  namespace
+  {
+    /// The screen, and in time the files that are written as the run goes.
+    class Reporter : public Screen
+    {
+    public:
+      using Screen::Screen;
+
+      void write_to(OutputFolder &output, const Problem &solved)
+      {
+        folder  = &output;
+        problem = &solved;
+      }
+
+      void steps_started(const std::size_t n_steps) override
+      {
+        Screen::steps_started(n_steps);
+        series.emplace(*problem, *folder);
+      }
+
+      void stepped(const StepResult &step) override
+      {
+        Screen::stepped(step);
+        series->add_step(step);
+      }
+
+      void frame_reached(const double t, const OutputFields &fields) override
+      {
+        series->add_frame(t, fields);
+      }
+      bool is_stopped() override
+      {
+        return is_interrupted(folder->communicator);
+      }
+
+      std::optional<TimeSeries> series;
+
+    private:
+      OutputFolder  *folder  = nullptr;
+      const Problem *problem = nullptr;
+    };
+
+    ExitStatus check_only(const Problem      &problem,
+                          const Communicator &communicator,
+                          Screen             &screen)
+    {
+      const double       held   = communicator.sum(resident_memory());
+      const unsigned int finest = finest_level_in_memory(problem, communicator);
+      check(problem, communicator, screen);
+      for (unsigned int level = 0; level <= finest; ++level)
+        screen.show_planned_level(
+          level, problem.domain.n_nodes(level),
+          held + memory_needed(problem, level, communicator.size()));
+      return ExitStatus::solved;
+    }
+
+    ExitStatus solve_and_write(const Problem   &problem,
+                               OutputFolder    &folder,
+                               const Stopwatch &watch,
+                               Reporter        &screen)
+    {
+
+      screen.write_to(folder, problem);
+      catch_interrupts();
+      const Communicator &communicator = folder.communicator;
+      const Solution      solution(problem, communicator, screen);
+
+      std::vector<std::string> files;
+      if (screen.series)
+        files = screen.series->files();
+      else if (problem.output.vtu)
+        files.push_back(write_vtu(solution.fields(), folder));
+      if (problem.output.npy)
+        files.push_back(write_npy(solution.fields(), problem.domain, folder));
+
+      Results results           = solution.results();
+      results.seconds           = communicator.max(watch.seconds());
+      results.peak_memory_bytes = communicator.sum(peak_memory());
+      for (const auto &[name, text] :
+           {std::pair{"parameters.prm", problem.parameters},
+            {"results.json", to_json(results)}})
+        {
+          files.emplace_back(name);
+          if (communicator.rank() == 0)
+            folder.write(name,
+                         [&text = text](std::ostream &out) { out << text; });
+        }
+      folder.publish();
+
+      for (std::string &file : files)
+        file = (folder.path / file).string();
+      screen.show_summary(results, files);
+      return results.converged ? ExitStatus::solved : ExitStatus::fell_short;
+    }
+  } // namespace
+
+  ExitStatus run(const Options &options, const Communicator &communicator)
+  {
+    const Stopwatch watch;
+    std::ostream    nowhere(nullptr);
+    const bool      speaks = communicator.rank() == 0;
+    std::ostream   &errors = speaks ? std::cerr : nowhere;
+    Reporter screen(speaks && !options.quiet ? std::cout : nowhere, errors,
+                    isatty(STDOUT_FILENO) != 0);
+    try
+      {
+        const unsigned int cores = available_threads(communicator);
+        set_n_threads(std::min(cores, options.threads.value_or(cores)));
+
+        Problem problem;
+        communicator.together(
+          [&] { problem = read_problem(options.file, options.overrides); });
+        if (options.check)
+          return check_only(problem, communicator, screen);
+        OutputFolder folder(options.output.empty() ?
+                              "output" / options.file.stem() :
+                              options.output,
+                            problem, communicator);
+        return solve_and_write(problem, folder, watch, screen);
+      }
+    catch (const InputError &error)
+      {
+        screen.clear_progress();
+        errors << error.what() << std::endl;
+        return ExitStatus::refused;
+      }
+    catch (const Interrupted &error)
+      {
+        screen.clear_progress();
+        errors << error.what() << std::endl;
+        return ExitStatus::failed;
+      }
+    catch (const std::exception &error)
+      {
+        // Other ranks may be waiting for this one, and cannot be told why.
+        screen.clear_progress();
+        std::cerr << "excmg: "
+                  << (dynamic_cast<const std::bad_alloc *>(&error) != nullptr ?
+                        "Out of memory. Use fewer refinements." :
+                        error.what())
+                  << std::endl;
+        if (communicator.size() > 1)
+          MPI_Abort(communicator.get(), static_cast<int>(ExitStatus::failed));
+        return ExitStatus::failed;
+      }
+  }
+} // namespace excmg
