@@ -15,9 +15,12 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
+# ccache takes precompiled headers only with this leave. Its depend mode spares
+# each file a run of the preprocessor.
 find_program(CCACHE ccache)
 if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
-  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CMAKE_COMMAND} -E env
+    CCACHE_SLOPPINESS=pch_defines,time_macros CCACHE_DEPEND=1 ${CCACHE})
 endif()
 
 # The default linker is slow over the many libraries that deal.II loads.
@@ -48,38 +51,10 @@ else()
 endif()
 include(${DEAL_II_TARGET_CONFIG})
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*.cc)
-list(FILTER sources EXCLUDE REGEX "/(main|allocation)\\.cc$")
-add_library(excmg_library STATIC ${sources})
-add_library(excmg::excmg ALIAS excmg_library)
-set_target_properties(excmg_library PROPERTIES OUTPUT_NAME excmg EXPORT_NAME excmg)
-target_compile_features(excmg_library PUBLIC cxx_std_17)
-target_include_directories(excmg_library PUBLIC
-  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
-  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_include_directories(excmg_library SYSTEM PUBLIC ${DEAL_II_INCLUDE_DIRS})
-target_compile_definitions(excmg_library PUBLIC
-  ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${deal_build}})
-target_link_libraries(excmg_library
-  PUBLIC ${DEAL_II_TARGET_${deal_build}} fmt::fmt MPI::MPI_C OpenMP::OpenMP_CXX
-  PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> TIFF::TIFF ${MUPARSER_LIBRARY})
+include(cmake/library.cmake)
 
-# Loops with sqrt() or a choice vectorize only without errno and traps. NaN and
-# infinity keep their meaning.
-add_library(excmg_options INTERFACE)
-target_compile_options(excmg_options INTERFACE
-  -Wall -Wextra -Wpedantic -fno-math-errno -fno-trapping-math
-  $<$<CXX_COMPILER_ID:GNU>:-ffp-contract=fast>
-  $<$<CXX_COMPILER_ID:Clang>:-Wno-unknown-pragmas>
-  $<$<BOOL:${EXCMG_WARNINGS_AS_ERRORS}>:-Werror>)
-target_link_libraries(excmg_library PRIVATE $<BUILD_INTERFACE:excmg_options>)
-if(EXCMG_SANITIZE)
-  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
-  target_compile_options(excmg_library PUBLIC ${sanitizers})
-  target_link_options(excmg_library PUBLIC ${sanitizers})
-endif()
-
-add_executable(excmg source/program/main.cc source/program/allocation.cc)
+file(GLOB program_sources CONFIGURE_DEPENDS source/program/*.cc)
+add_executable(excmg ${program_sources})
 target_compile_definitions(excmg PRIVATE EXCMG_VERSION="${PROJECT_VERSION}")
 target_link_libraries(excmg PRIVATE excmg::excmg excmg_options CLI11::CLI11)
 

@@ -1,24 +1,46 @@
 find_package(GTest REQUIRED)
 find_program(EXCMG_PYTHON python3 HINTS /usr/bin REQUIRED)
 
-add_library(excmg_test_support support.cc known_answers.cc)
+set(support_sources support.cc known_answers.cc)
+add_library(excmg_test_support OBJECT ${support_sources})
 target_compile_definitions(excmg_test_support PRIVATE
   EXCMG_EXAMPLES="${PROJECT_SOURCE_DIR}/prm")
-target_link_libraries(excmg_test_support PUBLIC
-  excmg::excmg excmg_options GTest::gtest GTest::gmock)
 
-file(GLOB test_sources CONFIGURE_DEPENDS *.cc)
-list(FILTER test_sources EXCLUDE REGEX "/(support|known_answers)\\.cc$")
-add_executable(excmg_tests ${test_sources})
-target_link_libraries(excmg_tests PRIVATE excmg_test_support)
+file(GLOB test_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cc)
+list(REMOVE_ITEM test_sources ${support_sources})
+add_library(excmg_test_cases OBJECT ${test_sources})
+target_precompile_headers(excmg_test_cases PRIVATE ${common_headers} <gmock/gmock.h>)
 
-add_executable(excmg_error_bars studies/error_bars.cc)
-target_link_libraries(excmg_error_bars PRIVATE excmg_test_support)
+add_executable(excmg_tests $<TARGET_OBJECTS:excmg_test_cases> $<TARGET_OBJECTS:excmg_test_support>)
+add_executable(excmg_error_bars studies/error_bars.cc $<TARGET_OBJECTS:excmg_test_support>)
 
-# This gives clang-tidy the tutorial's compile commands. Its own project builds it.
-file(GLOB steps CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/doc/tutorial/*.cc)
-add_library(excmg_tutorial OBJECT EXCLUDE_FROM_ALL ${steps})
-target_link_libraries(excmg_tutorial PRIVATE excmg::excmg)
+# The same tests on a core that is built with the sanitizers. Its objects come
+# first, so that the linker takes them, and their inline functions, in the place
+# of the library's.
+add_objects(excmg_sanitized_core ${core_sources})
+set_target_properties(excmg_sanitized_core PROPERTIES
+  EXCLUDE_FROM_ALL ON EXPORT_COMPILE_COMMANDS OFF)
+target_compile_options(excmg_sanitized_core PRIVATE -O1 -g1 ${sanitizers})
+target_compile_definitions(excmg_sanitized_core PRIVATE _GLIBCXX_ASSERTIONS)
+target_precompile_headers(excmg_sanitized_core PRIVATE ${common_headers})
+add_executable(excmg_sanitized_tests EXCLUDE_FROM_ALL $<TARGET_OBJECTS:excmg_sanitized_core>
+  $<TARGET_OBJECTS:excmg_test_cases> $<TARGET_OBJECTS:excmg_test_support>)
+target_link_options(excmg_sanitized_tests PRIVATE ${sanitizers})
+
+foreach(target test_support test_cases tests error_bars sanitized_tests)
+  target_link_libraries(excmg_${target} PRIVATE
+    excmg::excmg excmg_options GTest::gtest GTest::gmock)
+endforeach()
+
+add_library(excmg_public_headers OBJECT public_headers/beside_deal_ii.cc)
+target_link_libraries(excmg_public_headers PRIVATE excmg::excmg excmg_options)
+
+# This gives clang-tidy the compile commands of the library's clients. Their own
+# projects build them.
+file(GLOB clients CONFIGURE_DEPENDS
+  ${PROJECT_SOURCE_DIR}/doc/tutorial/*.cc released/*/library/*.cc)
+add_library(excmg_clients OBJECT EXCLUDE_FROM_ALL ${clients})
+target_link_libraries(excmg_clients PRIVATE excmg::excmg)
 
 # Open MPI wants leave to run as root, and with more ranks than cores.
 set(environment
@@ -44,7 +66,7 @@ endforeach()
 
 foreach(ranks 2 3)
   add_excmg_test(On${ranks}Ranks ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:excmg_tests>
-    --gtest_brief=1 --gtest_filter=Engines.*:*/Solutions.*:*/Voids.*:*/Refusals.*:*/Flux.*:*/Schemes.*:Library.*:Transfer.*)
+    --gtest_brief=1 --gtest_filter=Engines.*:*/Solutions.*:*/Voids.*:*/Refusals.*:*/Flux.*:*/Schemes.*:*/ManyLoads.*:Library.*:Transfer.*)
 endforeach()
 add_excmg_test(On4Ranks ${MPIEXEC_EXECUTABLE} -n 4 $<TARGET_FILE:excmg_tests>
   --gtest_brief=1 --gtest_filter=Engines.*)

@@ -177,6 +177,28 @@ namespace excmg::test
     constexpr unsigned int thinning = 1;
 #endif
 
+    /// The flux at each of this rank's points of the output, by its position.
+    std::map<Index, Point> flux_by_position(const Entries      &entries,
+                                            const Communicator &communicator)
+    {
+      const Problem problem = problem_of(entries);
+      Observer      nobody;
+      const Piece   piece =
+        Solution(problem, communicator, nobody).fields().piece().first;
+      std::map<Index, Point> flux;
+      for (std::size_t p = 0; p < piece.points.size(); ++p)
+        {
+          // The factor is irrational, so that no node lies halfway between two
+          // keys.
+          const auto key = [&](const unsigned int d) {
+            return std::lround(1e4 * M_PI * piece.points[p][d]);
+          };
+          flux[{key(0), key(1), key(2)}] = {
+            piece.values[3][p], piece.values[4][p], piece.values[5][p]};
+        }
+      return flux;
+    }
+
     void expect_agreement(const Results &results, const Results &reference)
     {
       EXPECT_TRUE(results.converged);
@@ -192,7 +214,12 @@ namespace excmg::test
   {
     const unsigned int threads = n_threads();
     const bool         alone   = world().size() == 1;
-    for (unsigned int seed = 1; seed <= (alone ? 48 : 24) / thinning; ++seed)
+
+    // Each count of ranks draws other problems. Any eight in a row have every
+    // kind of coefficient.
+    const unsigned int n_seeds = (alone ? 48 : 12) / thinning;
+    const unsigned int first   = alone ? 1 : 1 + (world().size() - 2) * n_seeds;
+    for (unsigned int seed = first; seed < first + n_seeds; ++seed)
       {
         const Entries entries = RandomProblem(seed).entries;
         SCOPED_TRACE(
@@ -214,6 +241,28 @@ namespace excmg::test
                              reference);
           }
         set_n_threads(threads);
+      }
+  }
+
+  TEST(Engines, AgreeOnTheFluxAtEveryNode)
+  {
+    for (unsigned int seed = 2; seed <= 1 + 12 / thinning; ++seed)
+      {
+        const Entries entries =
+          RandomProblem(seed).entries + Entries{"Mesh/Refinements=2"};
+        const std::map<Index, Point> reference = flux_by_position(
+          entries + Entries{"Solver/Engine=assembled"}, Communicator());
+        for (const std::string engine : {"lattice", "assembled"})
+          {
+            double largest_difference = 0;
+            for (const auto &[position, flux] : flux_by_position(
+                   entries + Entries{"Solver/Engine=" + engine}, world()))
+              for (unsigned int d = 0; d < 3; ++d)
+                largest_difference =
+                  std::max(largest_difference,
+                           std::abs(flux[d] - reference.at(position)[d]));
+            EXPECT_LT(largest_difference, 1e-7) << engine << ", seed " << seed;
+          }
       }
   }
 

@@ -115,9 +115,9 @@ namespace excmg::test
 
   TEST(Examples, TheReservoirHasThePermeabilityOfAPlainSolve)
   {
-    const std::string name    = "models/effective-permeability.prm";
-    const Entries     coarse  = {"Mesh/Refinements=0"};
-    const Domain      domain  = example(name, coarse).domain;
+    const std::string name   = "models/effective-permeability.prm";
+    const Entries     coarse = {"Mesh/Refinements=0"};
+    const Domain      domain = example(name, coarse).domain;
     const auto        k = [&](const std::int64_t cell, const unsigned int d) {
       return domain.data[d < 2 ? 0 : 1].values[cell];
     };

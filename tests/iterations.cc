@@ -1,4 +1,4 @@
-#include <excmg/method/linear/stopping_rule.h>
+#include <excmg/method/linear/schedule.h>
 
 #include "support.h"
 
@@ -76,13 +76,13 @@ namespace excmg::test
     settings.steps    = {4};
     settings.schedule = Schedule::geometric;
     settings.growth   = 2.5;
-    EXPECT_EQ(scheduled_steps(settings, 6, 6, 0.5), 4);
-    EXPECT_EQ(scheduled_steps(settings, 3, 6, 0.5), 63);
+    EXPECT_EQ(scheduled_iterations(settings, 6, 6, 0.5), 4);
+    EXPECT_EQ(scheduled_iterations(settings, 3, 6, 0.5), 63);
 
     // L0 = floor(min((10 log 4 + log 4 - 4 log 2) / log 64, 5)) = 3.
     settings.schedule = Schedule::economical;
     settings.growth   = 4;
-    EXPECT_EQ(scheduled_steps(settings, 2, 10, 0.5), (10 - 3) * 64);
-    EXPECT_EQ(scheduled_steps(settings, 4, 10, 0.5), 4 * 4096);
+    EXPECT_EQ(scheduled_iterations(settings, 2, 10, 0.5), (10 - 3) * 64);
+    EXPECT_EQ(scheduled_iterations(settings, 4, 10, 0.5), 4 * 4096);
   }
 } // namespace excmg::test

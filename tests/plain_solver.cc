@@ -24,7 +24,8 @@ namespace excmg::test
               for (unsigned int e = 0; e < 3; ++e)
                 {
                   const bool same = (i >> e & 1U) == (j >> e & 1U);
-                  term *= e == d ? (same ? 1 : -1) / h[e] : h[e] / (same ? 3 : 6);
+                  term *=
+                    e == d ? (same ? 1 : -1) / h[e] : h[e] / (same ? 3 : 6);
                 }
               a[i][j] += term;
             }
@@ -106,7 +107,8 @@ namespace excmg::test
           Element &element = elements.emplace_back(Element{{}, &matrices[k]});
           for (unsigned int v = 0; v < 8; ++v)
             {
-              element.nodes[v] = flatten(corner(unflatten(c, n_cells), v), n_nodes);
+              element.nodes[v] =
+                flatten(corner(unflatten(c, n_cells), v), n_nodes);
               diagonal[element.nodes[v]] += matrices[k][v][v];
             }
         }
@@ -117,12 +119,13 @@ namespace excmg::test
     for (std::int64_t i = 0; i < product(n_nodes); ++i)
       {
         const std::int64_t plane = unflatten(i, n_nodes)[axis];
-        u[i] = static_cast<double>(plane) * cell_size[axis];
+        u[i]                     = static_cast<double>(plane) * cell_size[axis];
         if (plane > 0 && plane < n_cells[axis] && diagonal[i] > 0)
           inverse_diagonal[i] = 1 / diagonal[i];
       }
     minimize(elements, inverse_diagonal, u);
     return dot(u, multiply(elements, u)) /
-           (static_cast<double>(product(n_cells)) * cell_size[0] * cell_size[1] * cell_size[2]);
+           (static_cast<double>(product(n_cells)) * cell_size[0] *
+            cell_size[1] * cell_size[2]);
   }
 } // namespace excmg::test

@@ -1,6 +1,6 @@
 // The choice of time steps, their solvers and their error bars.
 
-#include <excmg/method/linear/stopping_rule.h>
+#include <excmg/method/linear/schedule.h>
 
 #include <cmath>
 #include <random>
@@ -37,13 +37,37 @@ namespace excmg::test
     // j0.
     SolverSettings settings;
     settings.steps     = {3};
+    settings.schedule  = Schedule::parabolic;
     settings.iteration = Iteration::cg;
-    EXPECT_EQ(parabolic_steps(settings, 5, 5, 100, 9), 3);
-    EXPECT_EQ(parabolic_steps(settings, 2, 5, 100, 9), 20);
-    EXPECT_EQ(parabolic_steps(settings, 2, 5, 1. / 100, 9), 10);
-    EXPECT_EQ(parabolic_steps(settings, 5, 5, 100, 1), 40);
+    EXPECT_EQ(scheduled_iterations(settings, 5, 5, 1, ParabolicStep{100, 9}),
+              3);
+    EXPECT_EQ(scheduled_iterations(settings, 2, 5, 1, ParabolicStep{100, 9}),
+              20);
+    EXPECT_EQ(
+      scheduled_iterations(settings, 2, 5, 1, ParabolicStep{1. / 100, 9}), 10);
+    EXPECT_EQ(scheduled_iterations(settings, 5, 5, 1, ParabolicStep{100, 1}),
+              40);
     settings.iteration = Iteration::jacobi;
-    EXPECT_EQ(parabolic_steps(settings, 2, 5, 100, 9), 40);
+    EXPECT_EQ(scheduled_iterations(settings, 2, 5, 1, ParabolicStep{100, 9}),
+              40);
+  }
+
+  TEST(TimeSteps, ATargetLeavesEachLevelTheCountOfItsSchedule)
+  {
+    // Both schedules double the count for each level below the cap, which is 4.
+    // The target is met on level 2.
+    for (const auto &[schedule, count] :
+         {std::pair{"geometric", 3 * 4}, {"parabolic", 10}})
+      {
+        const Results results = solve(
+          unit_box(2, 8, 4) + decaying_sine +
+          Entries{"Time/Step=0.01", "Equation/Source=exp(3*x*y)",
+                  "Solver/Iteration=CG", "Solver/Steps=3", "Solver/Growth=2",
+                  std::string("Solver/Schedule=") + schedule,
+                  "Solver/Target error=1"});
+        ASSERT_EQ(results.levels.size(), 3);
+        EXPECT_EQ(results.levels[2].iterations, count) << schedule;
+      }
   }
 
   TEST(TimeSteps, LandOnTheOutputTimesAndTheEnd)

@@ -1,12 +1,61 @@
 #pragma once
 
-#include <excmg/algebra/vector.h>
-#include <excmg/base/errors.h>
-#include <excmg/method/assessment/error_bar.h>
+#include <cstddef>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <vector>
 
+/// What a run gives back. doc/results.md defines the numbers.
 namespace excmg
 {
-  /// One row of the table of levels. doc/results.md defines the numbers.
+  /// A mistake in the user's input. The program ends with status 2.
+  class InputError : public std::runtime_error
+  {
+  public:
+    using std::runtime_error::runtime_error;
+  };
+
+  using Warnings = std::vector<std::string>;
+
+  /// The root mean square and the largest absolute value over all nodes.
+  struct Norms
+  {
+    double rms = 0;
+    double max = 0;
+  };
+
+  /// A number of interest, with its error bar.
+  struct Quantity
+  {
+    /// From the finest level, and extrapolated.
+    double value = 0;
+    double best  = 0;
+
+    /// The exact answer is expected within best +- uncertainty.
+    std::optional<double> uncertainty;
+    std::optional<double> order;
+
+    /// If there is no uncertainty, why not.
+    std::string no_basis;
+
+    /// Whether the order was the same on the last two levels.
+    bool steady = false;
+
+    /// The part of the uncertainty that time steps cause.
+    std::optional<double> time_uncertainty;
+
+    /// The value of each level, coarsest first.
+    std::vector<double> by_level;
+  };
+
+  struct NamedQuantity
+  {
+    std::string name;
+    Quantity    quantity;
+  };
+
+  /// One row of the table of levels.
   struct LevelResult
   {
     unsigned int number            = 0;
@@ -21,14 +70,9 @@ namespace excmg
     std::optional<Norms>  extrapolated_error;
     std::optional<double> gradient_error_rms;
     std::optional<double> extrapolated_gradient_error_rms;
+
     std::optional<double> estimated_error_rms;
     std::optional<double> estimated_extrapolated_error_rms;
-  };
-
-  struct NamedQuantity
-  {
-    std::string name;
-    Quantity    quantity;
   };
 
   struct Results
@@ -63,5 +107,4 @@ namespace excmg
     std::vector<double> probes;
     std::vector<double> inflows;
   };
-
 } // namespace excmg

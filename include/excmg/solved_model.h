@@ -1,7 +1,7 @@
 #pragma once
 
-#include <excmg/results.h>
 #include <excmg/model.h>
+#include <excmg/results.h>
 
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/lac/la_parallel_vector.h>
@@ -51,8 +51,8 @@ namespace excmg
     /// Of fourth order at the nodes. Level 0 has none.
     Vector extrapolated_solution(unsigned int level) const;
 
-    /// Evaluates a functional on each level, and gives it an error bar.
-    /// In time it gets none, since the error that steps leave in it is unknown.
+    /// Evaluates a functional on each level, and gives it an error bar. In time
+    /// it gets none, since the error that steps leave in it is unknown.
     Quantity quantity(const Functional &functional) const;
 
   private:

@@ -16,6 +16,7 @@ namespace excmg
         classes.resize(space->n_rows());
         std::iota(classes.begin(), classes.end(), 0);
       }
+    EXCMG_ASSERT(classes.size() == space->n_rows(), "Each row has a class.");
     const std::size_t n_classes =
       classes.empty() ? 0 :
                         1 + *std::max_element(classes.begin(), classes.end());
@@ -44,6 +45,9 @@ namespace excmg
                        const double  factor,
                        const double  keep) const
   {
+    assert_same_space(dst, src);
+    EXCMG_ASSERT(src.space() == space,
+                 "The vectors are of the diagonal's grid.");
     chunks().for_each([&](const std::size_t first, const std::size_t last) {
       for_rows(
         first, last,

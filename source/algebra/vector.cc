@@ -18,6 +18,8 @@ namespace excmg
 
   Vector Vector::blank(const std::shared_ptr<const Space> &space)
   {
+    EXCMG_ASSERT(space && space->n_owned <= space->size,
+                 "A vector has a space, whose owned entries come first.");
     Vector vector;
     if (space->spare.empty())
       vector.values = LargeArray(space->size);
@@ -48,6 +50,7 @@ namespace excmg
 
   void Vector::add(const double factor, const Vector &other)
   {
+    assert_same_space(*this, other);
     assign([factor, own = data(), more = other.data()](const long i) {
       return own[i] + factor * more[i];
     });
@@ -55,6 +58,9 @@ namespace excmg
 
   void Vector::add(const std::vector<Multiple> &terms)
   {
+    for (const Multiple &term : terms)
+      assert_same_space(*this, *term.vector);
+
     // A stretch stays in the first-level cache while it takes every term.
     constexpr std::size_t stretch = 512;
     Chunks(size(), terms.size())
@@ -71,6 +77,7 @@ namespace excmg
 
   double dot(const Vector &a, const Vector &b)
   {
+    assert_same_space(a, b);
     return sum_over(*a.space(), [a = a.data(), b = b.data()](const long i) {
       return a[i] * b[i];
     });
@@ -89,6 +96,7 @@ namespace excmg
 
   Norms distance(const Vector &a, const Vector &b)
   {
+    assert_same_space(a, b);
     return norms_over(*a.space(), [a = a.data(), b = b.data()](const long i) {
       return a[i] - b[i];
     });

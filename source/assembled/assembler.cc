@@ -22,13 +22,16 @@ namespace excmg::assembled
                           const MakeWorker &make_worker,
                           const Add        &add)
     {
-      constexpr std::size_t batch_size = 8192;
+      // A batch's local matrices take 4 MB, and a cell costs about 16 vector
+      // entries.
+      constexpr std::size_t batch_size   = 8192;
+      constexpr std::size_t cost_of_cell = 16;
       std::vector<Local>    batch;
       for (std::size_t first = 0; first < mesh.elements.size();
            first += batch_size)
         {
           batch.resize(std::min(batch_size, mesh.elements.size() - first));
-          Chunks(batch.size(), 16)
+          Chunks(batch.size(), cost_of_cell)
             .for_each([&](const std::size_t begin, const std::size_t end) {
               auto worker = make_worker();
               for (std::size_t e = begin; e < end; ++e)
@@ -61,6 +64,7 @@ namespace excmg::assembled
           }
     }
 
+    /// The integrals of f phi_i.
     template <int dim>
     LocalVector local_load(const dealii::FEValuesBase<dim> &values,
                            const double                    *field)
@@ -72,6 +76,7 @@ namespace excmg::assembled
       return local;
     }
 
+    /// The integrals of f phi_i phi_j.
     template <int dim>
     LocalMatrix local_mass(const dealii::FEValuesBase<dim> &values,
                            const double                    *field)
@@ -85,11 +90,13 @@ namespace excmg::assembled
       return local;
     }
 
+    /// The integrals of (K grad phi_i) . grad phi_j + reaction phi_i phi_j.
     template <int dim>
     LocalMatrix local_matrix(const dealii::FEValues<dim> &values,
                              Sampler                     &coefficients)
     {
-      LocalMatrix local = local_mass(values, coefficients[6]);
+      LocalMatrix local =
+        local_mass(values, coefficients[Equation::reaction_coefficient]);
       for (const unsigned int q : values.quadrature_point_indices())
         {
           const dealii::Tensor<2, dim> k =
@@ -107,8 +114,8 @@ namespace excmg::assembled
       return local;
     }
 
-    /// Gives the pattern each row whole and sorted, which is quicker
-    /// than DoFTools' cell after cell.
+    /// Gives the pattern each row whole and sorted, which is quicker than
+    /// DoFTools' cell after cell.
     template <int dim>
     void add_couplings(const Mesh<dim>                &mesh,
                        dealii::DynamicSparsityPattern &pattern)
@@ -160,8 +167,9 @@ namespace excmg::assembled
   }
 
   template <int dim>
-  std::unique_ptr<Operator> Assembler<dim>::matrix(const Equation &equation,
-                                                   const Vector   *u) const
+  std::unique_ptr<Operator> Assembler<dim>::matrix(const Equation   &equation,
+                                                   const FixedNodes &fixed,
+                                                   const Vector     *u) const
   {
     using Element                     = typename Mesh<dim>::Element;
     const Nodes              &nodes   = mesh.nodes;
@@ -179,8 +187,8 @@ namespace excmg::assembled
         {
           for (unsigned int j = 0; j < n; ++j)
             if (i != j && local[i][j] != 0 &&
-                (nodes.is_fixed[element.nodes[i]] ||
-                 nodes.is_fixed[element.nodes[j]]))
+                (fixed.is_fixed[element.nodes[i]] ||
+                 fixed.is_fixed[element.nodes[j]]))
               with_fixed.push_back({static_cast<int>(indices[i]),
                                     static_cast<int>(indices[j]),
                                     std::exchange(local[i][j], 0.)});
@@ -207,7 +215,7 @@ namespace excmg::assembled
     });
     free->compress(dealii::VectorOperation::add);
     return std::make_unique<MatrixOperator>(
-      nodes, SparseMatrix(std::move(free)),
+      nodes, fixed, SparseMatrix(std::move(free)),
       SparseMatrix(nodes.space->communicator, nodes.space->size,
                    nodes.space->size, std::move(with_fixed)));
   }

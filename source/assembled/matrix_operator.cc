@@ -7,15 +7,16 @@ namespace excmg::assembled
     class MatrixTransfer : public Transfer
     {
     public:
-      explicit MatrixTransfer(const Nodes &fine)
+      MatrixTransfer(const Nodes &fine, const FixedNodes &coarse_fixed)
         : nodes(fine)
+        , coarse_fixed(coarse_fixed)
       {
       }
 
       void restrict(Vector &coarse, const Vector &fine) const override
       {
         nodes.prolongation->transpose_vmult(coarse, fine);
-        fill(coarse, nodes.below->fixed, 0);
+        fill(coarse, coarse_fixed.owned, 0);
       }
 
       void prolong(Vector &fine, const Vector &coarse) const override
@@ -26,14 +27,17 @@ namespace excmg::assembled
       }
 
     private:
-      const Nodes &nodes;
+      const Nodes      &nodes;
+      const FixedNodes &coarse_fixed;
     };
   } // namespace
 
   MatrixOperator::MatrixOperator(const Nodes                &nodes,
+                                 const FixedNodes           &fixed,
                                  SparseMatrix                free_part,
                                  std::optional<SparseMatrix> with_fixed)
     : nodes(nodes)
+    , fixed(fixed)
     , free(std::move(free_part))
     , with_fixed(std::move(with_fixed))
     , diagonal(free.diagonal(nodes.space, false))
@@ -45,6 +49,7 @@ namespace excmg::assembled
 
   Vector MatrixOperator::whole_product(const Vector &src) const
   {
+    EXCMG_ASSERT(src.space() == nodes.space, "The vector is of this level.");
     Vector product = Vector::blank(nodes.space);
     free.vmult(product, src);
     if (with_fixed)
@@ -60,7 +65,7 @@ namespace excmg::assembled
   {
     dst                  = whole_product(src);
     const double product = dot(src, dst);
-    fill(dst, nodes.fixed, 0);
+    fill(dst, fixed.owned, 0);
     return product;
   }
 
@@ -71,7 +76,7 @@ namespace excmg::assembled
     r.assign([b = b.data(), product = product.data()](const long i) {
       return b[i] - product[i];
     });
-    fill(r, nodes.fixed, 0);
+    fill(r, fixed.owned, 0);
   }
 
   void MatrixOperator::relax(Vector       &dst,
@@ -88,8 +93,10 @@ namespace excmg::assembled
                                                  const Operator &other) const
   {
     const auto &more = dynamic_cast<const MatrixOperator &>(other);
+    EXCMG_ASSERT(&more.fixed == &fixed && with_fixed && more.with_fixed,
+                 "Both are whole matrices with the same fixed nodes.");
     return std::make_unique<MatrixOperator>(
-      nodes, free.plus(factor, more.free),
+      nodes, fixed, free.plus(factor, more.free),
       with_fixed->plus(factor, *more.with_fixed));
   }
 
@@ -99,11 +106,11 @@ namespace excmg::assembled
       return std::nullopt;
     Vector kept = Vector::blank(nodes.below->space);
     fill(kept, nodes.below->by_part, 1);
-    fill(kept, nodes.below->fixed, 0);
-    return Coarsening{
-      std::make_unique<MatrixOperator>(
-        *nodes.below, free.galerkin(*nodes.prolongation, kept), std::nullopt),
-      std::make_unique<MatrixTransfer>(nodes)};
+    fill(kept, fixed.below->owned, 0);
+    return Coarsening{std::make_unique<MatrixOperator>(
+                        *nodes.below, *fixed.below,
+                        free.galerkin(*nodes.prolongation, kept), std::nullopt),
+                      std::make_unique<MatrixTransfer>(nodes, *fixed.below)};
   }
 
   Preconditioner MatrixOperator::algebraic_multigrid(const bool singular) const
@@ -111,7 +118,7 @@ namespace excmg::assembled
     return [this, cycle = free.algebraic_multigrid(singular)](Vector       &z,
                                                               const Vector &r) {
       cycle(z, r);
-      fill(z, nodes.fixed, 0);
+      fill(z, fixed.owned, 0);
     };
   }
 } // namespace excmg::assembled

@@ -1,5 +1,5 @@
-#include <excmg/assembled/mesh/fits_p4est.h>
 #include <excmg/assembled/memory.h>
+#include <excmg/assembled/mesh/fits_p4est.h>
 
 namespace excmg::assembled
 {
@@ -13,6 +13,9 @@ namespace excmg::assembled
     constexpr std::array<double, 3> per_cell = {300, 350, 900};
     constexpr std::array<double, 3> per_node = {300, 600, 900};
     constexpr std::array<double, 3> in_amg   = {150, 200, 500};
+
+    // A run in time also keeps the mass and the stiffness matrix.
+    constexpr double factor_in_time = 1.6;
 
     const Domain      &domain = problem.domain;
     const unsigned int dim    = domain.dim();
@@ -30,7 +33,7 @@ namespace excmg::assembled
             n_cells * copies +
           (per_node[dim - 1] +
            (problem.solver.may_use_multigrid(level) ? in_amg[dim - 1] : 0)) *
-            domain.n_nodes(level) * (problem.time ? 1.6 : 1);
+            domain.n_nodes(level) * (problem.time ? factor_in_time : 1);
       }
     return bytes;
   }

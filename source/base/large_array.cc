@@ -13,7 +13,9 @@ namespace excmg
     constexpr std::size_t cache_line = 64;
     constexpr std::size_t huge_page  = std::size_t(2) << 20U;
 
-    /// Arrays that start at the same place in a page evict each other.
+    /// Arrays that start at the same place in a page evict each other. An odd
+    /// count of cache lines, just over a page, puts eight in a row into
+    /// different sets.
     std::size_t next_stagger()
     {
       static std::atomic<std::size_t> n_arrays;

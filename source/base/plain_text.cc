@@ -70,7 +70,7 @@ namespace excmg
 
     /// What word processors and PDF files make of plain text, by the last code
     /// point of each range.
-    const char *plain_kin(const char32_t c)
+    const char *plain_equivalent(const char32_t c)
     {
       static const std::map<char32_t, std::pair<char32_t, const char *>>
         ranges = [] {
@@ -110,8 +110,9 @@ namespace excmg
       for (const char *at = utf8.begin(); at != utf8.end();)
         {
           const char *begin = at;
-          if (const char *kin = plain_kin(Utf8::decode(at, utf8.end())))
-            text += kin;
+          if (const char *plain =
+                plain_equivalent(Utf8::decode(at, utf8.end())))
+            text += plain;
           else
             text.append(begin, at);
           const char *end =

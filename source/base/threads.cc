@@ -13,7 +13,9 @@ namespace excmg
   {
     /// Less work than this does not repay waking a thread.
     constexpr std::size_t smallest_chunk = 8192;
-    constexpr std::size_t most_chunks    = 128;
+
+    /// Enough for the cores of one socket to finish together.
+    constexpr std::size_t most_chunks = 128;
   } // namespace
 
   unsigned int available_threads(const Communicator &communicator)
@@ -27,6 +29,7 @@ namespace excmg
       n_users[core] = CPU_ISSET(core, &cores) ? 1 : 0;
     communicator.sum_on_node(n_users);
 
+    // Three thirds of a core must not round down to none.
     double share = 1e-6;
     for (unsigned int core = 0; core < n_users.size(); ++core)
       if (CPU_ISSET(core, &cores))

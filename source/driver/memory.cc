@@ -1,8 +1,8 @@
 #include <excmg/assembled/memory.h>
 #include <excmg/base/messages.h>
 #include <excmg/base/resources.h>
-#include <excmg/lattice/memory.h>
 #include <excmg/driver/memory.h>
+#include <excmg/lattice/memory.h>
 #include <excmg/output/output_fields.h>
 
 namespace excmg
@@ -35,17 +35,19 @@ namespace excmg
                              assembled::memory_needed(problem, finest, n_ranks);
     if (!problem.output.vtu)
       return solving;
-    // By then, the vectors of the iteration have gone.
+    // Measured: a node's fields, point and cell. By then CG's three vectors
+    // have gone, and in time two more.
     constexpr double bytes_per_written_node = 255;
+    const double     freed_per_node = sizeof(double) * (problem.time ? 5 : 3);
     const double     n_nodes =
       problem.domain.n_nodes(OutputFields::written_level(problem, finest));
     const double writing =
       bytes_per_written_node * (problem.output.level ?
                                   n_nodes :
                                   std::min(n_nodes, OutputFields::most_nodes));
-    return solving + std::max(writing - (problem.time ? 40 : 24) *
-                                          problem.domain.n_nodes(finest),
-                              0.);
+    return solving +
+           std::max(writing - freed_per_node * problem.domain.n_nodes(finest),
+                    0.);
   }
 
   unsigned int finest_level_in_memory(const Problem      &problem,

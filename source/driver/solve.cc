@@ -1,31 +1,29 @@
 #include <excmg/assembled/engine.h>
-#include <excmg/lattice/engine.h>
 #include <excmg/driver/memory.h>
 #include <excmg/driver/solve.h>
+#include <excmg/lattice/engine.h>
 
 namespace excmg
 {
-  namespace
+  Discretization discretize(const Problem      &problem,
+                            const Communicator &communicator)
   {
-    std::unique_ptr<Hierarchy> make_hierarchy(const Problem      &problem,
-                                              const Communicator &communicator)
-    {
-      return (problem.solver.engine == Engine::lattice ?
-                lattice::make_hierarchy :
-                assembled::make_hierarchy)(problem, communicator);
-    }
-  } // namespace
+    return Discretization((problem.solver.engine == Engine::lattice ?
+                             lattice::make_hierarchy :
+                             assembled::make_hierarchy)(problem, communicator));
+  }
 
   Solution::Solution(const Problem      &problem,
                      const Communicator &communicator,
                      Observer           &observer)
     : problem(problem)
     , finest(finest_level_in_memory(problem, communicator))
-    , hierarchy(make_hierarchy(problem, communicator))
+    , discretization(discretize(problem, communicator))
   {
     outcome = problem.time ?
-                evolution.emplace(problem, *hierarchy, observer).run(finest) :
-                cascade.emplace(problem, *hierarchy, observer).run(finest);
+                evolution.emplace(problem, discretization.hierarchy(), observer)
+                  .run(finest) :
+                cascade.emplace(problem, discretization, observer).run(finest);
     outcome.engine =
       problem.solver.engine == Engine::lattice ? "lattice" : "assembled";
     outcome.ranks   = communicator.size();
@@ -37,15 +35,15 @@ namespace excmg
              const Communicator &communicator,
              Observer           &observer)
   {
+    // Either engine builds a level of this size within a few seconds.
     constexpr double most_nodes = 300000;
     unsigned int     finest     = finest_level_in_memory(problem, communicator);
     while (finest > 0 && problem.domain.n_nodes(finest) > most_nodes)
       --finest;
-    const std::unique_ptr<Hierarchy> hierarchy =
-      make_hierarchy(problem, communicator);
+    Discretization discretization = discretize(problem, communicator);
     if (problem.time)
-      Evolution(problem, *hierarchy, observer).check(finest);
+      Evolution(problem, discretization.hierarchy(), observer).check(finest);
     else
-      Cascade(problem, *hierarchy, observer).check(finest);
+      Cascade(problem, discretization, observer).check(finest);
   }
 } // namespace excmg

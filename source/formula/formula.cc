@@ -1,3 +1,4 @@
+#include <excmg/base/assertion.h>
 #include <excmg/formula/formula.h>
 
 #include <algorithm>
@@ -19,6 +20,10 @@ namespace excmg
                    std::vector<Formula>                    operands,
                    std::shared_ptr<const ExternalFunction> function)
   {
+    EXCMG_ASSERT(
+      !operands.empty() && operands.size() <= 4 &&
+        (operation == Operation::call) == (function != nullptr),
+      "An operation has one to four operands, and only a call has a function.");
     std::set<unsigned int> variables;
     for (const Formula &operand : operands)
       variables.insert(operand.variables().begin(), operand.variables().end());
@@ -125,9 +130,11 @@ namespace excmg
 
   Formula power(const Formula &base, const Formula &exponent)
   {
-    const double p = exponent.value();
-    if (base.is_constant() || !exponent.is_constant() || !(std::abs(p) <= 8) ||
-        4 * p != std::floor(4 * p))
+    // Beyond this, the products cost more than pow().
+    constexpr double highest_power = 8;
+    const double     p             = exponent.value();
+    if (base.is_constant() || !exponent.is_constant() ||
+        !(std::abs(p) <= highest_power) || 4 * p != std::floor(4 * p))
       return {Operation::pow, {base, exponent}};
     if (p < 0)
       return 1 / power(base, -p);

@@ -39,7 +39,9 @@ namespace excmg
                       const Names       &names,
                       const std::string &origin)
   {
-    if (!is_name(name) || name.size() >= 100)
+    // muParser's own limit.
+    constexpr std::size_t too_long = 100;
+    if (!is_name(name) || name.size() >= too_long)
       refuse(origin,
              "\"{}\" cannot be a name in formulas. Use letters, digits and _, "
              "and start with a letter.",

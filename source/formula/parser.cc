@@ -1,4 +1,3 @@
-#include <excmg/base/commas.h>
 #include <excmg/base/errors.h>
 #include <excmg/base/messages.h>
 #include <excmg/base/plain_text.h>
@@ -50,6 +49,7 @@ namespace excmg
     /// exponentially for all that compares or separates them.
     Formula raise(const Formula &base, const Formula &exponent)
     {
+      // More nodes than any base that is written by hand.
       int budget = 200;
       return fits(base, budget) ? power(base, exponent) :
                                   Formula(Op::pow, {base, exponent});

@@ -8,8 +8,8 @@ namespace excmg
   {
     using Terms = std::vector<Product>;
 
-    /// Sorts the variables into up to three groups, and writes formulas as
-    /// sums of products with one factor for each group.
+    /// Sorts the variables into up to three groups, and writes formulas as sums
+    /// of products with one factor for each group.
     struct Separation
     {
       unsigned int (*group_of)(unsigned int variable);

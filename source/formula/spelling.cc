@@ -1,5 +1,5 @@
-#include <excmg/base/commas.h>
 #include <excmg/base/errors.h>
+#include <excmg/base/messages.h>
 #include <excmg/base/text.h>
 #include <excmg/formula/spelling.h>
 

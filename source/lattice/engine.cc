@@ -1,17 +1,17 @@
 #include <excmg/formula/separation.h>
-#include <excmg/lattice/postprocess/cells_around_nodes.h>
 #include <excmg/lattice/assembly/cell_integrals.h>
-#include <excmg/lattice/engine.h>
 #include <excmg/lattice/assembly/face_integrals.h>
-#include <excmg/lattice/postprocess/gradient_errors.h>
-#include <excmg/lattice/multigrid/grid_operator.h>
-#include <excmg/lattice/grid/interpolation.h>
-#include <excmg/lattice/postprocess/cells.h>
-#include <excmg/lattice/grid/macro_mesh.h>
 #include <excmg/lattice/assembly/make_kernel.h>
-#include <excmg/lattice/postprocess/shared_nodes.h>
+#include <excmg/lattice/engine.h>
+#include <excmg/lattice/grid/interpolation.h>
+#include <excmg/lattice/grid/macro_mesh.h>
+#include <excmg/lattice/multigrid/grid_operator.h>
+#include <excmg/lattice/postprocess/cells.h>
+#include <excmg/lattice/postprocess/cells_around_nodes.h>
+#include <excmg/lattice/postprocess/junctions.h>
 
 #include <deque>
+#include <map>
 
 namespace excmg::lattice
 {
@@ -20,14 +20,15 @@ namespace excmg::lattice
     class LatticeLevel : public Level
     {
     public:
-      LatticeLevel(const Problem      &problem,
+      LatticeLevel(const Domain       &domain,
                    const unsigned int  number,
                    const Block        &block,
                    const LatticeLevel *below,
                    const bool          writes)
-        : lattice(problem, number, block)
+        : Level(domain, number)
+        , lattice(domain, number, block)
         , layout(lattice.grid().space())
-        , below(below != nullptr ? &below->lattice : nullptr)
+        , lattice_below(below != nullptr ? &below->lattice : nullptr)
         , writes(writes)
       {
       }
@@ -36,24 +37,26 @@ namespace excmg::lattice
       {
         return layout;
       }
-      const std::vector<Run> &nodes() const override
+      const IndexRanges &nodes() const override { return lattice.live().all(); }
+      NodePlace          place(const std::size_t entry) const override
       {
-        return lattice.live().all();
+        const Index node = lattice.node_of(entry);
+        return {
+          lattice.position(node),
+          lattice.coarse_cell(lattice.live_cell_at(node).value_or(Index{}))};
       }
-      const std::vector<Run> &fixed_nodes() const override
+
+      const IndexRanges &fixed_nodes(const Equation &equation) const override
       {
-        return lattice.grid().fixed.all();
-      }
-      Point position(const std::size_t entry) const override
-      {
-        return lattice.position(lattice.node_of(entry));
+        return fixed_by(equation).all->all();
       }
 
       std::unique_ptr<Operator> discretize(const Equation &equation,
                                            const Vector   *u) const override
       {
         return std::make_unique<GridOperator>(
-          lattice.shared_grid(), make_kernel(lattice, equation, u));
+          lattice.shared_grid(), fixed_by(equation).all,
+          make_kernel(lattice, equation, u));
       }
 
       Vector integrate(const Field &field, const Vector *u) const override
@@ -73,14 +76,11 @@ namespace excmg::lattice
         return integrate_faces(lattice, fields, u, load);
       }
 
-      std::vector<double> fixed_values(const Equation &equation) const override
+      std::vector<JunctionTerm> junction_terms(const Equation &equation,
+                                               const Vector   &u) const override
       {
-        return lattice::fixed_values(lattice, equation);
-      }
-      std::vector<Share> shares(const Equation &equation,
-                                const Vector   &u) const override
-      {
-        return lattice::shares(lattice, equation, u);
+        return lattice::junction_terms(lattice, fixed_by(equation), equation,
+                                       u);
       }
 
       Vector              sample(const Field &field) const override;
@@ -90,42 +90,55 @@ namespace excmg::lattice
       Vector interpolate(const Vector       &coarse,
                          const Interpolation kind) const override
       {
-        return lattice::interpolate(lattice, *below, coarse, kind);
+        return lattice::interpolate(lattice, below(), coarse, kind);
       }
       Vector inject(const Vector &fine) const override
       {
-        return lattice::inject(lattice.grid(), below->grid(), fine);
+        return lattice::inject(lattice.grid(), below().grid(), fine);
       }
       Vector restrict(const Vector &fine) const override
       {
-        return lattice::restrict(lattice.grid(), below->grid(), fine);
+        return lattice::restrict(lattice.grid(), below().grid(), fine);
       }
 
-      AveragedFlux averaged_flux(const Equation &equation,
-                                 const Vector   &u) const override
+      void for_each_cell(
+        const double                                  most_nodes,
+        const std::function<void(const LevelCell &)> &visit) const override
       {
-        return lattice::averaged_flux(lattice, equation, u);
+        if (writes)
+          lattice::for_each_cell(lattice, most_nodes, visit);
       }
 
-      GradientErrors gradient_errors(const std::array<Formula, 3> &exact,
-                                     const Vector                 &u,
-                                     const Vector *coarse) const override
+      void for_cells_around_nodes(
+        const Vector                                  &u,
+        const std::vector<Field>                      &fields,
+        const std::function<void(CellsAroundNodes &)> &visit) const override
       {
-        return lattice::gradient_errors(lattice, exact, u, below, coarse);
-      }
-
-      Piece piece(const std::vector<const Vector *> &vectors,
-                  const double                       most_nodes) const override
-      {
-        return writes ? make_piece(lattice, vectors, most_nodes) : Piece();
+        lattice::for_cells_around_nodes(lattice, u, fields, visit);
       }
 
       std::vector<Segment> segments(const Vector &v) const override;
 
     private:
+      const Lattice &below() const
+      {
+        EXCMG_ASSERT(lattice_below != nullptr, "Transfers start from level 1.");
+        return *lattice_below;
+      }
+
+      const FixedNodes &fixed_by(const Equation &equation) const
+      {
+        return fixed
+          .try_emplace(equation.dirichlet_boundaries(), lattice, equation)
+          .first->second;
+      }
+
       Lattice                      lattice;
       std::shared_ptr<const Space> layout;
-      const Lattice               *below;
+      const Lattice               *lattice_below;
+
+      /// By the boundaries that have a Dirichlet condition.
+      mutable std::map<std::vector<bool>, FixedNodes> fixed;
 
       /// Of the ranks that hold a whole level, only the first writes it.
       bool writes;
@@ -143,11 +156,11 @@ namespace excmg::lattice
             const Row &row = grid.rows()[r];
             grid.prefetch_next(row, values.data());
             lattice.sample_node_row(sampler, row);
-            for (const Run &run : lattice.live().of(row))
+            for (const IndexRange &range : lattice.live().of(row))
               {
-                sampler.check(run.begin - row.offset, run.end - row.offset);
-                std::copy_n(sampler[0] + (run.begin - row.offset),
-                             run.end - run.begin, &values[run.begin]);
+                sampler.check(range.begin - row.offset, range.end - row.offset);
+                std::copy_n(sampler[0] + (range.begin - row.offset),
+                             range.end - range.begin, &values[range.begin]);
               }
           }
       };
@@ -158,6 +171,7 @@ namespace excmg::lattice
     std::vector<Weight> LatticeLevel::weights(const Location    &location,
                                               const unsigned int depth) const
     {
+      EXCMG_ASSERT(depth <= number, "There is a level so far below this one.");
       const Index coarse =
         unflatten(location.cell, lattice.domain.box()->cells(0));
       const std::int64_t n_cells = std::int64_t(1) << (lattice.level - depth);
@@ -193,10 +207,10 @@ namespace excmg::lattice
     {
       const Index          n_nodes = lattice.domain.box()->nodes(lattice.level);
       std::vector<Segment> result;
-      for (const Run &run : nodes())
-        if (writes && run.begin < layout->n_owned)
-          result.push_back({flatten(lattice.node_of(run.begin), n_nodes),
-                            run.end - run.begin, v.data() + run.begin});
+      for (const IndexRange &range : nodes())
+        if (writes && range.begin < layout->n_owned)
+          result.push_back({flatten(lattice.node_of(range.begin), n_nodes),
+                            range.end - range.begin, v.data() + range.begin});
       return result;
     }
 
@@ -204,23 +218,23 @@ namespace excmg::lattice
     {
     public:
       LatticeHierarchy(const Problem &problem, const Communicator &communicator)
-        : problem(problem)
+        : domain(problem.domain)
         , communicator(communicator)
         , macro_mesh(*problem.domain.box(), problem.refinements, communicator)
       {
       }
 
+    private:
       const Level &refine() override
       {
         const Block block = macro_mesh.block(levels.size());
-        return levels.emplace_back(problem, levels.size(), block,
+        return levels.emplace_back(domain, levels.size(), block,
                                    levels.empty() ? nullptr : &levels.back(),
                                    block.communicator.size() > 1 ||
                                      communicator.rank() == 0);
       }
 
-    private:
-      const Problem           &problem;
+      const Domain            &domain;
       Communicator             communicator;
       MacroMesh                macro_mesh;
       std::deque<LatticeLevel> levels;
@@ -230,6 +244,8 @@ namespace excmg::lattice
   std::unique_ptr<Hierarchy> make_hierarchy(const Problem      &problem,
                                             const Communicator &communicator)
   {
+    EXCMG_ASSERT(problem.domain.box() != nullptr,
+                 "The lattice engine gets a box.");
     return std::make_unique<LatticeHierarchy>(problem, communicator);
   }
 } // namespace excmg::lattice

@@ -1,13 +1,25 @@
+#include <excmg/lattice/assembly/make_kernel.h>
+#include <excmg/lattice/grid/macro_mesh.h>
+#include <excmg/lattice/memory.h>
 #include <excmg/lattice/multigrid/anisotropy.h>
 #include <excmg/lattice/multigrid/coarsening_plan.h>
-#include <excmg/lattice/grid/macro_mesh.h>
-#include <excmg/lattice/assembly/make_kernel.h>
-#include <excmg/lattice/memory.h>
 
 namespace excmg::lattice
 {
   namespace
   {
+    /// Grids below this share of the finest add nothing to speak of.
+    constexpr double negligible_share = 1e-3;
+
+    /// Planning takes arrays along each axis, which a hopeless size must not
+    /// get.
+    constexpr double longest_planned_axis = 1e7;
+
+    /// In stencils: Trilinos' copy of the matrix, the list of its terms, and
+    /// ML.
+    constexpr double stencils_in_amg = 14;
+
+    /// The numbers that StencilKernel stores for a node.
     double stencil_size(const Domain &domain)
     {
       return domain.dim() == 3 ? 14 : 5;
@@ -31,7 +43,7 @@ namespace excmg::lattice
           const double n =
             std::ldexp(static_cast<double>(cells[d]), static_cast<int>(level)) +
             1;
-          entries *= d == 0 ? std::floor(n / 8 + 1) * 8 : n;
+          entries *= d == 0 ? std::floor(n / line_length + 1) * line_length : n;
         }
       return entries;
     }
@@ -59,7 +71,8 @@ namespace excmg::lattice
       Block  block =
         MacroMesh(*problem.domain.box(), level, Communicator()).block(level);
       for (std::optional<Plan> plan;
-           size > 1e-3 && (plan = plan_coarsening(block, diffusion));)
+           size > negligible_share &&
+           (plan = plan_coarsening(block, diffusion));)
         {
           const bool at_once = separable && halves_evenly(block, *plan);
           double     passed  = 0;
@@ -85,13 +98,16 @@ namespace excmg::lattice
                            const unsigned int level,
                            const double       of_matrix)
     {
-      Equation mass;
-      mass.reaction = problem.equation.capacity;
-      const bool has_stencil =
+      // Among them are the past, the last increment, the guess, the correction,
+      // the integral of the residuals, the initial value and the terms of the
+      // load.
+      constexpr double in_any_run = 9;
+      const Equation   mass       = problem.equation.mass_term();
+      const bool       has_stencil =
         kernel_kind(problem.domain, mass, level) == KernelKind::stencil;
       const bool step_varies =
         !problem.time->step || !problem.time->step->formula.is_constant();
-      return 9 + (has_stencil ? 1 + stencil_size(problem.domain) : 0) +
+      return in_any_run + (has_stencil ? 1 + stencil_size(problem.domain) : 0) +
              (step_varies ? of_matrix / 2 : 0);
     }
 
@@ -119,15 +135,15 @@ namespace excmg::lattice
     double kept    = 1 + matrix;
     double working = 3;
     double inverse = 0;
-    // Planning takes arrays along each axis, which a hopeless size must not
-    // get.
+
     const Index  cells   = domain.box()->cells(0);
     const double longest = std::ldexp(
       static_cast<double>(*std::max_element(cells.begin(), cells.end())),
       static_cast<int>(finest));
     if (problem.solver.iteration == Iteration::amg_cg)
-      working += 14 * stencil;
-    else if (problem.solver.may_use_multigrid(finest) && longest < 1e7)
+      working += stencils_in_amg * stencil;
+    else if (problem.solver.may_use_multigrid(finest) &&
+             longest < longest_planned_axis)
       {
         const Shares shares = multigrid_shares(problem, finest, separable);
         inverse             = separable ?

@@ -47,7 +47,9 @@ namespace excmg
                            const unsigned int            a,
                            const unsigned int            b)
     {
-      if (std::abs(k[a][b] - k[b][a]) > 1e-10 * std::abs(k[a][a] + k[b][b]))
+      // A tensor that was rotated is symmetric only to round-off.
+      constexpr double round_off = 1e-10;
+      if (std::abs(k[a][b] - k[b][a]) > round_off * std::abs(k[a][a] + k[b][b]))
         throw InputError(fmt::format(
           "the tensor is not symmetric: [{0}][{1}] is {2:g}, and [{1}][{0}] is "
           "{3:g}. Give its symmetric part.",

@@ -1,8 +1,8 @@
-#include <excmg/library/exported_level.h>
 #include <excmg/base/messages.h>
 #include <excmg/base/resources.h>
+#include <excmg/library/exported_level.h>
 
-namespace excmg::assembled
+namespace excmg::library
 {
   namespace
   {
@@ -16,7 +16,8 @@ namespace excmg::assembled
                        const unsigned int  level,
                        const Communicator &communicator)
     {
-      // The lattice engine solves levels that deal.II could never hold.
+      // The lattice engine solves levels that deal.II, at about this size,
+      // could never hold.
       constexpr double bytes_per_node = 1000;
       const double     needed =
         bytes_per_node * problem.domain.n_nodes(level) / communicator.size();
@@ -40,7 +41,7 @@ namespace excmg::assembled
         }
       std::sort(outline.domain.faces.begin(), outline.domain.faces.end(),
                 [](const auto &a, const auto &b) { return a.face < b.face; });
-      outline.equation.boundaries.resize(n_boundaries);
+
       return outline;
     }
   } // namespace
@@ -51,7 +52,7 @@ namespace excmg::assembled
                                     const Communicator &communicator)
     : outline(outline_of(problem, number, communicator))
     , coarse(outline)
-    , mesh(outline, coarse, number, communicator)
+    , mesh(coarse, number, communicator)
   {
     copy_ids();
     move_back();
@@ -62,11 +63,11 @@ namespace excmg::assembled
   {
     for (const auto &group : outline.domain.mesh().cell_groups())
       for (const std::int64_t cell : group.members)
-        for_each_descendant(mesh.families().root(coarse.indices[cell]),
-                            mesh.level,
-                            [id = id_of(group)](const Member<dim> &member) {
-                              member.cell()->set_material_id(id);
-                            });
+        for_each_descendant(
+          mesh.tree().root(coarse.indices[cell]), mesh.level,
+          [id = id_of(group)](const assembled::TreeCell<dim> &tree_cell) {
+            tree_cell.cell()->set_material_id(id);
+          });
     const std::vector<Group<Face>> groups = outline.domain.mesh().face_groups();
     for (const auto &[element, face, boundary] : mesh.facets)
       element.cell->face(face)->set_boundary_id(id_of(groups[boundary]));
@@ -118,18 +119,18 @@ namespace excmg::assembled
     dealii::IndexSet ghosts(v.size());
     ghosts.add_indices(used.begin(), std::unique(used.begin(), used.end()));
 
-    GhostedVector board(dof_handler().locally_owned_dofs(), ghosts,
-                        mesh.nodes.space->communicator.get());
+    GhostedVector directory(dof_handler().locally_owned_dofs(), ghosts,
+                            mesh.nodes.space->communicator.get());
     for (const Segment &segment : segments)
       for (std::size_t i = 0; i < segment.n_nodes; ++i)
-        board(segment.first_node + i) = segment.values[i];
-    board.compress(dealii::VectorOperation::add);
-    board.update_ghost_values();
+        directory(segment.first_node + i) = segment.values[i];
+    directory.compress(dealii::VectorOperation::add);
+    directory.update_ghost_values();
     for (std::size_t i = 0; i < wanted.size(); ++i)
-      v.local_element(i) = std::as_const(board)(wanted[i]);
+      v.local_element(i) = std::as_const(directory)(wanted[i]);
   }
 
   template class ExportedLevel<1>;
   template class ExportedLevel<2>;
   template class ExportedLevel<3>;
-} // namespace excmg::assembled
+} // namespace excmg::library

@@ -8,7 +8,7 @@
 
 #include <map>
 
-namespace excmg::assembled
+namespace excmg::library
 {
   namespace
   {
@@ -102,8 +102,8 @@ namespace excmg::assembled
       return planes;
     }
 
-    /// The box with the same cells, if there is one. A slit, whose vertices
-    /// are double, or a hole shows in the counts.
+    /// The box with the same cells, if there is one. A slit, whose vertices are
+    /// double, or a hole shows in the counts.
     std::shared_ptr<BoxWithGroups> as_box(const CoarseMesh  &mesh,
                                           const std::string &origin)
     {
@@ -227,4 +227,4 @@ namespace excmg::assembled
     const dealii::Triangulation<2> &, const std::string &, Warnings &);
   template std::shared_ptr<const CoarseMesh> import_mesh(
     const dealii::Triangulation<3> &, const std::string &, Warnings &);
-} // namespace excmg::assembled
+} // namespace excmg::library

@@ -1,8 +1,8 @@
-#include <excmg/library/imported_mesh.h>
 #include <excmg/base/messages.h>
 #include <excmg/base/text.h>
 #include <excmg/input/prm/read_physics.h>
 #include <excmg/input/prm/read_settings.h>
+#include <excmg/library/imported_mesh.h>
 #include <excmg/model.h>
 
 namespace excmg
@@ -136,7 +136,7 @@ namespace excmg
 
   template <int dim>
   Model<dim>::Model(const dealii::Triangulation<dim> &triangulation)
-    : mesh(assembled::import_mesh(
+    : mesh(library::import_mesh(
         triangulation, std::string(place) + ": Triangulation", mesh_warnings))
   {
   }

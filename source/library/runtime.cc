@@ -27,7 +27,8 @@ namespace excmg
     {
       std::string folder = "/tmp";
       for (const char *name : {"TMP", "TEMP", "TMPDIR", folder_setting})
-        if (const char *value = std::getenv(name); value != nullptr && *value != 0)
+        if (const char *value = std::getenv(name);
+            value != nullptr && *value != 0)
           folder = value;
       folder += "/excmg-XXXXXX";
       return mkdtemp(folder.data()) != nullptr ? folder : "";

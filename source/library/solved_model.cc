@@ -1,8 +1,7 @@
-#include <excmg/library/exported_level.h>
 #include <excmg/base/resources.h>
-#include <excmg/method/level/extrapolation.h>
-#include <excmg/problem/analysis/jumps.h>
 #include <excmg/driver/solve.h>
+#include <excmg/library/exported_level.h>
+#include <excmg/method/level/extrapolation.h>
 #include <excmg/solved_model.h>
 
 #include <deal.II/base/mpi.h>
@@ -34,7 +33,7 @@ namespace excmg
   template <int dim>
   struct SolvedModel<dim>::State
   {
-    const assembled::ExportedLevel<dim> &exported(const unsigned int level)
+    const library::ExportedLevel<dim> &exported(const unsigned int level)
     {
       if (level >= solution->stages().size())
         throw std::out_of_range(
@@ -50,7 +49,7 @@ namespace excmg
     std::optional<Solution> solution;
     Results                 results;
 
-    std::map<unsigned int, assembled::ExportedLevel<dim>> levels;
+    std::map<unsigned int, library::ExportedLevel<dim>> levels;
   };
 
   template <int dim>
@@ -134,11 +133,9 @@ namespace excmg
   {
     if (level == 0)
       throw std::out_of_range("SolvedModel: extrapolation starts on level 1.");
-    const auto   &exported = state->exported(level);
-    const Stages &stages   = state->solution->stages();
-    excmg::Vector sum      = fourth_order_correction(stages, level);
-    sum.add(1, stages[level].u);
-    return exported.convert(stages[level].level, sum);
+    const auto  &exported = state->exported(level);
+    const Stage &stage    = state->solution->stages()[level];
+    return exported.convert(stage.level, fourth_order_solution(stage));
   }
 
   template <int dim>
@@ -163,14 +160,8 @@ namespace excmg
         const double value = functional(dof_handler(level), solution(level));
         readings.push_back({value, value, round_off * std::abs(value)});
       }
-    const bool erratic =
-      finest >= 2 && find_jump_inside_cells(state->problem, finest - 2);
-    const double relative_h =
-      std::pow(state->problem.domain.n_nodes(finest), -1. / dim);
-    return error_bar(
-      readings, erratic ?
-                  std::optional(relative_h * std::abs(readings.back().value)) :
-                  std::nullopt);
+    return ErrorBudget(state->problem, finest)
+      .quantity(readings, std::abs(readings.back().value));
   }
 
   template class SolvedModel<1>;

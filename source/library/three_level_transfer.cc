@@ -1,10 +1,12 @@
 #include <excmg/assembled/mesh/transfer_matrices.h>
+#include <excmg/base/errors.h>
 #include <excmg/method/level/extrapolation.h>
 #include <excmg/three_level_transfer.h>
 
 #include <deal.II/base/mpi.h>
 #include <deal.II/fe/fe.h>
 
+#include <deque>
 #include <numeric>
 
 namespace excmg
@@ -53,26 +55,30 @@ namespace excmg
   template <int dim>
   struct ThreeLevelTransfer<dim>::State
   {
-    Communicator communicator;
-    unsigned int level = 0;
-
-    std::optional<assembled::CellNodes<dim>> nodes;
-    SparseMatrix                             linear;
-    SparseMatrix                             embedding;
-
-    Vector guess;
-    Vector solution;
-    Vector solution_below;
-
-    /// I d: the last move of the solution, interpolated onto this level.
-    Vector move;
-
-    Vector moved_on(const double weight) const
+    struct Level
     {
-      Vector sum = solution.copy();
-      sum.add(weight, move);
-      return sum;
-    }
+      Level(std::shared_ptr<const Space>          space,
+            const assembled::RefinementTree<dim> &tree,
+            const Level                          *below)
+        : number(tree.level())
+        , nodes(space, tree)
+        , transfer(
+            std::move(space), tree, below != nullptr ? &below->nodes : nullptr)
+        , solution{transfer, below != nullptr ? &below->solution : nullptr, {}}
+      {
+      }
+
+      const unsigned int                     number;
+      const assembled::CellNodes<dim>        nodes;
+      const assembled::TransferMatrices<dim> transfer;
+      LevelSolution                          solution;
+    };
+
+    Communicator communicator;
+
+    /// The last two. The one before them is needed only for the guess.
+    std::deque<Level> levels;
+    Vector            guess;
   };
 
   template <int dim>
@@ -92,44 +98,40 @@ namespace excmg
   ThreeLevelTransfer<dim>::add_level(const dealii::DoFHandler<dim> &dof_handler)
   {
     check(dof_handler, state->communicator);
-    const assembled::Families<dim> families{dof_handler};
-    const auto                     space = std::make_shared<Space>();
-    space->communicator                  = state->communicator;
+    const assembled::RefinementTree<dim> tree{dof_handler};
+    auto                                &levels = state->levels;
+    const typename State::Level         *below =
+      levels.empty() ? nullptr : &levels.back();
+    if (below != nullptr)
+      {
+        require(!below->solution.u.empty(),
+                "call set_solution() before the next add_level().");
+        require(tree.level() == below->number + 1 &&
+                  dof_handler.get_triangulation().n_global_active_cells() ==
+                    below->nodes.n_global_cells << dim,
+                "each level must be the last one, refined once.");
+      }
+
+    const auto space    = std::make_shared<Space>();
+    space->communicator = state->communicator;
     space->size = space->n_owned = dof_handler.n_locally_owned_dofs();
     space->n_nodes               = dof_handler.n_dofs();
-
-    State next;
-    next.communicator = state->communicator;
-    next.level        = families.level();
-    next.nodes.emplace(families);
-    next.guess = Vector::zeros(space);
-    if (state->nodes)
+    levels.emplace_back(space, tree, below);
+    state->guess =
+      Prediction(levels.back().solution, InitialGuess::extrapolated)
+        .interpolated();
+    if (levels.size() > 2)
       {
-        require(!state->solution.empty(),
-                "call set_solution() before the next add_level().");
-        require(next.level == state->level + 1 &&
-                  next.nodes->n_global_cells == state->nodes->n_global_cells
-                                                  << dim,
-                "each level must be the last one, refined once.");
-        const assembled::LevelTransfer<dim> transfer(*state->nodes, families,
-                                                     next.communicator);
-        next.linear    = transfer.interpolation(Interpolation::linear);
-        next.embedding = transfer.embedding();
-        if (state->move.empty())
-          next.linear.vmult(next.guess, state->solution);
-        else
-          transfer.interpolation(Interpolation::quadratic)
-            .vmult(next.guess, state->moved_on(next_level_weight));
-        next.solution_below = std::move(state->solution);
+        levels.pop_front();
+        levels.front().solution.coarser = nullptr;
       }
-    *state = std::move(next);
-    owned  = dof_handler.locally_owned_dofs();
+    owned = dof_handler.locally_owned_dofs();
   }
 
   template <int dim>
   void ThreeLevelTransfer<dim>::check_size(const std::size_t size) const
   {
-    require(state->nodes.has_value(), "call add_level() first.");
+    require(!state->levels.empty(), "call add_level() first.");
     require(size == owned.size(),
             fmt::format("the vector has {} entries, but the level has {}. "
                         "Call its reinit() first.",
@@ -145,23 +147,18 @@ namespace excmg
   template <int dim>
   void ThreeLevelTransfer<dim>::set_values(const std::vector<double> &values)
   {
-    state->solution = Vector::blank(state->guess.space());
-    std::copy(values.begin(), values.end(), state->solution.data());
-    if (state->solution_below.empty())
-      return;
-    Vector d = Vector::blank(state->solution_below.space());
-    state->embedding.transpose_vmult(d, state->solution);
-    d.add(-1, state->solution_below);
-    state->move = Vector::blank(state->guess.space());
-    state->linear.vmult(state->move, d);
+    Vector &u = state->levels.back().solution.u =
+      Vector::blank(state->guess.space());
+    std::copy(values.begin(), values.end(), u.data());
   }
 
   template <int dim>
   std::vector<double> ThreeLevelTransfer<dim>::extrapolated_values() const
   {
-    require(!state->move.empty(),
+    require(state->levels.size() == 2 &&
+              !state->levels.back().solution.u.empty(),
             "extrapolate() needs the solutions of this level and the last.");
-    const Vector sum = state->moved_on(later_levels_weight);
+    const Vector sum = fourth_order_solution(state->levels.back().solution);
     return {sum.data(), sum.data() + sum.size()};
   }
 

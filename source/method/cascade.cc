@@ -1,22 +1,35 @@
 #include <excmg/base/interrupt.h>
 #include <excmg/base/resources.h>
-#include <excmg/method/linear/algebraic_error.h>
 #include <excmg/method/cascade.h>
-#include <excmg/method/level/extrapolation.h>
+#include <excmg/method/linear/algebraic_error.h>
+#include <excmg/method/nonlinear/linearization.h>
 #include <excmg/method/nonlinear/nonlinear_solver.h>
 #include <excmg/method/nonlinear/nonlinear_start.h>
 
 namespace excmg
 {
-  Cascade::Cascade(const Problem &problem,
-                   Hierarchy     &hierarchy,
-                   Observer      &observer)
+  namespace
+  {
+    /// How far the iteration has taken u from its guess. To have kept the guess
+    /// itself would have added a fifth vector to CG's four.
+    Norms distance_from(const Prediction &prediction, const Stage &stage)
+    {
+      Vector guess = prediction.interpolated();
+      scatter(gather(stage.u, stage.fixed), stage.fixed, guess);
+      return distance(guess, stage.u);
+    }
+  } // namespace
+
+  Cascade::Cascade(const Problem  &problem,
+                   Discretization &discretization,
+                   Observer       &observer)
     : problem(problem)
-    , hierarchy(hierarchy)
+    , discretization(discretization)
     , observer(observer)
     , nonlinear(problem.equation.is_nonlinear())
     , assessment(problem, observer)
   {
+    EXCMG_ASSERT(!problem.time, "A cascade solves a steady problem.");
   }
 
   Results Cascade::run(const unsigned int finest)
@@ -25,22 +38,19 @@ namespace excmg
     for (unsigned int l = 0; l <= finest && !is_stopped(l); ++l)
       {
         const Stopwatch watch;
-        release_memory();
         observer.level_started(l, problem.domain.n_nodes(l));
 
-        stages.push_back({hierarchy.refine(), l, {}, {}});
-        stages.back().u = guess();
-        Outcome outcome = solve();
+        Stage  &stage   = next_stage();
+        Outcome outcome = solve(stage);
         if (!outcome.shortfall.empty() && is_stopped(l))
           {
             stages.pop_back();
             break;
           }
+        LevelResult &result = assess(stage, outcome);
 
-        LevelResult &result = assess(outcome);
-        result.seconds      = watch.seconds();
+        result.seconds = watch.seconds();
         observer.level_solved(result);
-
         if (!outcome.shortfall.empty())
           assessment.fall_short(
             fmt::format("On level {}, {}.", l, outcome.shortfall));
@@ -48,9 +58,58 @@ namespace excmg
             assessment.meets_targets())
           break;
       }
-    release_memory();
-    assessment.finish(stages);
+    release_spare_vectors();
+    assessment.finish(stages.back());
     return assessment.results;
+  }
+
+  Stage &Cascade::next_stage()
+  {
+    release_spare_vectors();
+    return add_stage(stages, discretization.hierarchy().level(stages.size()),
+                     problem.equation);
+  }
+
+  Outcome Cascade::solve(Stage &stage)
+  {
+    // Far from its solution, a nonlinear level could find another, or none.
+    const InitialGuess kind = problem.solver.initial_guess;
+    const Prediction prediction(stage, nonlinear && kind == InitialGuess::zero ?
+                                         InitialGuess::linear :
+                                         kind);
+    stage.u = prediction.interpolated();
+    scatter(fixed_values(stage.level, problem.equation), stage.fixed, stage.u);
+
+    Outcome outcome        = iterate(stage);
+    outcome.guess_distance = distance_from(prediction, stage);
+    return outcome;
+  }
+
+  Outcome Cascade::iterate(Stage &stage)
+  {
+    const StoppingRule rule = steady_rule(stage, problem);
+    Outcome            outcome;
+    refusing_indefinite(problem, stage.number, [&] {
+      if (nonlinear)
+        outcome = solve_nonlinear(stage, problem, rule, observer);
+      else
+        {
+          stage.matrix = discretization.matrix(stage.number, problem.equation);
+          stage.load   = std::make_unique<Load>(stage.level, problem.equation);
+          outcome      = solve_linear(stage, problem.solver, rule, observer);
+        }
+    });
+    return outcome;
+  }
+
+  LevelResult &Cascade::assess(const Stage &stage, Outcome &outcome)
+  {
+    // The algebraic error goes into error bars, which take three levels.
+    Vector error     = problem.refinements >= 2 ?
+                         algebraic_error(stage, problem.solver, outcome.residual) :
+                         Vector();
+    outcome.residual = Vector();
+    return assessment.add_level(stage, outcome, std::move(error));
   }
 
   void Cascade::check(const unsigned int finest)
@@ -58,17 +117,15 @@ namespace excmg
     std::vector<FloatingParts::Balance> balances;
     for (unsigned int l = 0; l <= finest; ++l)
       {
-        stages.push_back({hierarchy.refine(), l, {}, {}});
-        Stage &stage = stages.back();
+        Stage &stage = next_stage();
         stage.u      = Vector::zeros(stage.level.space());
-        scatter(stage.level.fixed_values(problem.equation),
-                stage.level.fixed_nodes(), stage.u);
+        scatter(fixed_values(stage.level, problem.equation), stage.fixed,
+                stage.u);
         if (nonlinear)
-          set_nonlinear_start(stage, problem);
-
-        System system(stage.level, l, problem, &stage.u);
-        system.residual(stage.u);
-        balances.push_back(system.sources().floating);
+          set_nonlinear_start(stage, problem.equation);
+        balances.push_back(Linearization(stage, problem.equation, stage.u)
+                             .load->sources()
+                             .floating);
         if (problem.exact_solution)
           stage.level.sample(*problem.exact_solution);
       }
@@ -87,47 +144,7 @@ namespace excmg
     return true;
   }
 
-  Vector Cascade::guess() const
-  {
-    const Stage &stage = stages.back();
-
-    // Far from its solution, a nonlinear level could find another, or none.
-    const InitialGuess kind = problem.solver.initial_guess;
-    Vector             u    = initial_guess(
-                     stages, stage.number,
-      nonlinear && kind == InitialGuess::zero ? InitialGuess::linear : kind);
-    scatter(stage.level.fixed_values(problem.equation),
-            stage.level.fixed_nodes(), u);
-    return u;
-  }
-
-  Outcome Cascade::solve()
-  {
-    Stage             &stage = stages.back();
-    const StoppingRule rule  = stopping_rule(stages, problem);
-    Outcome            outcome;
-    refusing_indefinite(problem, stage.number, [&] {
-      if (!nonlinear)
-        stage.system =
-          std::make_unique<System>(stage.level, stage.number, problem, nullptr);
-      outcome = (nonlinear ? solve_nonlinear : solve_linear)(stages, problem,
-                                                             rule, observer);
-    });
-    return outcome;
-  }
-
-  LevelResult &Cascade::assess(Outcome &outcome)
-  {
-    const Norms guess_distance = distance(guess(), stages.back().u);
-    Vector      error          = problem.refinements >= 2 ?
-                                   algebraic_error(stages, problem.solver, outcome.residual) :
-                                   Vector();
-    outcome.residual           = Vector();
-    return assessment.add_level(stages, outcome, guess_distance,
-                                std::move(error));
-  }
-
-  void Cascade::release_memory() const
+  void Cascade::release_spare_vectors() const
   {
     for (const Stage &stage : stages)
       stage.level.space()->spare.clear();

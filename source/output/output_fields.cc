@@ -1,5 +1,6 @@
 #include <excmg/method/assessment/exact_errors.h>
 #include <excmg/method/level/extrapolation.h>
+#include <excmg/output/flux.h>
 #include <excmg/output/output_fields.h>
 
 namespace excmg
@@ -45,19 +46,20 @@ namespace excmg
     return inject(stages, v, solved, written);
   }
 
-  std::array<Vector, 3> OutputFields::flux() const
+  std::vector<Vector> OutputFields::flux() const
   {
     const Level &level = stages[written].level;
-    AveragedFlux fine  = level.averaged_flux(problem.equation, u);
+    AveragedFlux fine(level, problem.equation, u);
     if (written == 0)
       return std::move(fine.components);
-    // The two averages must share their leading error: that of one solution
-    // on two grids, or that of each grid's own solution.
+
+    // The two averages must share their leading error: that of one solution on
+    // two grids, or that of each grid's own solution.
     const Stage &below  = stages[written - 1];
     const Vector coarse = written < solved ? level.inject(u) : below.u.copy();
     return extrapolated_flux(
       level, std::move(fine),
-      below.level.averaged_flux(problem.equation, coarse));
+      AveragedFlux(below.level, problem.equation, coarse));
   }
 
   std::pair<Piece, std::vector<OutputFields::Description>>
@@ -71,25 +73,25 @@ namespace excmg
     Vector estimate;
     if (solved > 0)
       {
-        estimate = written < solved ? inject(stages, last_move(stages, solved),
-                                             solved - 1, written) :
-                                      fourth_order_correction(stages, solved);
-        estimate.assign(
-          [factor = written < solved ? -1. / 3 : -1.,
-           e      = estimate.data()](const long i) { return factor * e[i]; });
-        extrapolated.add(-1, estimate);
+        // At the nodes of a coarser level, the correction needs no
+        // interpolation.
+        estimate =
+          written < solved ?
+            inject(stages, last_change(stages[solved], later_levels_weight),
+                   solved - 1, written) :
+            fourth_order_correction(stages[solved]);
+        extrapolated.add(1, estimate);
+        estimate.assign([e = estimate.data()](const long i) { return -e[i]; });
         descriptions.push_back({"error_estimate", 1});
         vectors.push_back(&estimate);
       }
 
-    std::array<Vector, 3> components = flux();
+    std::vector<Vector> components = flux();
+    while (components.size() < 3)
+      components.push_back(Vector::zeros(level.space()));
     descriptions.push_back({"flux", 3});
-    for (Vector &component : components)
-      {
-        if (component.empty())
-          component = Vector::zeros(level.space());
-        vectors.push_back(&component);
-      }
+    for (const Vector &component : components)
+      vectors.push_back(&component);
 
     Vector error;
     if (problem.exact_solution)
@@ -98,7 +100,8 @@ namespace excmg
         descriptions.push_back({"error", 1});
         vectors.push_back(&error);
       }
-    return {level.piece(vectors, problem.output.level ? INFINITY : most_nodes),
-            descriptions};
+    return {
+      make_piece(level, vectors, problem.output.level ? INFINITY : most_nodes),
+      descriptions};
   }
 } // namespace excmg

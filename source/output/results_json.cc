@@ -1,3 +1,4 @@
+#include <excmg/method/assessment/quantity_kinds.h>
 #include <excmg/output/results_json.h>
 
 #include <nlohmann/json.hpp>
@@ -78,10 +79,10 @@ namespace excmg
                  {"warnings", results.warnings},
                  {"levels", levels},
                  {"minimum", results.minimum},
-                 {"maximum", results.maximum},
-                 {"probes", quantities_json(results.probes)},
-                 {"inflow", quantities_json(results.inflows)},
-                 {"imbalance", results.imbalance}};
+                 {"maximum", results.maximum}};
+    for (const QuantityKind *kind : quantity_kinds)
+      json[kind->key] = quantities_json(results.*kind->in_results);
+    json["imbalance"] = results.imbalance;
     if (results.time)
       {
         json["time"]       = *results.time;

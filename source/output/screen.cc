@@ -1,10 +1,14 @@
 #include <excmg/base/messages.h>
+#include <excmg/method/assessment/quantity_kinds.h>
 #include <excmg/output/screen.h>
 
 namespace excmg
 {
   namespace
   {
+    /// The eye follows no more, and a terminal would slow small levels down.
+    constexpr double seconds_between_updates = 0.1;
+
     std::string with_commas(const double count)
     {
       std::string digits = fmt::format("{:.0f}", count);
@@ -115,12 +119,13 @@ namespace excmg
     show_progress("  setting up");
   }
 
-  void Screen::iterated(const unsigned int steps,
+  void Screen::iterated(const unsigned int iterations,
                         const double       relative_residual)
   {
-    if (const double now = level_watch.seconds(); now > last_shown + 0.1)
-      show_progress(fmt::format(" {:>10} {:>9.1e} {:>8.1f}  iterating", steps,
-                                relative_residual, now));
+    if (const double now = level_watch.seconds();
+        now > last_shown + seconds_between_updates)
+      show_progress(fmt::format(" {:>10} {:>9.1e} {:>8.1f}  iterating",
+                                iterations, relative_residual, now));
   }
 
   void Screen::level_solved(const LevelResult &result)
@@ -164,7 +169,8 @@ namespace excmg
   {
     const double done =
       static_cast<double>(step.number) / static_cast<double>(n_planned_steps);
-    if (const double now = level_watch.seconds(); now > last_shown + 0.1)
+    if (const double now = level_watch.seconds();
+        now > last_shown + seconds_between_updates)
       show_progress(
         fmt::format("{} t = {:<9.4g} step {}/{} of {:<8.3g} {} left",
                     progress_bar(done), step.time, step.number, n_planned_steps,
@@ -173,7 +179,7 @@ namespace excmg
 
   void Screen::stepped_on_trial(const char *purpose, const double share_done)
   {
-    if (level_watch.seconds() > last_shown + 0.1)
+    if (level_watch.seconds() > last_shown + seconds_between_updates)
       show_progress(progress_bar(share_done) + " " + purpose);
   }
 
@@ -186,10 +192,9 @@ namespace excmg
                          fmt::format("{:g}, after {} step{}", *results.time,
                                      results.time_steps,
                                      results.time_steps == 1 ? "" : "s"));
-    for (const auto &[name, quantity] : results.probes)
-      lines.emplace_back("probe " + name, describe(quantity));
-    for (const auto &[name, quantity] : results.inflows)
-      lines.emplace_back("inflow " + name, describe(quantity));
+    for (const QuantityKind *kind : quantity_kinds)
+      for (const auto &[name, quantity] : results.*kind->in_results)
+        lines.emplace_back(kind->label + (" " + name), describe(quantity));
     lines.emplace_back(
       "range of u",
       fmt::format("{:.6g} to {:.6g}", results.minimum, results.maximum));

@@ -1,3 +1,4 @@
+#include <excmg/method/assessment/functional.h>
 #include <excmg/output/time_series.h>
 #include <excmg/output/vtu.h>
 
@@ -20,10 +21,8 @@ namespace excmg
     std::string header(const Problem &problem)
     {
       std::string line = "t";
-      for (const Probe &probe : problem.probes)
-        line += column("probe", probe.name);
-      for (const Boundary &boundary : problem.equation.boundaries)
-        line += column("inflow", boundary.name);
+      for (const auto &functional : functionals_of(problem))
+        line += column(functional->kind.label, functional->name);
       return line + '\n';
     }
   } // namespace
@@ -38,8 +37,8 @@ namespace excmg
   void TimeSeries::add_step(const StepResult &step)
   {
     std::string row = fmt::format("{:.15g}", step.time);
-    for (const std::vector<double> *values : {&step.probes, &step.inflows})
-      for (const double value : *values)
+    for (const QuantityKind *kind : quantity_kinds)
+      for (const double value : step.*kind->in_step)
         row += fmt::format(",{}", value);
     row += '\n';
 
@@ -62,8 +61,6 @@ namespace excmg
 
   void TimeSeries::add_frame(const double t, const OutputFields &fields)
   {
-    if (!problem.output.vtu)
-      return;
     frames += fmt::format(
       "<DataSet timestep=\"{:.15g}\" file=\"{}\"/>\n", t,
       write_vtu(fields, folder, fmt::format("solution-{:04}", n_frames++)));

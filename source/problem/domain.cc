@@ -1,3 +1,4 @@
+#include <excmg/base/assertion.h>
 #include <excmg/problem/domain.h>
 
 #include <boost/pending/disjoint_sets.hpp>
@@ -12,16 +13,21 @@ namespace excmg
     std::optional<unsigned int>
     aligned_level(const Axis &axis, const CellData &data, const unsigned int d)
     {
-      // An array is never so much finer than the level that resolves it.
+      // The search ends at a level that is this much finer than the array.
+      constexpr std::int64_t largest_ratio = 64;
+
+      // A plane this close to a node, as a share of the cell, lies on it.
+      constexpr double same_plane = 1e-6;
       for (unsigned int level = 0;
-           axis.n_cells(level) <= 64 * std::max(data.shape[d], axis.n_cells(0));
+           axis.n_cells(level) <=
+           largest_ratio * std::max(data.shape[d], axis.n_cells(0));
            ++level)
         {
           const std::vector<double> x       = axis.nodes(level);
           bool                      aligned = true;
           for (std::size_t i = 0; i + 1 < x.size() && aligned; ++i)
             {
-              const double margin = 1e-6 * (x[i + 1] - x[i]);
+              const double margin = same_plane * (x[i + 1] - x[i]);
               aligned =
                 data.slab(d, x[i] + margin) == data.slab(d, x[i + 1] - margin);
             }
@@ -41,6 +47,9 @@ namespace excmg
   void Domain::set_materials(std::vector<std::uint16_t> by_cell,
                              std::vector<bool>          is_void)
   {
+    EXCMG_ASSERT(by_cell.empty() || static_cast<std::int64_t>(by_cell.size()) ==
+                                      coarse_mesh->n_cells(),
+                 "Each coarse cell has a material, or none has.");
     materials      = std::move(by_cell);
     void_materials = std::move(is_void);
     n_live         = coarse_mesh->n_cells();

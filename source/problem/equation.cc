@@ -12,10 +12,11 @@ namespace excmg
       if (!right.formula.depends_on(variable::u))
         return;
       // An infinite slope, as of sqrt(u) at 0, falls back on Picard.
-      const Formula fall   = -derivative(right.formula, variable::u);
-      const Formula usable = {
-        Operation::both,
-        {{Operation::less, {0, fall}}, {Operation::less, {fall, 1e300}}}};
+      constexpr double steepest = 1e300;
+      const Formula    fall     = -derivative(right.formula, variable::u);
+      const Formula    usable   = {
+             Operation::both,
+             {{Operation::less, {0, fall}}, {Operation::less, {fall, steepest}}}};
       const Formula slope = select(usable, fall, 0);
       factor_of_u.formula = factor_of_u.formula + slope;
       right.formula = right.formula + slope * Formula::variable(variable::u);
@@ -62,6 +63,14 @@ namespace excmg
     });
   }
 
+  std::vector<bool> Equation::dirichlet_boundaries() const
+  {
+    std::vector<bool> has_value(boundaries.size());
+    for (std::size_t b = 0; b < boundaries.size(); ++b)
+      has_value[b] = boundaries[b].value.has_value();
+    return has_value;
+  }
+
   bool Equation::has_matrix_of(const Equation &other) const
   {
     const auto same = [](const std::vector<Field> &a,
@@ -70,10 +79,20 @@ namespace excmg
         a.begin(), a.end(), b.begin(), b.end(),
         [](const Field &f, const Field &g) { return f.formula == g.formula; });
     };
-    return same(coefficients(), other.coefficients()) &&
+    return dirichlet_boundaries() == other.dirichlet_boundaries() &&
+           same(coefficients(), other.coefficients()) &&
            capacity.formula == other.capacity.formula &&
            same(on_boundaries(&Boundary::transfer),
                 other.on_boundaries(&Boundary::transfer));
+  }
+
+  Equation Equation::mass_term() const
+  {
+    Equation mass;
+    mass.reaction = capacity;
+    for (const Boundary &boundary : boundaries)
+      mass.boundaries.push_back({boundary.name, boundary.value, {}, {}});
+    return mass;
   }
 
   Equation Equation::with_storage(const double weight) const

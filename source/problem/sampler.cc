@@ -1,3 +1,4 @@
+#include <excmg/base/assertion.h>
 #include <excmg/base/errors.h>
 #include <excmg/base/instruction_set.h>
 #include <excmg/base/messages.h>
@@ -86,6 +87,8 @@ namespace excmg
   void Sampler::set_row(std::vector<double>       x,
                         std::vector<std::int64_t> columns)
   {
+    EXCMG_ASSERT(x.size() == columns.size(),
+                 "Each point of a row has a coarse cell.");
     scattered      = nullptr;
     row_x          = std::move(x);
     row_columns    = std::move(columns);
@@ -106,6 +109,8 @@ namespace excmg
     row_first_cell           = first_cell;
     evaluator.set(1, y);
     evaluator.set(2, z);
+    EXCMG_ASSERT(u != nullptr || !needs_u(),
+                 "A formula in u is given its values.");
     if (needs_u())
       std::copy_n(u, n_points, evaluator.set_row(variable::u));
     look_up(cells_changed);
@@ -158,10 +163,13 @@ namespace excmg
     const Point inwards = domain.mesh().center(cell(i));
     const Point corner =
       domain.mesh().vertex(domain.mesh().cell(cell(i)).vertices[0]);
-    // The centre alone would not move a point that is the centre.
+    // Short enough to stay in the cell, and long enough to leave the round-off
+    // of 0/0. The centre alone would not move a point that is the centre.
+    constexpr double toward_center = 1e-5;
+    constexpr double toward_corner = 1e-6;
     for (unsigned int d = 0; d < 3; ++d)
-      nearby.set(d, here[d] + 1e-5 * (inwards[d] - here[d]) +
-                      1e-6 * (corner[d] - here[d]));
+      nearby.set(d, here[d] + toward_center * (inwards[d] - here[d]) +
+                      toward_corner * (corner[d] - here[d]));
     nearby.set(variable::material, domain.material(cell(i)));
     for (unsigned int d = 0; d < domain.data.size(); ++d)
       nearby.set(variable::first_data + d, domain.data[d].at(cell(i), here));

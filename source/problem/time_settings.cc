@@ -41,7 +41,8 @@ namespace excmg
                    most_steps);
 
           // Round-off must not leave a sliver of a step.
-          t = t + tau * (1 + 1e-6L) >= stop ? stop : t + tau;
+          constexpr long double sliver = 1e-6L;
+          t = t + tau * (1 + sliver) >= stop ? stop : t + tau;
           times.push_back(static_cast<double>(t));
         }
     return times;

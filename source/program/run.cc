@@ -1,13 +1,13 @@
 #include <excmg/base/interrupt.h>
-#include <excmg/input/prm/read_problem.h>
 #include <excmg/driver/memory.h>
+#include <excmg/driver/solve.h>
+#include <excmg/input/prm/read_problem.h>
 #include <excmg/output/npy.h>
 #include <excmg/output/results_json.h>
 #include <excmg/output/screen.h>
 #include <excmg/output/time_series.h>
 #include <excmg/output/vtu.h>
 #include <excmg/program/run.h>
-#include <excmg/driver/solve.h>
 
 #include <unistd.h>
 
@@ -41,9 +41,12 @@ namespace excmg
         series->add_step(step);
       }
 
-      void frame_reached(const double t, const OutputFields &fields) override
+      void frame_reached(const double   t,
+                         const Stages  &stages,
+                         const Problem &now) override
       {
-        series->add_frame(t, fields);
+        if (problem->output.vtu)
+          series->add_frame(t, OutputFields(stages, now));
       }
       bool is_stopped() override
       {

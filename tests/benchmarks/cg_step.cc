@@ -4,8 +4,8 @@
 //   mpirun -n 4 cg_step 1 Jacobi-CG smooth.prm Mesh/Refinements=3
 
 #include <excmg/input/prm/read_problem.h>
-#include <excmg/lattice/engine.h>
 #include <excmg/lattice/assembly/make_kernel.h>
+#include <excmg/lattice/engine.h>
 #include <excmg/method/linear/iterations.h>
 #include <excmg/method/linear/multigrid.h>
 #include <excmg/runtime.h>
@@ -106,20 +106,18 @@ namespace
     const Problem problem =
       read_problem(words[2], {words.begin() + 3, words.end()});
     const auto   hierarchy = lattice::make_hierarchy(problem, world);
-    const Level *level     = &hierarchy->refine();
-    for (unsigned int l = 0; l < problem.refinements; ++l)
-      level = &hierarchy->refine();
+    const Level *level     = &hierarchy->level(problem.refinements);
 
     const auto a = level->discretize(problem.equation, nullptr);
     Vector     x = Vector::zeros(level->space());
     Vector     r = level->integrate(problem.equation.source, nullptr);
-    fill(r, level->fixed_nodes(), 0);
+    fill(r, a->fixed_nodes(), 0);
 
     int        steps = 0;
     double     best  = INFINITY;
     double     last  = MPI_Wtime();
     Traffic    in_step;
-    const Stop stop = [&](const Step &) {
+    const Stop stop = [&](const IterationReport &) {
       const double start = std::exchange(last, MPI_Wtime());
       // The first call ends only a part of a step.
       if (steps > 0)

@@ -43,8 +43,8 @@ namespace benchmark
 
   /// Prints what run(arguments) measures as JSON, with the peak memory, and
   /// returns the exit status. MPI must have started.
-  template <typename Run>
-  int report(const Run &run, const int argc, char **argv)
+  template <typename IndexRange>
+  int report(const IndexRange &run, const int argc, char **argv)
   {
     try
       {

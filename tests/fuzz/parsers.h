@@ -9,9 +9,9 @@
 #include <excmg/input/formats/gmsh.h>
 #include <excmg/input/formats/grdecl.h>
 #include <excmg/input/formats/npy.h>
-#include <excmg/input/prm/read_problem.h>
 #include <excmg/input/formats/tiff.h>
 #include <excmg/input/formats/ubc.h>
+#include <excmg/input/prm/read_problem.h>
 
 #include <unistd.h>
 

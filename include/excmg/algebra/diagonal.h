@@ -38,8 +38,8 @@ namespace excmg
     /// The least ratio of a positive entry to that of @p other.
     double least_ratio_to(const Diagonal &other) const;
 
-    /// Calls body(begin, n, entries) for each row in [first, last), where
-    /// begin is the row's first index in a vector.
+    /// Calls body(begin, n, entries) for each row in [first, last), where begin
+    /// is the row's first index in a vector.
     template <typename Body>
     void for_rows(const std::size_t first,
                   const std::size_t last,

@@ -10,7 +10,7 @@ namespace dealii::TrilinosWrappers
 namespace excmg
 {
   /// A Trilinos matrix, with Trilinos' solvers, that acts on our vectors. It
-  /// reads and writes only their owned entries. All use of Epetra is here.
+  /// reads and writes only their owned entries. All use of Epetra is behind it.
   class SparseMatrix
   {
   public:
@@ -52,8 +52,8 @@ namespace excmg
     /// One sweep on A x = b. Values from other ranks are those from before it.
     void gauss_seidel(Vector &x, const Vector &b, bool forward) const;
 
-    /// Approximate inverses. If @p singular, they see a diagonal that is
-    /// raised just enough to make the matrix definite.
+    /// Approximate inverses. If @p singular, they see a diagonal that is raised
+    /// just enough to make the matrix definite.
     Preconditioner factorization(bool singular) const;
     Preconditioner algebraic_multigrid(bool singular) const;
 

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <excmg/base/assertion.h>
 #include <excmg/base/communicator.h>
 #include <excmg/base/instruction_set.h>
 #include <excmg/base/large_array.h>
 #include <excmg/base/threads.h>
+#include <excmg/results.h>
 
 #include <cmath>
 
@@ -84,6 +86,12 @@ namespace excmg
     LargeArray                   values;
   };
 
+  inline void assert_same_space(const Vector &a, const Vector &b)
+  {
+    EXCMG_ASSERT(!a.empty() && a.space() == b.space(),
+                 "Both vectors are of one grid.");
+  }
+
   /// The sum of term(i) over all nodes, each counted once.
   template <typename Term>
   double sum_over(const Space &space, const Term &term)
@@ -94,12 +102,6 @@ namespace excmg
           return vector_sum(begin, end, term);
         }));
   }
-
-  struct Norms
-  {
-    double rms = 0;
-    double max = 0;
-  };
 
   /// The norms of value(i) over all nodes.
   template <typename Function>

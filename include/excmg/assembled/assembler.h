@@ -13,8 +13,9 @@ namespace excmg::assembled
   public:
     explicit Assembler(const Mesh<dim> &mesh);
 
-    std::unique_ptr<Operator> matrix(const Equation &equation,
-                                     const Vector   *u) const;
+    std::unique_ptr<Operator> matrix(const Equation   &equation,
+                                     const FixedNodes &fixed,
+                                     const Vector     *u) const;
     Vector              integrate(const Field &field, const Vector *u) const;
     std::vector<double> integrate_boundaries(const std::vector<Field> &fields,
                                              const Vector             *u,

@@ -15,24 +15,15 @@ namespace excmg::assembled
   public:
     using Element = typename Mesh<dim>::Element;
 
-    enum class Rule
-    {
-      gauss,
-
-      /// Only for cells: point v lies at vertex v.
-      vertices
-    };
-
     /// @p u holds values by local number, or nothing.
     ElementValues(const Mesh<dim>           &mesh,
                   const std::vector<double> &u,
-                  const dealii::UpdateFlags  flags,
-                  const Rule                 rule = Rule::gauss)
+                  const dealii::UpdateFlags  flags)
       : mesh(mesh)
       , u(u)
       , flags(flags | dealii::update_values | dealii::update_quadrature_points |
               dealii::update_JxW_values)
-      , rule(rule)
+
     {
     }
 
@@ -80,13 +71,9 @@ namespace excmg::assembled
 
   private:
     template <int rule_dim>
-    dealii::Quadrature<rule_dim> quadrature(const Shape &shape) const
+    static dealii::Quadrature<rule_dim>
+    quadrature([[maybe_unused]] const Shape &shape)
     {
-      if constexpr (rule_dim == dim)
-        if (rule == Rule::vertices)
-          return dealii::Quadrature<dim>(
-            mesh.finite_element(shape).get_unit_support_points(),
-            std::vector<double>(shape.n_vertices(), 1.));
       if constexpr (rule_dim > 1)
         if (shape.simplex)
           return dealii::QGaussSimplex<rule_dim>(2);
@@ -96,7 +83,6 @@ namespace excmg::assembled
     const Mesh<dim>           &mesh;
     const std::vector<double> &u;
     const dealii::UpdateFlags  flags;
-    const Rule                 rule;
 
     std::array<std::unique_ptr<Values<dim, dim>>, 2> by_shape;
     const Values<dim, dim>                          *values  = nullptr;

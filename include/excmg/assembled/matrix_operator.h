@@ -9,10 +9,10 @@ namespace excmg::assembled
   {
   public:
     /// @p free has only the diagonal in the rows and columns of fixed nodes,
-    /// and
-    /// @p with_fixed has the rest of them. Multigrid's coarse grids need no
+    /// and @p with_fixed has the rest of them. Multigrid's coarse grids need no
     /// rest.
     MatrixOperator(const Nodes                &nodes,
+                   const FixedNodes           &fixed,
                    SparseMatrix                free,
                    std::optional<SparseMatrix> with_fixed);
 
@@ -20,6 +20,8 @@ namespace excmg::assembled
     {
       return nodes.space;
     }
+
+    const IndexRanges &fixed_nodes() const override { return fixed.owned; }
 
     double apply(Vector &dst, const Vector &src) const override;
     void   residual(Vector &r, const Vector &b, const Vector &x) const override;
@@ -34,7 +36,7 @@ namespace excmg::assembled
     }
     std::vector<double> fixed_rows(const Vector &u) const override
     {
-      return gather(whole_product(u), nodes.fixed);
+      return gather(whole_product(u), fixed.owned);
     }
 
     const Diagonal &inverse_diagonal() const override { return diagonal; }
@@ -50,6 +52,8 @@ namespace excmg::assembled
     {
       return space()->n_nodes <= most_factorized_nodes(nodes.dim);
     }
+
+    /// That of ML: 40 iterations to set it up, and 15 for each digit.
     MultigridCost multigrid_cost() const override { return {true, 40, 15}; }
     const SparseMatrix       *sparse_matrix() const override { return &free; }
     std::unique_ptr<Operator> plus(double          factor,
@@ -59,6 +63,7 @@ namespace excmg::assembled
     Vector whole_product(const Vector &src) const;
 
     const Nodes                &nodes;
+    const FixedNodes           &fixed;
     SparseMatrix                free;
     std::optional<SparseMatrix> with_fixed;
     Diagonal                    diagonal;

@@ -1,20 +1,13 @@
 #pragma once
 
+#include <excmg/results.h>
+
 #include <fmt/format.h>
 
-#include <stdexcept>
 #include <string>
-#include <vector>
 
 namespace excmg
 {
-  /// A mistake in the user's input. The program ends with status 2.
-  class InputError : public std::runtime_error
-  {
-  public:
-    using std::runtime_error::runtime_error;
-  };
-
   /// Throws an InputError that reads "origin: message".
   template <typename... Arguments>
   [[noreturn]] void refuse(const std::string               &origin,
@@ -26,5 +19,4 @@ namespace excmg
       fmt::format(message, std::forward<Arguments>(arguments)...));
   }
 
-  using Warnings = std::vector<std::string>;
 } // namespace excmg

@@ -7,6 +7,11 @@
 
 namespace excmg
 {
+  /// The engine that a problem's settings name, on its domain. The problem must
+  /// outlive it.
+  Discretization discretize(const Problem      &problem,
+                            const Communicator &communicator);
+
   /// A problem that was solved on the engine of its settings, with its levels.
   class Solution
   {
@@ -28,9 +33,9 @@ namespace excmg
     }
 
   private:
-    const Problem             &problem;
-    unsigned int               finest;
-    std::unique_ptr<Hierarchy> hierarchy;
+    const Problem &problem;
+    unsigned int   finest;
+    Discretization discretization;
     /// One of the two.
     std::optional<Cascade>   cascade;
     std::optional<Evolution> evolution;

@@ -11,17 +11,17 @@ namespace excmg
   /**
    * Evaluates formulas on a row of points. A variable holds either one value
    * for the row or a value per point. A subexpression is computed once however
-   * often it occurs, as a single number if its operands are, and only after
-   * one of its variables was set anew. So on a lattice, sin(x) is computed for
-   * the first row alone, and sin(y) once a row.
+   * often it occurs, as a single number if its operands are, and only after one
+   * of its variables was set anew. So on a lattice, sin(x) is computed for the
+   * first row alone, and sin(y) once a row.
    */
   class Evaluator
   {
   public:
     explicit Evaluator(const std::vector<Formula> &formulas);
 
-    /// Sets the length of the row. Variables with a value per point must be
-    /// set again.
+    /// Sets the length of the row. Variables with a value per point must be set
+    /// again.
     void resize(std::size_t n_points);
 
     bool needs(const unsigned int variable) const

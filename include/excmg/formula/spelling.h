@@ -6,9 +6,8 @@
 namespace excmg
 {
   /// muParser wants ASCII, 1e3 for 1D3, ^ for **, and no space between a
-  /// function and its
-  /// "(". A name that it would not know gets its lower case, if that is
-  /// known. Adds the names that occur to @p used.
+  /// function and its "(". A name that it would not know gets its lower case,
+  /// if that is known. Adds the names that occur to @p used.
   std::string respell(std::string text, const Names &names, Names &used);
 
   /// Refuses what muParser would take, but not as it is meant.

@@ -4,7 +4,7 @@
 
 #include <deal.II/lac/la_parallel_vector.h>
 
-namespace excmg::assembled
+namespace excmg::library
 {
   /**
    * A level of either engine as deal.II objects, for a mesh from import_mesh().
@@ -35,8 +35,8 @@ namespace excmg::assembled
     void fetch(const std::vector<Segment> &segments, GhostedVector &v) const;
 
     /// The mesh, with a boundary for each id and no conditions.
-    const Problem          outline;
-    const CoarseCells<dim> coarse;
-    const Mesh<dim>        mesh;
+    const Problem                     outline;
+    const assembled::CoarseCells<dim> coarse;
+    const assembled::Mesh<dim>        mesh;
   };
-} // namespace excmg::assembled
+} // namespace excmg::library

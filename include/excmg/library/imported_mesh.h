@@ -5,7 +5,7 @@
 
 #include <deal.II/grid/tria.h>
 
-namespace excmg::assembled
+namespace excmg::library
 {
   /**
    * The active cells of a user's triangulation as a coarse mesh, whose groups
@@ -17,4 +17,4 @@ namespace excmg::assembled
   import_mesh(const dealii::Triangulation<dim> &triangulation,
               const std::string                &origin,
               Warnings                         &warnings);
-} // namespace excmg::assembled
+} // namespace excmg::library

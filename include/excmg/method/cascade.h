@@ -1,15 +1,19 @@
 #pragma once
 
 #include <excmg/method/assessment/assessment.h>
-#include <excmg/method/linear/observer.h>
+#include <excmg/method/discretization.h>
 
 namespace excmg
 {
-  /// The extrapolation cascadic multigrid method, on any engine.
+  /// The extrapolation cascadic multigrid method for one steady problem, on any
+  /// engine.
   class Cascade
   {
   public:
-    Cascade(const Problem &problem, Hierarchy &hierarchy, Observer &observer);
+    /// The discretization must be one of the problem's domain.
+    Cascade(const Problem  &problem,
+            Discretization &discretization,
+            Observer       &observer);
 
     /// Solves level after level, until a target is met or @p finest is done.
     /// Memory may have put that below the problem's refinements.
@@ -22,16 +26,18 @@ namespace excmg
     const Stages &solved_stages() const { return stages; }
 
   private:
-    bool         is_stopped(unsigned int level);
-    Vector       guess() const;
-    Outcome      solve();
-    LevelResult &assess(Outcome &outcome);
-    void         release_memory() const;
+    Stage       &next_stage();
+    Outcome      solve(Stage &stage);
+    Outcome      iterate(Stage &stage);
+    LevelResult &assess(const Stage &stage, Outcome &outcome);
 
-    const Problem &problem;
-    Hierarchy     &hierarchy;
-    Observer      &observer;
-    const bool     nonlinear;
+    bool is_stopped(unsigned int level);
+    void release_spare_vectors() const;
+
+    const Problem  &problem;
+    Discretization &discretization;
+    Observer       &observer;
+    const bool      nonlinear;
 
     Stages     stages;
     Assessment assessment;

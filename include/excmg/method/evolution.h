@@ -1,8 +1,7 @@
 #pragma once
 
 #include <excmg/method/assessment/assessment.h>
-#include <excmg/method/linear/observer.h>
-#include <excmg/method/time/time_stepper.h>
+#include <excmg/method/time/time_error.h>
 
 namespace excmg
 {
@@ -25,12 +24,22 @@ namespace excmg
     const Problem &now() const { return shared.instant.now(); }
 
   private:
-    void                run_once(Assessment &assessment);
+    /// The steps that were taken, and the range that u had in them.
+    struct Course
+    {
+      std::vector<double>   times;
+      std::array<double, 2> range;
+    };
+
+    /// The four phases of a run.
     std::vector<double> choose_steps(Assessment &assessment);
-    std::vector<bool>   frames(const std::vector<double> &times) const;
-    void   assess_levels(const std::optional<TimeError> &time_error,
-                         Assessment                     &assessment);
-    Vector iteration_error() const;
+    Course take_steps(std::vector<double> times, Assessment &assessment);
+    std::optional<TimeError> check_steps(const Course &course);
+    void                     assess_levels(const Course                   &course,
+                                           const std::optional<TimeError> &time_error,
+                                           Assessment                     &assessment);
+
+    void report_step(std::size_t number, double length);
 
     Hierarchy                 &hierarchy;
     TimeLevels                 shared;

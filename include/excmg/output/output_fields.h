@@ -1,6 +1,7 @@
 #pragma once
 
 #include <excmg/method/linear/stage.h>
+#include <excmg/output/piece.h>
 
 namespace excmg
 {
@@ -35,8 +36,8 @@ namespace excmg
     std::pair<Piece, std::vector<Description>> piece() const;
 
   private:
-    Vector                sampled(const Vector &v) const;
-    std::array<Vector, 3> flux() const;
+    Vector              sampled(const Vector &v) const;
+    std::vector<Vector> flux() const;
 
     const Stages  &stages;
     const Problem &problem;

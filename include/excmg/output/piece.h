@@ -1,6 +1,6 @@
 #pragma once
 
-#include <excmg/problem/mesh/shape.h>
+#include <excmg/method/level/level.h>
 
 namespace excmg
 {
@@ -18,11 +18,8 @@ namespace excmg
     std::vector<std::vector<double>> values;
   };
 
-  /// Values at consecutive nodes of a box, which are numbered with x fastest.
-  struct Segment
-  {
-    std::int64_t  first_node;
-    std::size_t   n_nodes;
-    const double *values;
-  };
+  /// Collective. See CellWalk::for_each_cell() for @p most_nodes.
+  Piece make_piece(const Level                       &level,
+                   const std::vector<const Vector *> &vectors,
+                   double                             most_nodes);
 } // namespace excmg

@@ -20,7 +20,7 @@ namespace excmg
     Screen(std::ostream &out, std::ostream &warnings, bool is_terminal);
 
     void level_started(unsigned int number, double unknowns) override;
-    void iterated(unsigned int steps, double relative_residual) override;
+    void iterated(unsigned int iterations, double relative_residual) override;
     void level_solved(const LevelResult &result) override;
     void warned(const std::string &text) override;
     void steps_started(std::size_t n_steps) override;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <excmg/method/linear/observer.h>
+#include <excmg/output/output_fields.h>
 #include <excmg/output/output_folder.h>
 #include <excmg/problem/problem.h>
 

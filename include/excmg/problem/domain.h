@@ -1,8 +1,8 @@
 #pragma once
 
 #include <excmg/formula/formula.h>
-#include <excmg/problem/mesh/box.h>
 #include <excmg/problem/cell_data.h>
+#include <excmg/problem/mesh/box.h>
 
 namespace excmg
 {

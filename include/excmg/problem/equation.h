@@ -1,7 +1,7 @@
 #pragma once
 
-#include <excmg/problem/mesh/coarse_mesh.h>
 #include <excmg/problem/field.h>
+#include <excmg/problem/mesh/coarse_mesh.h>
 
 namespace excmg
 {
@@ -47,15 +47,22 @@ namespace excmg
     std::vector<Field *> fields();
 
     /// The entries of the diffusion, and then the reaction.
-    std::vector<Field> coefficients() const;
+    std::vector<Field>            coefficients() const;
+    static constexpr unsigned int reaction_coefficient = 6;
 
     /// One of the fields of every boundary.
     std::vector<Field> on_boundaries(Field Boundary::*field) const;
 
     bool is_nonlinear() const;
 
-    /// Whether both have the same coefficients, capacity and transfers.
+    /// For each boundary, whether it has a Dirichlet condition.
+    std::vector<bool> dirichlet_boundaries() const;
+
+    /// Whether both differ only in their sources and boundary values.
     bool has_matrix_of(const Equation &other) const;
+
+    /// The equation whose matrix is the mass matrix M, with these fixed nodes.
+    Equation mass_term() const;
 
     /// With @p weight times the capacity added to the reaction.
     Equation with_storage(double weight) const;

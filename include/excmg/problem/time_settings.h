@@ -15,7 +15,11 @@ namespace excmg
   /// The `Time` section. An empty optional stands for "automatic".
   struct TimeSettings
   {
+    /// The list of more steps would itself take gigabytes, in the history.
     static constexpr std::size_t most_steps = 10000000;
+
+    /// Times that differ by this share of the run differ only by round-off.
+    static constexpr double same_time = 1e-12;
 
     double end = 1;
     /// A formula in t.

@@ -136,8 +136,8 @@ namespace excmg::assembled
     using Shared = dealii::parallel::shared::Triangulation<dim>;
     std::unique_ptr<dealii::parallel::TriangulationBase<dim>> triangulation;
 
-    // p4est more than doubles the time of refining, and one rank has nothing
-    // to share.
+    // p4est more than doubles the time of refining, and one rank has nothing to
+    // share.
     if constexpr (dim > 1)
       if (on_p4est && communicator.size() > 1)
         triangulation =
@@ -203,10 +203,10 @@ namespace excmg::assembled
             const auto first = static_cast<double>(
               unflatten(numbers[root], domain.box()->cells(0))[d]);
             descend(
-              Member<dim>(triangulation, root, 0), corners(root),
-              [&](const Member<dim> &member, const Corners &reference) {
-                for (const unsigned int v : member.cell()->vertex_indices())
-                  member.cell()->vertex(v)[d] =
+              TreeCell<dim>(triangulation, root, 0), corners(root),
+              [&](const TreeCell<dim> &tree_cell, const Corners &reference) {
+                for (const unsigned int v : tree_cell.cell()->vertex_indices())
+                  tree_cell.cell()->vertex(v)[d] =
                     planes[std::lround(std::ldexp(first + reference[v][d],
                                                   static_cast<int>(level)))] -
                     origin[d];

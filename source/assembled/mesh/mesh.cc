@@ -10,28 +10,27 @@ namespace excmg::assembled
 {
   namespace
   {
-    /// The runs of the first @p n labels, without the negative ones.
-    std::vector<Run> runs_of(const std::vector<double> &labels,
-                             const std::size_t          n)
+    /// The ranges of the first @p n labels, without the negative ones.
+    IndexRanges ranges_of(const std::vector<double> &labels,
+                          const std::size_t          n)
     {
-      std::vector<Run> runs;
+      IndexRanges ranges;
       for (std::size_t i = 0; i < n; ++i)
         if (labels[i] >= 0 && i > 0 && labels[i] == labels[i - 1])
-          ++runs.back().end;
+          ++ranges.back().end;
         else if (labels[i] >= 0)
-          runs.push_back({i, i + 1, static_cast<unsigned int>(labels[i])});
-      return runs;
+          ranges.push_back({i, i + 1, static_cast<unsigned int>(labels[i])});
+      return ranges;
     }
 
   } // namespace
 
   template <int dim>
-  Mesh<dim>::Mesh(const Problem          &problem,
-                  const CoarseCells<dim> &coarse,
+  Mesh<dim>::Mesh(const CoarseCells<dim> &coarse,
                   const unsigned int      level,
                   const Communicator     &communicator)
     : coarse(coarse)
-    , domain(problem.domain)
+    , domain(coarse.domain)
     , level(level)
     , triangulation(coarse.triangulate(level, communicator))
     , dofs(*triangulation)
@@ -39,7 +38,6 @@ namespace excmg::assembled
     distribute_dofs(communicator);
     list_elements();
     list_facets();
-    find_fixed_nodes(problem.equation);
   }
 
   template <int dim>
@@ -70,13 +68,13 @@ namespace excmg::assembled
 
   template <int dim>
   typename Mesh<dim>::Element
-  Mesh<dim>::element(const Member<dim> &member,
-                     const std::int64_t coarse_cell) const
+  Mesh<dim>::element(const TreeCell<dim> &tree_cell,
+                     const std::int64_t   coarse_cell) const
   {
-    Element result{member.cell(), member.shape(), coarse_cell, {}};
+    Element result{tree_cell.cell(), tree_cell.shape(), coarse_cell, {}};
     for (unsigned int v = 0; v < result.shape.n_vertices(); ++v)
       result.nodes[v] =
-        nodes.partitioner->global_to_local(families().node(member, v));
+        nodes.partitioner->global_to_local(tree().node(tree_cell, v));
     return result;
   }
 
@@ -90,11 +88,13 @@ namespace excmg::assembled
     elements.reserve(triangulation->n_locally_owned_active_cells());
     for (unsigned int root = 0; root < coarse.numbers.size(); ++root)
       for_each_descendant(
-        families().root(root), level, [&](const Member<dim> &member) {
-          if (!member.is_owned())
+        tree().root(root), level, [&](const TreeCell<dim> &tree_cell) {
+          if (tree_cell.is_known() && !tree_cell.is_owned())
+            ghost_elements.push_back(element(tree_cell, coarse.numbers[root]));
+          if (!tree_cell.is_owned())
             return;
           const Element &added =
-            elements.emplace_back(element(member, coarse.numbers[root]));
+            elements.emplace_back(element(tree_cell, coarse.numbers[root]));
           for (const unsigned int v : added.cell->vertex_indices())
             {
               nodes.positions[added.nodes[v]] = position(added.cell->vertex(v));
@@ -105,7 +105,7 @@ namespace excmg::assembled
     std::vector<double> parts(nodes.space->size);
     for (std::size_t i = 0; i < parts.size(); ++i)
       parts[i] = domain.part(nodes.coarse_cells[i]);
-    nodes.by_part = runs_of(parts, parts.size());
+    nodes.by_part = ranges_of(parts, parts.size());
   }
 
   template <int dim>
@@ -114,11 +114,11 @@ namespace excmg::assembled
     for (const BoundaryFace &side : domain.faces)
       {
         const unsigned int root  = coarse.indices[side.face.cell];
-        const Shape        shape = families().root(root).shape();
+        const Shape        shape = tree().root(root).shape();
         descend(
-          families().root(root), coarse.corners(root),
-          [&](const Member<dim> &member, const Corners &corners) {
-            const auto &cell  = member.cell();
+          tree().root(root), coarse.corners(root),
+          [&](const TreeCell<dim> &tree_cell, const Corners &corners) {
+            const auto &cell  = tree_cell.cell();
             const auto  on_it = [&](const unsigned int v) {
               return shape.height_above(side.face.number, corners[v]) == 0;
             };
@@ -132,9 +132,9 @@ namespace excmg::assembled
                   all = all &&
                         on_it(cell->reference_cell().face_to_cell_vertices(f, v,
                                                                            1));
-                if (all && member.is_owned())
+                if (all && tree_cell.is_owned())
                   facets.push_back(
-                    {element(member, side.face.cell), f, side.boundary});
+                    {element(tree_cell, side.face.cell), f, side.boundary});
                 if (all)
                   return true;
               }
@@ -144,22 +144,28 @@ namespace excmg::assembled
   }
 
   template <int dim>
-  void Mesh<dim>::find_fixed_nodes(const Equation &equation)
+  FixedNodes Mesh<dim>::find_fixed_nodes(const Equation &equation) const
   {
+    // One more than the last Dirichlet boundary of each node, and 0 for none.
     std::vector<double> latest(nodes.size());
     for (const auto &[element, face, boundary] : facets)
-      if (equation.boundaries[boundary].value)
+      if (equation.boundaries.at(boundary).value)
         for (const unsigned int node : element.nodes_on(face))
           latest[node] = std::max(latest[node], boundary + 1.);
     latest = nodes.greatest(latest);
+
+    FixedNodes fixed;
     for (double &label : latest)
-      nodes.is_fixed.push_back(label-- > 0);
-    nodes.fixed = runs_of(latest, nodes.space->size);
+      fixed.is_fixed.push_back(label-- > 0);
+    fixed.owned = ranges_of(latest, nodes.space->size);
+    return fixed;
   }
 
   template <int dim>
   std::vector<std::int64_t> Mesh<dim>::box_numbers() const
   {
+    EXCMG_ASSERT(domain.box() != nullptr,
+                 "Only the nodes of a box have such numbers.");
     const Box         &box = *domain.box();
     std::vector<Index> indices(nodes.space->size);
     for (unsigned int d = 0; d < dim; ++d)
@@ -184,8 +190,11 @@ namespace excmg::assembled
   std::vector<Weight> Mesh<dim>::weights(const Location    &location,
                                          const unsigned int depth) const
   {
+    EXCMG_ASSERT(
+      depth <= level && domain.is_live(location.cell),
+      "The location is in the domain, with a level so far below this one.");
     const unsigned int root     = coarse.indices[location.cell];
-    Member<dim>        ancestor = families().root(root);
+    TreeCell<dim>      ancestor = tree().root(root);
     const Shape        shape    = ancestor.shape();
     Point point = shape.unmap(coarse.corners(root), location.reference);
     while (ancestor.level() < level - depth)
@@ -209,10 +218,10 @@ namespace excmg::assembled
 
     std::map<std::size_t, double> found;
     descend(ancestor, unit_corners(shape),
-            [&](const Member<dim> &member, const Corners &corners) {
-              if (member.is_known())
+            [&](const TreeCell<dim> &tree_cell, const Corners &corners) {
+              if (tree_cell.is_known())
                 {
-                  const Element known = element(member, location.cell);
+                  const Element known = element(tree_cell, location.cell);
                   for (unsigned int v = 0; v < shape.n_vertices(); ++v)
                     if (known.nodes[v] < nodes.space->size)
                       found[known.nodes[v]] =

@@ -13,6 +13,8 @@ namespace excmg::assembled
                      const std::vector<double>            &values,
                      const dealii::VectorOperation::values operation)
     {
+      EXCMG_ASSERT(values.size() == nodes.size(),
+                   "There is a value for each local node.");
       Ghosted ghosted(nodes.partitioner);
       std::copy(values.begin(), values.end(), ghosted.begin());
       ghosted.compress(operation);
@@ -30,6 +32,7 @@ namespace excmg::assembled
   {
     if (v == nullptr)
       return {};
+    EXCMG_ASSERT(v->space() == space, "The vector is of this level.");
     Ghosted ghosted(partitioner);
     std::copy_n(v->data(), v->size(), ghosted.begin());
     return spread(*this, ghosted);

@@ -144,8 +144,10 @@ namespace excmg
         const std::string name = path_to_string(path);
         if (size == 0)
           refuse(origin, "{} is empty. Copy or save it again.", name);
-        std::string   start(512, '\0');
-        std::ifstream file(path, std::ios::binary);
+        // Every format shows its mark within so many bytes.
+        constexpr std::size_t n_telling_bytes = 512;
+        std::string           start(n_telling_bytes, '\0');
+        std::ifstream         file(path, std::ios::binary);
         file.read(start.data(), static_cast<std::streamsize>(start.size()));
         start.resize(file.gcount());
         check_format(start, name, origin);

@@ -136,8 +136,10 @@ namespace excmg
             reach[d] = std::max(reach[d], std::abs(point[d] - first[d]));
             point[d] = d < dim ? point[d] : 0;
           }
+      // A plane geometry that was turned back lies flat only to round-off.
+      constexpr double flat = 1e-9;
       if (dim < 3 && *std::max_element(reach.begin() + dim, reach.end()) >
-                       1e-9 * std::max(reach[0], reach[1]))
+                       flat * std::max(reach[0], reach[1]))
         refuse(origin,
                "its cells are {}D, but do not lie {}. Turn the geometry. Or, "
                "if they only bound it, put the {} in a physical group too, "

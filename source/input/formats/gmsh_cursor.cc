@@ -1,8 +1,9 @@
-#include <excmg/base/commas.h>
 #include <excmg/base/errors.h>
+#include <excmg/base/messages.h>
 #include <excmg/base/plain_text.h>
 #include <excmg/base/text.h>
 #include <excmg/input/formats/gmsh_cursor.h>
+#include <excmg/input/formats/limits.h>
 
 #include <algorithm>
 #include <cmath>
@@ -85,7 +86,7 @@ namespace excmg
 
   std::int64_t GmshCursor::whole(const double value) const
   {
-    if (value != std::floor(value) || std::abs(value) > 1e15)
+    if (value != std::floor(value) || std::abs(value) > limits::largest_count)
       fail(fmt::format("{} stands where a whole number should", value));
     return static_cast<std::int64_t>(value);
   }

@@ -140,7 +140,7 @@ namespace excmg
           const auto dim =
             static_cast<std::int64_t>(std::clamp(in.written_number(), -1., 4.));
           const auto tag = static_cast<std::int64_t>(
-            std::min(std::abs(in.written_number()), 1e15));
+            std::min(std::abs(in.written_number()), limits::largest_count));
           std::string name = plain_text(in.rest_of_line());
           name.erase(std::remove(name.begin(), name.end(), '"'), name.end());
           file.names[{dim, tag}] = tidy(name);

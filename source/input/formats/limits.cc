@@ -15,9 +15,12 @@ namespace excmg::limits
     /// MPICH's launchers tell how many share this machine.
     unsigned int ranks_on_node()
     {
+      // A larger count is no count of ranks.
+      constexpr double most_ranks = 1e6;
       for (const char *name : {"OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS"})
         if (const char *text = std::getenv(name))
-          if (const double n = to_number(text).value_or(0); n >= 1 && n < 1e6)
+          if (const double n = to_number(text).value_or(0);
+              n >= 1 && n < most_ranks)
             return static_cast<unsigned int>(n);
       return 1;
     }
@@ -28,7 +31,8 @@ namespace excmg::limits
                     const std::string &origin)
   {
     // Asking the system costs more than reading a small file.
-    if (bytes < 1e6)
+    constexpr double small_file = 1e6;
+    if (bytes < small_file)
       return;
     const unsigned int n_ranks = ranks_on_node();
     if (const double available = available_memory(n_ranks); bytes > available)
@@ -62,7 +66,10 @@ namespace excmg::limits
              "a cell reaches from {} to {}. Choose units in which lengths are "
              "between {:g} and {:g}.",
              lower, upper, shortest_length, longest_length);
-    if (upper - lower < 1e-12 * reach)
+
+    // This leaves a cell's width four digits.
+    constexpr double thinnest_share = 1e-12;
+    if (upper - lower < thinnest_share * reach)
       refuse(origin,
              "the cell from {} to {} is too thin for the digits of its "
              "coordinates. Widen it, or move the origin closer.",

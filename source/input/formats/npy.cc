@@ -66,7 +66,7 @@ namespace excmg
           {
             const double n =
               to_number(word.substr(0, word.find('L'))).value_or(0);
-            if (!(n >= 1 && n < 1e15) || n != std::floor(n))
+            if (!(n >= 1 && n < limits::largest_count) || n != std::floor(n))
               refuse(origin,
                      "its shape has the length \"{:.20}\". Save an array that "
                      "is not empty.",
@@ -111,8 +111,9 @@ namespace excmg
       length = 256 * length + static_cast<unsigned char>(bytes[i]);
     if (bytes.size() < start + length)
       refuse(origin, "it ends inside its header. Copy or save it again.");
-    // NumPy's own reader takes 10000 bytes.
-    if (length > 65535)
+    // The longest that format 1 can have. NumPy's own reader takes less.
+    constexpr std::size_t longest_header = 65535;
+    if (length > longest_header)
       refuse(origin, "its header has {} bytes. Save a plain array of numbers.",
              length);
     const std::string header    = tidy(plain_text(bytes.substr(start, length)));

@@ -1,5 +1,6 @@
 #include <excmg/base/errors.h>
 #include <excmg/base/text.h>
+#include <excmg/input/formats/limits.h>
 #include <excmg/input/formats/words.h>
 
 #include <algorithm>
@@ -58,7 +59,8 @@ namespace excmg
                                  to_number(word.substr(0, star)).value_or(0);
     const auto        value =
       to_number(star == std::string::npos ? word : word.substr(star + 1));
-    if (!value || !std::isfinite(*value) || !(copies >= 1 && copies < 1e15) ||
+    if (!value || !std::isfinite(*value) ||
+        !(copies >= 1 && copies < limits::largest_count) ||
         copies != std::floor(copies))
       refuse(place(),
              "\"{:.30}\" is neither a finite number nor count*number.{}", word,

@@ -3,9 +3,9 @@
 #include <excmg/input/formats/grdecl.h>
 #include <excmg/input/formats/limits.h>
 #include <excmg/input/formats/npy.h>
-#include <excmg/input/prm/read_data.h>
 #include <excmg/input/formats/tiff.h>
 #include <excmg/input/formats/ubc.h>
+#include <excmg/input/prm/read_data.h>
 
 #include <cmath>
 

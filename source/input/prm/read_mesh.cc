@@ -1,10 +1,10 @@
-#include <excmg/base/commas.h>
+#include <excmg/base/messages.h>
 #include <excmg/base/text.h>
 #include <excmg/input/formats/files.h>
 #include <excmg/input/formats/gmsh.h>
 #include <excmg/input/formats/limits.h>
-#include <excmg/input/prm/read_mesh.h>
 #include <excmg/input/formats/ubc.h>
+#include <excmg/input/prm/read_mesh.h>
 #include <excmg/problem/mesh/box.h>
 
 #include <cmath>
@@ -74,10 +74,12 @@ namespace excmg
           if (number <= 0)
             refuse(entry.origin(), "it must be positive, not {:g}.{}", number,
                    decimal_comma_hint(entry.text));
+          // A size that was rounded to seven digits must not add a cell.
+          constexpr double rounding = 1e-7;
           for (std::size_t p = 0; p + 1 < axes[d].size(); ++p)
             cells[d].push_back(
               by_size ? std::max(std::ceil((axes[d][p + 1] - axes[d][p]) /
-                                           number * (1 - 1e-7)),
+                                           number * (1 - rounding)),
                                  1.) :
                         number);
           const double on_axis =

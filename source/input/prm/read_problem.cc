@@ -1,9 +1,8 @@
-#include <excmg/base/commas.h>
 #include <excmg/base/messages.h>
 #include <excmg/base/text.h>
 #include <excmg/input/formats/files.h>
-#include <excmg/input/prm/idle_entries.h>
 #include <excmg/input/formats/limits.h>
+#include <excmg/input/prm/idle_entries.h>
 #include <excmg/input/prm/read_data.h>
 #include <excmg/input/prm/read_mesh.h>
 #include <excmg/input/prm/read_physics.h>

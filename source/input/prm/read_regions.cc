@@ -18,6 +18,8 @@ namespace excmg
           const std::size_t                                 n,
           const std::function<void(std::size_t, Points &)> &add_center)
     {
+      // The evaluator is quick on rows of this many points, which stay in
+      // cache.
       constexpr std::size_t batch = 512;
       Field                 field(condition.formula(names), condition.origin());
       // A mask of labels is a condition too, but not 2, or x - 0.5.

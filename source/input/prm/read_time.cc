@@ -14,7 +14,7 @@ namespace excmg
       std::vector<double> times = entry.numbers(constants);
       for (double &t : times)
         {
-          if (std::abs(t - end) <= 1e-12 * end)
+          if (std::abs(t - end) <= TimeSettings::same_time * end)
             t = end;
           if (t < 0 || t > end)
             refuse(entry.origin(),
@@ -67,7 +67,10 @@ namespace excmg
     time.initial_value.may_be_indeterminate = true;
 
     time.tolerance = section.tolerance.positive_number(constants);
-    if (time.tolerance >= 1 || time.tolerance < 1e-10)
+
+    // The steps' own solves leave about this much.
+    constexpr double tightest = 1e-10;
+    if (time.tolerance >= 1 || time.tolerance < tightest)
       refuse(section.tolerance.origin(),
              "it is relative to the range of u, and must lie between 1e-10 and "
              "1. Try 1e-4.");

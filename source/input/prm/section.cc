@@ -1,4 +1,3 @@
-#include <excmg/base/commas.h>
 #include <excmg/base/messages.h>
 #include <excmg/base/text.h>
 #include <excmg/input/formats/files.h>
@@ -155,7 +154,9 @@ namespace excmg
     std::vector<double> values = several_numbers(constants);
     for (double &value : values)
       {
-        if (std::abs(value - std::round(value)) > 1e-9 ||
+        // A formula such as 0.3 / 0.1 is whole only to round-off.
+        constexpr double round_off = 1e-9;
+        if (std::abs(value - std::round(value)) > round_off ||
             std::round(value) < least)
           refuse(origin(), "it takes whole numbers from {} up, not {:g}.",
                  least, value);
@@ -167,6 +168,7 @@ namespace excmg
   std::vector<unsigned int> Entry::counts(const Names       &constants,
                                           const unsigned int least) const
   {
+    // An unsigned int holds this.
     constexpr double          most = 1e9;
     std::vector<unsigned int> result;
     for (const double value : whole_numbers(constants, least))

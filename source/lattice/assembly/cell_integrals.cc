@@ -34,7 +34,8 @@ namespace excmg::lattice
       return integrals;
     }
 
-    /// Gives up on values that are not finite, for sampling to refuse by place.
+    /// For f = X(x) Y(y) Z(z), b_ijk is the product of three 1D integrals. This
+    /// gives up on values that are not finite, for sampling to refuse by place.
     std::optional<Vector>
     integrate_products(const Lattice              &lattice,
                        const std::vector<Product> &products)
@@ -72,6 +73,9 @@ namespace excmg::lattice
       return load;
     }
 
+    /// b_i += the sum of f(x_q) phi_i(x_q) volume / 2^dim over the Gauss
+    /// points: first over the two points along x, and then line by line into
+    /// each edge.
     void add_cell_row(const Grid &grid,
                       CellRow    &cells,
                       double     *scratch,

@@ -1,6 +1,6 @@
 #include <excmg/lattice/assembly/face_integrals.h>
-#include <excmg/lattice/kernels/face_kernel.h>
 #include <excmg/lattice/assembly/face_rule.h>
+#include <excmg/lattice/kernels/face_kernel.h>
 
 namespace excmg::lattice
 {
@@ -16,6 +16,8 @@ namespace excmg::lattice
                        const Vector             *u,
                        const Visit              &visit)
     {
+      // The evaluator is quick on rows of this many points, which stay in
+      // cache.
       constexpr std::size_t       batch_size = 512;
       const std::vector<FaceRule> rules      = face_rules(lattice.dim);
       const auto                  boundary   = [&](const unsigned int b) {

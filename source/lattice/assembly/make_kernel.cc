@@ -1,7 +1,7 @@
 #include <excmg/lattice/assembly/face_integrals.h>
 #include <excmg/lattice/assembly/make_kernel.h>
-#include <excmg/lattice/kernels/separable_kernel.h>
 #include <excmg/lattice/assembly/stencil_assembly.h>
+#include <excmg/lattice/kernels/separable_kernel.h>
 
 namespace excmg::lattice
 {
@@ -36,9 +36,12 @@ namespace excmg::lattice
 
       // A condition may concern other components, which vary on finer levels.
       const Formula all = {Operation::add, {field.formula, field.admissible}};
-      const unsigned int depth =
-        lattice.level - lattice.domain.level_of_constancy(all).value();
-      const auto values = std::make_shared<CellCoefficient>(
+      const unsigned int constant_on =
+        lattice.domain.level_of_constancy(all).value();
+      EXCMG_ASSERT(constant_on <= lattice.level,
+                   "The coefficient is constant on this level's cells.");
+      const unsigned int depth  = lattice.level - constant_on;
+      const auto         values = std::make_shared<CellCoefficient>(
         CellCoefficient::varying(grid, depth));
       const auto is_lead = [&](const unsigned int d, const std::int64_t cell) {
         return cell == grid.axis(d).first ||

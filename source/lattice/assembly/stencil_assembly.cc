@@ -14,8 +14,7 @@ namespace excmg::lattice
       unsigned int trial;
     };
 
-    constexpr unsigned int reaction_field = 6;
-    constexpr unsigned int no_derivative  = 3;
+    constexpr unsigned int no_derivative = 3;
 
     /// For each line, the couplings to the nodes at -1, 0 and +1 along x.
     constexpr std::size_t rows_per_term = 12;
@@ -28,11 +27,15 @@ namespace excmg::lattice
           if (!equation.diffusion[tensor_entry(a, b)].formula.is(0))
             terms.push_back({tensor_entry(a, b), a, b});
       if (!equation.reaction.formula.is(0))
-        terms.push_back({reaction_field, no_derivative, no_derivative});
+        terms.push_back(
+          {Equation::reaction_coefficient, no_derivative, no_derivative});
       return terms;
     }
 
-    /// Sums a term over the two Gauss points along x, into three rows.
+    /// a_ij is the sum of f(x_q) D phi_i(x_q) D phi_j(x_q) volume / 2^dim over
+    /// the Gauss points, and each shape function is a product of 1D ones. So
+    /// that sum is taken axis by axis. This takes the two points along x, into
+    /// three rows.
     void contract_along(const Grid &grid,
                         CellRow    &cells,
                         const Term &term,

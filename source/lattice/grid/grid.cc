@@ -2,22 +2,22 @@
 
 namespace excmg::lattice
 {
-  void RowRuns::add(const Row         &row,
-                    const std::size_t  begin,
-                    const std::size_t  end,
-                    const unsigned int label)
+  void RowRanges::add(const Row         &row,
+                      const std::size_t  begin,
+                      const std::size_t  end,
+                      const unsigned int label)
   {
-    starts.resize(row.slot + 1, runs.size());
+    starts.resize(row.slot + 1, ranges.size());
     if (begin < end)
-      runs.push_back({row.offset + begin, row.offset + end, label});
+      ranges.push_back({row.offset + begin, row.offset + end, label});
   }
 
-  std::vector<bool> RowRuns::marks(const Row &row, const std::size_t n) const
+  std::vector<bool> RowRanges::marks(const Row &row, const std::size_t n) const
   {
     std::vector<bool> result(n);
-    for (const Run &run : of(row))
-      std::fill_n(result.begin() + static_cast<long>(run.begin - row.offset),
-                  run.end - run.begin, true);
+    for (const IndexRange &range : of(row))
+      std::fill_n(result.begin() + static_cast<long>(range.begin - row.offset),
+                  range.end - range.begin, true);
     return result;
   }
 
@@ -28,9 +28,9 @@ namespace excmg::lattice
     , table_width(axis(1).last - axis(1).first + 3)
     , slots(table_width * (axis(2).last - axis(2).first + 3))
   {
-    // Rows start on cache lines.
+    // Each row ends in at least one zero.
     layout->communicator = cells.communicator;
-    layout->row_length   = (nx() + 8) / 8 * 8;
+    layout->row_length   = line_end(nx() + 1);
     const Extent &y      = axis(1);
     const Extent &z      = axis(2);
     for (const bool owned : {true, false})
@@ -45,7 +45,7 @@ namespace excmg::lattice
                   stored_rows.push_back(
                     {j, k, slot * stride(), slot, owned,
                      !owned || y.is_cut(j, 1) || z.is_cut(k, 1), 0,
-                     (nx() + 7) / 8 * 8});
+                     line_end(nx())});
                 }
         (owned ? layout->n_owned : layout->size) =
           (stored_rows.size() + 1) * stride();
@@ -63,23 +63,24 @@ namespace excmg::lattice
             on_cuts[d][side].push_back(row->slot - 1);
   }
 
-  void Grid::set_live(const RowRuns &live)
+  void Grid::set_live(const RowRanges &live)
   {
+    EXCMG_ASSERT(dead.all().empty(), "The live nodes are set once.");
     std::size_t n_nodes = 0;
     for (Row &row : stored_rows)
       {
-        const RowRuns::Range runs = live.of(row);
-        row.begin = static_cast<long>(runs.first->begin - row.offset);
+        const RowRanges::OfRow ranges = live.of(row);
+        row.begin = static_cast<long>(ranges.first->begin - row.offset);
         row.end   = 0;
-        for (const Run &run : runs)
+        for (const IndexRange &range : ranges)
           {
-            dead.add(row, row.end, run.begin - row.offset);
-            row.end = static_cast<long>(run.end - row.offset);
-            n_nodes += row.owned ? run.end - run.begin : 0;
+            dead.add(row, row.end, range.begin - row.offset);
+            row.end = static_cast<long>(range.end - row.offset);
+            n_nodes += row.owned ? range.end - range.begin : 0;
           }
         dead.add(row, row.end, nx());
-        row.begin = row.begin / 8 * 8;
-        row.end   = (row.end + 7) / 8 * 8;
+        row.begin = line_start(row.begin);
+        row.end   = line_end(row.end);
       }
     layout->n_nodes = cells.communicator.sum(static_cast<double>(n_nodes));
   }
@@ -93,8 +94,11 @@ namespace excmg::lattice
 
   void Grid::prefetch(const double *row_values) const
   {
+    // Past these entries, the processor has seen the stream and fetches by
+    // itself.
     constexpr std::size_t most_in_flight = 600;
-    for (std::size_t i = 0; i < std::min(stride(), most_in_flight); i += 8)
+    for (std::size_t i = 0; i < std::min(stride(), most_in_flight);
+         i += line_length)
       __builtin_prefetch(row_values + i);
   }
 

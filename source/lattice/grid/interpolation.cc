@@ -26,6 +26,9 @@ namespace excmg::lattice
                               std::array{quarter[2], quarter[1], quarter[0]}};
     }
 
+    /// Along x. Linear: out(2c) = in(c), and out(2c + 1) = (in(c) + in(c + 1))
+    /// / 2. Quadratic: the parabola through in(2c), in(2c + 1) and in(2c + 2)
+    /// gives out(4c) to out(4c + 3).
     template <bool adds>
     void interpolate_row(const double *in,
                          const long    n_coarse_cells,
@@ -53,6 +56,8 @@ namespace excmg::lattice
       put(2 * n_coarse_cells, in[n_coarse_cells]);
     }
 
+    /// P = Pz x Py x Px: sums up to nine coarse rows with their taps along y
+    /// and z, and interpolates that sum along x.
     template <bool adds>
     void interpolate_rows(const Grid   &fine,
                           const Grid   &coarse,
@@ -60,6 +65,9 @@ namespace excmg::lattice
                           const bool    quadratic,
                           Vector       &result)
     {
+      EXCMG_ASSERT(v.space() == coarse.space() &&
+                     fine.nx() == 2 * coarse.nx() - 1,
+                   "The vector is of the level below.");
       fine.for_each_row(2, [&](const Row &row, double *scratch) {
         const Taps    y   = taps(row.j, quadratic);
         const Taps    z   = taps(row.k, quadratic);
@@ -175,6 +183,7 @@ namespace excmg::lattice
 
   Vector inject(const Grid &fine, const Grid &coarse, const Vector &v)
   {
+    EXCMG_ASSERT(v.space() == fine.space(), "The vector is of the fine level.");
     return collect(fine, coarse, [&](double *out, double *, const Row &row) {
       vector_loop(0L, coarse.nx(),
                   [=, in = owned_row(fine, v, 2 * row.j, 2 * row.k)](
@@ -182,8 +191,11 @@ namespace excmg::lattice
     });
   }
 
+  // Full weighting: the weights 1/2, 1, 1/2 along each axis, first across the
+  // nine rows and then along their sum.
   Vector restrict(const Grid &fine, const Grid &coarse, const Vector &v)
   {
+    EXCMG_ASSERT(v.space() == fine.space(), "The vector is of the fine level.");
     return collect(fine, coarse, [&](double *out, double *sum, const Row &row) {
       std::array<const double *, 9> rows{};
       for (int n = 0; n < 9; ++n)

@@ -2,55 +2,10 @@
 
 namespace excmg::lattice
 {
-  namespace
-  {
-    /// Where the nodes of a `Value` face start or end on a row.
-    struct Edge
-    {
-      std::int64_t node;
-      unsigned int boundary;
-      int          change;
-
-      bool operator<(const Edge &other) const { return node < other.node; }
-    };
-
-    /// Gives each stretch between edges to the latest boundary that covers it.
-    void overlay(std::vector<Edge> &edges,
-                 const Row         &row,
-                 RowRuns           &fixed,
-                 RowRuns           &contested)
-    {
-      std::sort(edges.begin(), edges.end());
-      std::map<unsigned int, int> covering;
-      bool                        is_open = false;
-      Run                         open{};
-      for (std::size_t e = 0; e < edges.size(); ++e)
-        {
-          covering[edges[e].boundary] += edges[e].change;
-          if (covering[edges[e].boundary] == 0)
-            covering.erase(edges[e].boundary);
-          if (e + 1 < edges.size() && edges[e + 1].node == edges[e].node)
-            continue;
-          if (covering.size() > 1)
-            contested.add(row, edges[e].node, edges[e + 1].node);
-          if (is_open &&
-              (covering.empty() || covering.rbegin()->first != open.label))
-            {
-              fixed.add(row, open.begin, edges[e].node, open.label);
-              is_open = false;
-            }
-          if (!is_open && !covering.empty())
-            open = {static_cast<std::size_t>(edges[e].node), 0,
-                    covering.rbegin()->first};
-          is_open = !covering.empty();
-        }
-    }
-  } // namespace
-
-  Lattice::Lattice(const Problem     &problem,
+  Lattice::Lattice(const Domain      &domain,
                    const unsigned int level,
                    const Block       &block)
-    : domain(problem.domain)
+    : domain(domain)
     , level(level)
     , dim(domain.dim())
     , coarse_cells(domain.box()->cells(0))
@@ -76,7 +31,6 @@ namespace excmg::lattice
       });
     layout = grid;
     find_live_nodes(*grid);
-    find_fixed_nodes(problem.equation, *grid);
   }
 
   std::vector<std::int64_t> Lattice::coarse_rows_at(const std::int64_t j,
@@ -128,25 +82,6 @@ namespace excmg::lattice
     grid.set_live(live_nodes);
   }
 
-  void Lattice::find_fixed_nodes(const Equation &equation, Grid &grid)
-  {
-    std::vector<std::vector<Edge>> edges(grid.rows().size());
-    for (const auto &[face, boundary] : domain.faces)
-      if (equation.boundaries[boundary].value)
-        {
-          const auto [begin, end] = nodes_on(face);
-          for (std::int64_t k = begin[2]; k < end[2]; ++k)
-            for (std::int64_t j = begin[1]; j < end[1]; ++j)
-              {
-                std::vector<Edge> &list = edges[grid.find(j, k)->slot - 1];
-                list.insert(list.end(),
-                            {{begin[0], boundary, 1}, {end[0], boundary, -1}});
-              }
-        }
-    for (const Row &row : grid.rows())
-      overlay(edges[row.slot - 1], row, grid.fixed, contested_nodes);
-  }
-
   std::pair<Index, Index> Lattice::range_on(const Face &face,
                                             const bool  of_nodes) const
   {
@@ -181,6 +116,14 @@ namespace excmg::lattice
     return domain.is_live(coarse_cell(cell));
   }
 
+  std::optional<Index> Lattice::live_cell_at(const Index &node) const
+  {
+    for (unsigned int c = 0; c < 1U << dim; ++c)
+      if (is_live(cell_at(node, c)))
+        return cell_at(node, c);
+    return std::nullopt;
+  }
+
   void Lattice::set_node_row(Sampler &sampler) const
   {
     std::vector<std::int64_t> columns(grid().nx());
@@ -189,11 +132,13 @@ namespace excmg::lattice
     sampler.set_row(planes[0], columns);
   }
 
-  void Lattice::sample_node_row(Sampler &sampler, const Row &row) const
+  void Lattice::sample_node_row(Sampler      &sampler,
+                                const Row    &row,
+                                const double *u) const
   {
     const Index cell = {0, std::min(row.j >> level, coarse_cells[1] - 1),
                         std::min(row.k >> level, coarse_cells[2] - 1)};
     sampler.sample_row(planes[1][row.j], planes[2][row.k],
-                       flatten(cell, coarse_cells));
+                       flatten(cell, coarse_cells), u);
   }
 } // namespace excmg::lattice

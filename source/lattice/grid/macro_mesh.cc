@@ -1,3 +1,4 @@
+#include <excmg/base/assertion.h>
 #include <excmg/lattice/grid/macro_mesh.h>
 
 #include <deal.II/distributed/tria.h>
@@ -22,6 +23,7 @@ namespace excmg::lattice
 
   void MacroMesh::choose_cuts(const unsigned int finest)
   {
+    // Every rank solves such a level whole in a fraction of a second.
     constexpr std::int64_t most_uncut_nodes = 300000;
     const std::int64_t     n_ranks          = communicator.size();
     double                 fewest_rows      = INFINITY;
@@ -43,7 +45,9 @@ namespace excmg::lattice
             const std::int64_t nz     = std::min(n_ranks / ny, cells[2]);
             const double       n_rows = rows(1, ny) * rows(2, nz);
             // A finer cut leaves more levels whole, so it must gain something.
-            if (n_rows < fewest_rows * (level == cut_level ? 1 : 0.9))
+            constexpr double worthwhile_share = 0.9;
+            if (n_rows <
+                fewest_rows * (level == cut_level ? 1 : worthwhile_share))
               {
                 fewest_rows = n_rows;
                 cut_level   = level;
@@ -65,7 +69,7 @@ namespace excmg::lattice
     for (const auto &cell : mesh.active_cell_iterators())
       if (cell->is_locally_owned())
         {
-          AssertThrow(!own_block, dealii::ExcInternalError());
+          EXCMG_ASSERT(!own_block, "A rank gets at most one block.");
           own_block = {0, std::lround(cell->vertex(0)[0]),
                        std::lround(cell->vertex(0)[1])};
           for (const unsigned int f : cell->face_indices())

@@ -15,9 +15,22 @@ namespace excmg::lattice
       double                        stiffness_z;
     };
 
-    /// Each cell gives one term to its left node and one to its right. Keeping
-    /// those apart lets the loop vectorize, and one loop over all quadrants
-    /// shares their loads and differences.
+    /**
+     * With the 1D mass and stiffness matrices M and S, a cell's matrix is
+     *
+     *   kx Sx My Mz + Mx (ky Sy Mz + kz My Sz + c My Mz).
+     *
+     * The factors along y and z come first, on the cell's left (0) and right
+     * (1) face:
+     *
+     *   mass = My Mz u,   across = (ky Sy Mz + kz My Sz + c My Mz) u.
+     *
+     * With along = kx (mass0 - mass1), its left node then gets h/6 (2 across0 +
+     * across1) + along / h, and its right node the mirror image.
+     *
+     * Keeping those two terms apart lets the loop vectorize, and one loop over
+     * all quadrants shares their loads and differences.
+     */
     template <int n_quadrants, bool reacts>
     void apply_cells(const std::array<const double *, 9> &rows,
                      const std::array<Quadrant, 4>       &quadrants,
@@ -131,20 +144,23 @@ namespace excmg::lattice
             quadrant.k[c] = coefficients[c]->row(y.cell, z.cell);
         }
 
-    double    *to_right = scratch + 8;
+    double    *to_right = scratch + line_length;
     double    *to_left  = to_right + grid.stride();
-    const long first    = std::max(begin - 1, 0L) / 8 * 8;
+    const long first    = line_start(std::max(begin - 1, 0L));
     to_right[first - 1] = 0;
     const bool reacts   = !coefficients[3]->is_zero();
     (grid.axis(2).is_flat() ?
        (reacts ? apply_cells<2, true> : apply_cells<2, false>) :
        (reacts ? apply_cells<4, true> : apply_cells<4, false>))(
       rows, quadrants, sixth_widths.data(), inverse_widths.data(), first,
-      (end + 7) / 8 * 8, to_left, to_right);
+      line_end(end), to_left, to_right);
     vector_loop(begin, end,
                 [=](const long i) { out[i] = to_left[i] + to_right[i - 1]; });
   }
 
+  // The entries of the matrix above. For the row of nodes that a cell couples
+  // to, its tridiagonal part along x is along (1, -1) + across (2, 1), for the
+  // node itself and for the other one.
   Stencil CellKernel::stencil(const Row &row, double *scratch) const
   {
     const std::size_t stride = grid.stride();

@@ -26,6 +26,8 @@ namespace excmg::lattice
     });
   }
 
+  // Adds the sum of m_ij u_j, where m_ij is the integral of the transfer
+  // coefficient times the shape functions i and j over the faces.
   void FaceKernel::apply(const Row    &row,
                          const double *u,
                          double       *out,

@@ -2,6 +2,7 @@
 
 namespace excmg::lattice
 {
+  // B_ii is the sum of |A_ij| over j.
   void Kernel::bound(const Row &row, double *out, double *scratch) const
   {
     const Stencil a = stencil(row, scratch);

@@ -15,8 +15,8 @@ namespace excmg::lattice
       return coefficients;
     }
 
-    /// The nine rows around one, their factors along y and z, and where the
-    /// two sums over them go.
+    /// The nine rows around one, their factors along y and z, and where the two
+    /// sums over them go.
     struct Across
     {
       std::array<const double *, 9> rows;
@@ -30,8 +30,9 @@ namespace excmg::lattice
       double                       *with_stiffness;
     };
 
-    /// Applies the y and z factors to the rows [first, last) of the nine. The
-    /// stiffness acts on differences, so that a constant gives exactly zero.
+    /// m = My Mz u and s = (ky Sy Mz + kz My Sz + c My Mz) u, from the rows
+    /// [first, last) of the nine. The stiffness acts on differences, so that a
+    /// constant gives exactly zero.
     template <int first, int last>
     void apply_across(const Across &a)
     {
@@ -95,6 +96,9 @@ namespace excmg::lattice
         }
   }
 
+  // A u = kx Sx m + Mx s, with m and s as above. On cells of the widths h, the
+  // rows of Sx are (-1/h, 1/h + 1/h', -1/h'), and those of Mx (h, 2 h + 2 h',
+  // h') / 6.
   void SeparableKernel::apply(const Row    &row,
                               const double *u,
                               double       *out,
@@ -119,12 +123,13 @@ namespace excmg::lattice
         }
 
       // Whole cache lines leave no scalar tail, and padding reads as zero.
-      double      *m     = scratch + 8;
-      double      *s     = m + grid.stride();
-      const long   low   = begin / 8 * 8;
-      const long   high  = (end + 7) / 8 * 8;
-      const long   first = std::max(low - 8, 0L);
-      const long   last  = std::min(high + 8, static_cast<long>(grid.stride()));
+      double    *m     = scratch + line_length;
+      double    *s     = m + grid.stride();
+      const long low   = line_start(begin);
+      const long high  = line_end(end);
+      const long first = std::max(low - line_length, 0L);
+      const long last =
+        std::min(high + line_length, static_cast<long>(grid.stride()));
       const Across across = {rows,
                              mass,
                              stiffness,
@@ -155,7 +160,9 @@ namespace excmg::lattice
   void SeparableKernel::bound(const Row &row, double *out, double *) const
   {
     // An element's largest eigenvalue belongs to the mode that alternates along
-    // its stiffest axis alone. That is a third less than Gershgorin's on cubes.
+    // its stiffest axis alone. So each of its nodes gets (4 max(k_d / h_d^2) +
+    // |c|) times its share of the volume. That is a third less than
+    // Gershgorin's on cubes.
     std::fill_n(out, grid.nx(), 0.);
     for (const Side &z : Sides(grid.axis(2), row.k))
       for (const Side &y : Sides(grid.axis(1), row.j))

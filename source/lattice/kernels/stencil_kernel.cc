@@ -4,8 +4,14 @@ namespace excmg::lattice
 {
   namespace
   {
-    /// Adds the terms of one plane of nine neighbours. All 27 at once would
-    /// need more pointers than there are registers.
+    /// A row of the stencil has 14 numbers a node, so each of three loops
+    /// fetches five cache lines of the next row for each line that it works on.
+    constexpr int lines_ahead = 5;
+
+    /// (A u)_i is the sum of a_ij u_j, or with @p differences, r_i u_i plus the
+    /// sum of a_ij (u_j - u_i), where r_i is the sum of the row. This adds the
+    /// terms of one plane of nine neighbours, since all 27 would need more
+    /// pointers than there are registers.
     template <bool differences, int plane>
     void apply_plane(const Stencil                    &a,
                      const std::array<std::size_t, 9> &offsets,
@@ -21,7 +27,7 @@ namespace excmg::lattice
                                                   u + offsets[3 * plane + 2]};
       std::array<const double *, 9>       entries{};
       std::copy_n(&a[std::size_t(9) * plane], 9, entries.begin());
-      loop_and_prefetch<5>(begin, end, ahead, [=](const long i) {
+      loop_and_prefetch<lines_ahead>(begin, end, ahead, [=](const long i) {
         double sum = plane == 1 ? 0 : out[i];
 #pragma GCC unroll 9
         for (int n = 0; n < 9; ++n)
@@ -46,7 +52,7 @@ namespace excmg::lattice
                        const double                     *next_row)
     {
       // The next row's couplings lie together, and each loop fetches a part.
-      const long part = 5 * (end - begin);
+      const long part = lines_ahead * (end - begin);
       apply_plane<differences, 1>(a, offsets, u, out, begin, end, next_row);
       if (flat)
         return;
@@ -93,7 +99,7 @@ namespace excmg::lattice
       vectorized([&] {
         apply_stencil<differences>(
           stored(offsets), offsets, grid.axis(2).is_flat(), u, out,
-          begin / 8 * 8, (end + 7) / 8 * 8,
+          line_start(begin), line_end(end),
           values.data() + place(row.offset + grid.stride(), center));
       });
     };

@@ -8,6 +8,19 @@ namespace excmg::lattice
 {
   namespace
   {
+    /// An odd stride, which follows no pattern of a refined grid, that takes
+    /// about half of @p most out of @p n items.
+    template <typename Integer>
+    Integer sampling_stride(const Integer n, const int most)
+    {
+      return n / most * 2 + 1;
+    }
+
+    /// Some thousand samples tell a quantile to a few percent.
+    constexpr int most_rows         = 400;
+    constexpr int most_along_row    = 64;
+    constexpr int most_coarse_cells = 4000;
+
     /// The diffusion along an axis that explains a node's coupling to the next
     /// plane. Zero if there is no such plane.
     double apparent_diffusion(const Grid        &grid,
@@ -64,8 +77,8 @@ namespace excmg::lattice
         Anisotropy result;
         for (const unsigned int d : axes)
           {
-            const double low    = quantile(d, 0.2);
-            const double high   = quantile(d, 0.8);
+            const double low    = quantile(d, outliers);
+            const double high   = quantile(d, 1 - outliers);
             result.diffusion[d] = std::exp(high);
             result.spread = std::max(result.spread, std::exp((high - low) / 2));
           }
@@ -73,6 +86,10 @@ namespace excmg::lattice
       }
 
     private:
+      /// The share of the samples that is passed over at either end.
+      static constexpr double outliers = 0.2;
+
+      /// Steps of 5%, for proportions up to e^20 either way.
       static constexpr long   n_bins    = 801;
       static constexpr double bin_width = 0.05;
 
@@ -100,11 +117,12 @@ namespace excmg::lattice
     Proportions proportions(axes);
     LargeArray  scratch(Kernel::stencil_scratch * grid.stride());
     for (std::size_t r = 0; r < grid.rows().size();
-         r += grid.rows().size() / 400 * 2 + 1)
+         r += sampling_stride(grid.rows().size(), most_rows))
       {
         const Row    &row = grid.rows()[r];
         const Stencil a   = kernel.stencil(row, scratch.data());
-        for (long i = 0; i < grid.nx(); i += grid.nx() / 64 * 2 + 1)
+        for (long i = 0; i < grid.nx();
+             i += sampling_stride(grid.nx(), most_along_row))
           proportions.add([&](const unsigned int d) {
             return apparent_diffusion(grid, a, {i, row.j, row.k}, d);
           });
@@ -117,7 +135,8 @@ namespace excmg::lattice
   {
     Points             points;
     const std::int64_t n_cells = domain.mesh().n_cells();
-    for (std::int64_t cell = 0; cell < n_cells; cell += n_cells / 4000 * 2 + 1)
+    for (std::int64_t cell = 0; cell < n_cells;
+         cell += sampling_stride(n_cells, most_coarse_cells))
       if (domain.is_live(cell))
         points.add(domain.mesh().center(cell), cell, 1);
     Sampler diffusion(domain,

@@ -3,15 +3,24 @@
 
 namespace excmg::lattice
 {
-  AxisTransfer::AxisTransfer(std::shared_ptr<const Grid> fine,
-                             const unsigned int          axis,
-                             std::vector<std::int64_t>   kept_planes)
+  AxisTransfer::AxisTransfer(std::shared_ptr<const Grid>      fine,
+                             std::shared_ptr<const RowRanges> fine_fixed,
+                             const unsigned int               axis,
+                             std::vector<std::int64_t>        kept_planes)
     : axis(axis)
     , fine_grid(std::move(fine))
     , kept(std::move(kept_planes))
     , coarse_below(fine_grid->axis(axis).n_nodes)
     , halves(2 * kept.size() == coarse_below.size() + 1)
+    , fixed_on_fine(std::move(fine_fixed))
   {
+    EXCMG_ASSERT(
+      kept.front() == 0 &&
+        std::adjacent_find(kept.begin(), kept.end(),
+                           [](const std::int64_t a, const std::int64_t b) {
+                             return b != a + 1 && b != a + 2;
+                           }) == kept.end(),
+      "The first plane stays, and no two planes in a row go.");
     for (std::size_t c = 0; c < kept.size(); ++c)
       std::fill_n(&coarse_below[kept[c]],
                   std::min<std::size_t>(2, coarse_below.size() - kept[c]), c);
@@ -49,19 +58,22 @@ namespace excmg::lattice
         return found;
       });
 
+    const auto fixed = std::make_shared<RowRanges>();
     for (const Row &row : grid->rows())
       if (const Row *same =
             fine_row(row, axis == 0 ? 0 : kept[row.index(axis)]))
-        for (const Run &run : fine_grid->fixed.of(*same))
+        for (const IndexRange &range : fixed_on_fine->of(*same))
           {
             const auto begin =
-              static_cast<std::int64_t>(run.begin - same->offset);
-            const auto end = static_cast<std::int64_t>(run.end - same->offset);
-            grid->fixed.add(
+              static_cast<std::int64_t>(range.begin - same->offset);
+            const auto end =
+              static_cast<std::int64_t>(range.end - same->offset);
+            fixed->add(
               row, axis > 0 ? begin : below(begin) + (is_kept(begin) ? 0 : 1),
               axis > 0 ? end : below(end - 1) + 1);
           }
-    coarse = grid;
+    coarse          = grid;
+    fixed_on_coarse = fixed;
   }
 
   double AxisTransfer::linear_weight(const std::int64_t node) const
@@ -103,18 +115,18 @@ namespace excmg::lattice
   void AxisTransfer::for_fixed_beside_free(
     const Row &row, const std::function<void(long, unsigned int)> &visit) const
   {
-    for (const Run &run : fine_grid->fixed.of(row))
+    for (const IndexRange &range : fixed_on_fine->of(row))
       for (const unsigned int side : {0, 1})
         {
           const long step = side == 0 ? -1 : 1;
           const Row *other =
             axis == 0 ? &row : fine_row(row, row.index(axis) + step);
-          const auto fixed = other != nullptr ?
-                               fine_grid->fixed.of(*other) :
-                               RowRuns::Range{nullptr, nullptr};
-          const Run *next  = fixed.begin();
-          for (auto i = static_cast<long>(run.begin - row.offset);
-               i < static_cast<long>(run.end - row.offset); ++i)
+          const auto        fixed = other != nullptr ?
+                                      fixed_on_fine->of(*other) :
+                                      RowRanges::OfRow{nullptr, nullptr};
+          const IndexRange *next  = fixed.begin();
+          for (auto i = static_cast<long>(range.begin - row.offset);
+               i < static_cast<long>(range.end - row.offset); ++i)
             {
               const std::size_t entry = (other != nullptr ? other->offset : 0) +
                                         i + (axis == 0 ? step : 0);
@@ -137,6 +149,8 @@ namespace excmg::lattice
     }) == 0;
   }
 
+  // The weight of a side is its pull, -sum(a_ij) over that plane, over the
+  // pulls of both sides.
   void AxisTransfer::adapt_to(const Kernel &kernel)
   {
     const Grid                &grid    = *fine_grid;
@@ -187,6 +201,8 @@ namespace excmg::lattice
     });
   }
 
+  // out(c) = high(p - 1) in(p - 1) + in(p) + low(p + 1) in(p + 1), where p is
+  // the fine plane of c.
   void AxisTransfer::restrict_row(const Row    &row,
                                   double       *out,
                                   const double *fine) const
@@ -233,11 +249,13 @@ namespace excmg::lattice
   {
     coarse->for_each_row(0, [&](const Row &row, double *) {
       restrict_row(row, &coarse_vector[row.offset], fine.data());
-      coarse->fixed.clear(row, coarse_vector.data());
+      fixed_on_coarse->clear(row, coarse_vector.data());
     });
     coarse->sum_shared(coarse_vector.data(), axis);
   }
 
+  // out(p) = in(c) on a plane that is kept, and else low(p) in(c) + high(p)
+  // in(c + 1), where c is the coarse plane at or below p.
   void AxisTransfer::prolong(Vector       &fine,
                              const Vector &coarse_vector,
                              const bool    keep) const

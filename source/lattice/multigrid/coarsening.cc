@@ -1,10 +1,10 @@
+#include <excmg/lattice/grid/interpolation.h>
+#include <excmg/lattice/kernels/separable_kernel.h>
 #include <excmg/lattice/multigrid/anisotropy.h>
 #include <excmg/lattice/multigrid/coarsening.h>
 #include <excmg/lattice/multigrid/coarsening_plan.h>
 #include <excmg/lattice/multigrid/galerkin.h>
 #include <excmg/lattice/multigrid/grid_operator.h>
-#include <excmg/lattice/grid/interpolation.h>
-#include <excmg/lattice/kernels/separable_kernel.h>
 
 #include <deque>
 
@@ -46,10 +46,12 @@ namespace excmg::lattice
     class HalvingTransfer : public Transfer
     {
     public:
-      HalvingTransfer(std::shared_ptr<const Grid> fine,
-                      std::shared_ptr<const Grid> coarse)
+      HalvingTransfer(std::shared_ptr<const Grid>      fine,
+                      std::shared_ptr<const Grid>      coarse,
+                      std::shared_ptr<const RowRanges> coarse_fixed)
         : fine_grid(std::move(fine))
         , coarse_grid(std::move(coarse))
+        , coarse_fixed(std::move(coarse_fixed))
       {
       }
 
@@ -58,7 +60,7 @@ namespace excmg::lattice
         coarse = Vector();
         coarse = lattice::restrict(*fine_grid, *coarse_grid, fine);
         for (const Row &row : coarse_grid->rows())
-          coarse_grid->fixed.clear(row, coarse.data());
+          coarse_fixed->clear(row, coarse.data());
       }
 
       void prolong(Vector &fine, const Vector &coarse) const override
@@ -67,14 +69,40 @@ namespace excmg::lattice
       }
 
     private:
-      std::shared_ptr<const Grid> fine_grid;
-      std::shared_ptr<const Grid> coarse_grid;
+      std::shared_ptr<const Grid>      fine_grid;
+      std::shared_ptr<const Grid>      coarse_grid;
+      std::shared_ptr<const RowRanges> coarse_fixed;
     };
+
+    /// See Coarsening::lowest_smoothed. The separable bound is sharp, so on
+    /// cubes the modes that alternate fill the spectrum from a quarter up. The
+    /// mass matrix of each axis that stays halves that.
+    double lowest_smoothed_if_separable(const Grid &grid, const Plan &plan)
+    {
+      double lowest = 0.25;
+      for (unsigned int d = 0; d < 3; ++d)
+        if (static_cast<std::int64_t>(plan[d].size()) == grid.axis(d).n_nodes &&
+            !grid.axis(d).is_flat())
+          lowest /= 2;
+      return lowest;
+    }
+
+    /// Where nodes disagree on the stiff axis by more than twofold, the
+    /// smoother must reach further down. Past this factor its degree costs more
+    /// than it saves.
+    double lowest_smoothed_for(const Anisotropy &anisotropy)
+    {
+      constexpr double furthest = 2.5;
+      return Coarsening::usual_lowest_smoothed /
+             std::clamp(anisotropy.spread / 2, 1., furthest);
+    }
 
   } // namespace
 
-  std::optional<Coarsening> coarsen(const std::shared_ptr<const Grid> &grid,
-                                    const Kernel                      &kernel)
+  std::optional<Coarsening>
+  coarsen(const std::shared_ptr<const Grid>      &grid,
+          const std::shared_ptr<const RowRanges> &fixed,
+          const Kernel                           &kernel)
   {
     const auto      *separable = dynamic_cast<const SeparableKernel *>(&kernel);
     const Anisotropy anisotropy =
@@ -85,32 +113,27 @@ namespace excmg::lattice
         measure_anisotropy(*grid, kernel);
     const auto plan = plan_coarsening(grid->block(), anisotropy.diffusion);
 
-    // The separable bound is sharp, but the mass matrix of each axis that stays
-    // weakens the modes that alternate along it. Where nodes disagree on which
-    // axis is the stiff one, the smoother must reach further down too.
-    double lowest_smoothed =
-      separable != nullptr ? 0.25 :
-                             0.15 / std::clamp(anisotropy.spread / 2, 1., 2.5);
-    for (unsigned int d = 0; d < 3 && separable != nullptr && plan; ++d)
-      if (static_cast<std::int64_t>((*plan)[d].size()) ==
-            grid->axis(d).n_nodes &&
-          !grid->axis(d).is_flat())
-        lowest_smoothed /= 2;
     if (!plan)
       return std::nullopt;
+    const double lowest_smoothed =
+      separable != nullptr ? lowest_smoothed_if_separable(*grid, *plan) :
+                             lowest_smoothed_for(anisotropy);
 
     auto                        transfers = std::make_unique<AxisTransfers>();
     std::shared_ptr<const Grid> coarse    = grid;
-    std::unique_ptr<Kernel>     product;
+    std::shared_ptr<const RowRanges> coarse_fixed = fixed;
+    std::unique_ptr<Kernel>          product;
     for (const unsigned int d : {2, 1, 0})
       {
         const std::vector<std::int64_t> &kept = (*plan)[d];
         if (static_cast<std::int64_t>(kept.size()) == grid->axis(d).n_nodes)
           continue;
         const Kernel &fine = product ? *product : kernel;
-        AxisTransfer &step = transfers->steps.emplace_back(coarse, d, kept);
-        coarse             = step.coarse_grid();
-        separable          = dynamic_cast<const SeparableKernel *>(&fine);
+        AxisTransfer &step =
+          transfers->steps.emplace_back(coarse, coarse_fixed, d, kept);
+        coarse_fixed = step.coarse_fixed();
+        coarse       = step.coarse_grid();
+        separable    = dynamic_cast<const SeparableKernel *>(&fine);
         if (separable != nullptr && coarse->nx() > 1 &&
             step.respects_fixed_nodes())
           product =
@@ -124,10 +147,11 @@ namespace excmg::lattice
     const bool is_linear =
       dynamic_cast<const SeparableKernel *>(product.get()) != nullptr;
     Coarsening result{
-      std::make_unique<GridOperator>(coarse, std::move(product)),
+      std::make_unique<GridOperator>(coarse, coarse_fixed, std::move(product)),
       std::move(transfers), lowest_smoothed};
     if (is_linear && halves_evenly(grid->block(), *plan))
-      result.transfer = std::make_unique<HalvingTransfer>(grid, coarse);
+      result.transfer =
+        std::make_unique<HalvingTransfer>(grid, coarse, coarse_fixed);
     return result;
   }
 } // namespace excmg::lattice

@@ -44,8 +44,13 @@ namespace excmg::lattice
 
     // A grid that is hardly smaller is hardly worth its cost. Then the reach
     // grows, as far as the smoother can bear.
-    Plan plan;
-    for (const double reach : {1.5, 2.1, 3.})
+    constexpr double worthwhile_share = 0.7;
+
+    // Cells up to these multiples of the thinnest go. Each doubles the
+    // anisotropy that the one before leaves.
+    constexpr std::array reaches = {1.5, 2.1, 3.};
+    Plan                 plan;
+    for (const double reach : reaches)
       {
         double share_kept = 1;
         for (unsigned int d = 0; d < 3; ++d)
@@ -55,7 +60,7 @@ namespace excmg::lattice
             share_kept *= static_cast<double>(plan[d].size()) /
                           static_cast<double>(block.axes[d].n_nodes);
           }
-        if (share_kept < 0.7)
+        if (share_kept < worthwhile_share)
           break;
       }
 

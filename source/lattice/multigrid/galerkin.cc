@@ -1,11 +1,13 @@
-#include <excmg/lattice/multigrid/galerkin.h>
 #include <excmg/lattice/kernels/stencil_kernel.h>
+#include <excmg/lattice/multigrid/galerkin.h>
 
 namespace excmg::lattice
 {
   namespace
   {
-    /// A coarse row across y or z: a weighted sum of whole fine rows.
+    /// (P^T A P)_IJ is the sum of P_iI a_ij P_jJ, over the fine nodes i and j
+    /// at or next to I and J along the axis. Across y or z, that is a weighted
+    /// sum of whole fine rows.
     void product_across(const Kernel       &kernel,
                         const AxisTransfer &transfer,
                         const Row          &row,
@@ -60,7 +62,8 @@ namespace excmg::lattice
         }
     }
 
-    /// A coarse row along x: for each row beside it, a tridiagonal product.
+    /// The same along x: for each row beside this one, a product of three
+    /// tridiagonal matrices.
     void product_along(const Kernel       &kernel,
                        const AxisTransfer &transfer,
                        const Row          &row,

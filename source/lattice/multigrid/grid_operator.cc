@@ -1,13 +1,15 @@
+#include <excmg/lattice/kernels/separable_kernel.h>
 #include <excmg/lattice/multigrid/coarsening.h>
 #include <excmg/lattice/multigrid/grid_operator.h>
-#include <excmg/lattice/kernels/separable_kernel.h>
 #include <excmg/lattice/multigrid/trilinos_inverse.h>
 
 namespace excmg::lattice
 {
-  GridOperator::GridOperator(std::shared_ptr<const Grid> given_grid,
-                             std::unique_ptr<Kernel>     kernel)
+  GridOperator::GridOperator(std::shared_ptr<const Grid>      given_grid,
+                             std::shared_ptr<const RowRanges> fixed,
+                             std::unique_ptr<Kernel>          kernel)
     : grid(std::move(given_grid))
+    , fixed(std::move(fixed))
     , layout(grid->space())
     , kernel(std::move(kernel))
   {
@@ -15,6 +17,9 @@ namespace excmg::lattice
 
   double GridOperator::apply(Vector &dst, const Vector &src) const
   {
+    EXCMG_ASSERT(&dst != &src && src.space() == layout && dst.space() == layout,
+                 "A product goes from one vector of its grid to another.");
+
     // The blocks' terms of src^T A src add up, with no regard to ownership.
     const double product = grid->sum_over_rows(
       Kernel::apply_scratch, [&](const Row &row, double *scratch) {
@@ -25,7 +30,7 @@ namespace excmg::lattice
                      [out, in = src.data() + row.offset](const long i) {
                        return in[i] * out[i];
                      });
-        grid->fixed.clear(row, dst.data());
+        fixed->clear(row, dst.data());
         return sum;
       });
     grid->sum_shared(dst.data());
@@ -40,6 +45,9 @@ namespace excmg::lattice
                            const Vector  &src,
                            const Combine &combine) const
   {
+    EXCMG_ASSERT(&dst != &src && src.space() == layout &&
+                   dst.space() == layout && b.space() == layout,
+                 "A product goes from one vector of its grid to another.");
     grid->for_each_row(1 + Kernel::apply_scratch,
                        [&](const Row &row, double *product) {
                          grid->prefetch(b.data() + row.offset);
@@ -48,7 +56,7 @@ namespace excmg::lattice
                          if (&dst != &b)
                            grid->prefetch_next(row, dst.data());
                          combine(row, row.owned ? 1. : 0., product);
-                         grid->fixed.clear(row, dst.data());
+                         fixed->clear(row, dst.data());
                        });
     grid->sum_shared(dst.data());
   }
@@ -80,6 +88,8 @@ namespace excmg::lattice
       });
   }
 
+  // x_i += defect_i / a_ii where i has that parity. A factor of 0 or 1 in the
+  // place of a stride lets the loop vectorize.
   void GridOperator::relax_alternate_nodes(const Row    &row,
                                            const long    parity,
                                            const double *defect,
@@ -92,7 +102,7 @@ namespace excmg::lattice
                             (static_cast<int>(i - parity) & 1) ^ 1) *
                           d[i] * defect[i];
                 });
-    grid->fixed.clear(row, x.data());
+    fixed->clear(row, x.data());
   }
 
   void GridOperator::gauss_seidel(Vector       &x,
@@ -145,24 +155,26 @@ namespace excmg::lattice
 
   std::vector<double> GridOperator::fixed_rows(const Vector &u) const
   {
-    const std::vector<Run> &runs = grid->fixed.all();
+    const IndexRanges &ranges = fixed->all();
     const auto in_chunk = [&](const std::size_t first, const std::size_t last) {
       std::vector<double> values;
       LargeArray          out((1 + Kernel::apply_scratch) * grid->stride());
       for (std::size_t r = first; r < last; ++r)
         {
-          const Row &row   = grid->row_of(runs[r].begin);
-          const auto begin = static_cast<long>(runs[r].begin - row.offset);
-          const auto end   = static_cast<long>(runs[r].end - row.offset);
+          const Row &row   = grid->row_of(ranges[r].begin);
+          const auto begin = static_cast<long>(ranges[r].begin - row.offset);
+          const auto end   = static_cast<long>(ranges[r].end - row.offset);
           kernel->apply(row, u.data(), out.data(), begin, end,
                         out.data() + grid->stride());
           values.insert(values.end(), out.data() + begin, out.data() + end);
         }
       return values;
     };
-    std::vector<double> all;
+    // Even a range of one node costs a cache line of each of nine rows.
+    constexpr std::size_t cost_of_range = 64;
+    std::vector<double>   all;
     for (const std::vector<double> &values :
-         Chunks(runs.size(), 64).map(in_chunk))
+         Chunks(ranges.size(), cost_of_range).map(in_chunk))
       all.insert(all.end(), values.begin(), values.end());
     return all;
   }
@@ -207,20 +219,20 @@ namespace excmg::lattice
 
   std::optional<Coarsening> GridOperator::coarsen() const
   {
-    return is_small() ? std::nullopt : lattice::coarsen(grid, *kernel);
+    return is_small() ? std::nullopt : lattice::coarsen(grid, fixed, *kernel);
   }
 
   Preconditioner GridOperator::factorization(const bool singular) const
   {
     return trilinos_inverse(
-      *grid, *kernel, inverse_diagonal(),
+      *grid, *fixed, *kernel, inverse_diagonal(),
       [=](const SparseMatrix &a) { return a.factorization(singular); });
   }
 
   Preconditioner GridOperator::algebraic_multigrid(const bool singular) const
   {
     return trilinos_inverse(
-      *grid, *kernel, inverse_diagonal(),
+      *grid, *fixed, *kernel, inverse_diagonal(),
       [=](const SparseMatrix &a) { return a.algebraic_multigrid(singular); });
   }
 
@@ -234,8 +246,12 @@ namespace excmg::lattice
 
   Operator::MultigridCost GridOperator::multigrid_cost() const
   {
-    const bool separable =
-      dynamic_cast<const SeparableKernel *>(kernel.get()) != nullptr;
-    return {false, separable ? 2. : 10., separable ? 3. : 5.};
+    // A separable multigrid stores nothing. Any other forms Galerkin products,
+    // and reads their stencils in each cycle.
+    constexpr MultigridCost separable     = {false, 2, 3};
+    constexpr MultigridCost with_stencils = {false, 10, 5};
+    return dynamic_cast<const SeparableKernel *>(kernel.get()) != nullptr ?
+             separable :
+             with_stencils;
   }
 } // namespace excmg::lattice

@@ -7,16 +7,17 @@ namespace excmg::lattice
   namespace
   {
     /// The owned nodes that are free and coupled to something.
-    std::vector<std::size_t> free_entries(const Grid     &grid,
-                                          const Diagonal &inverse_diagonal)
+    std::vector<std::size_t> free_entries(const Grid      &grid,
+                                          const RowRanges &fixed,
+                                          const Diagonal  &inverse_diagonal)
     {
       std::vector<std::size_t> entries;
       for (const Row &row : grid.rows())
         if (row.owned)
           {
-            const std::vector<bool> fixed = grid.fixed.marks(row, grid.nx());
+            const std::vector<bool> is_fixed = fixed.marks(row, grid.nx());
             for (long i = 0; i < grid.nx(); ++i)
-              if (!fixed[i] && inverse_diagonal.row(row.slot)[i] > 0)
+              if (!is_fixed[i] && inverse_diagonal.row(row.slot)[i] > 0)
                 entries.push_back(row.offset + i);
           }
       return entries;
@@ -48,13 +49,14 @@ namespace excmg::lattice
 
   Preconditioner trilinos_inverse(
     const Grid                                                &grid,
+    const RowRanges                                           &fixed,
     const Kernel                                              &kernel,
     const Diagonal                                            &inverse_diagonal,
     const std::function<Preconditioner(const SparseMatrix &)> &invert)
   {
     const Communicator            &ranks = grid.block().communicator;
     const std::vector<std::size_t> entries =
-      free_entries(grid, inverse_diagonal);
+      free_entries(grid, fixed, inverse_diagonal);
     const std::vector<double> counts =
       ranks.gather(static_cast<double>(entries.size()));
 

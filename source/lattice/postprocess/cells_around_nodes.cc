@@ -1,131 +1,307 @@
 #include <excmg/lattice/postprocess/cells_around_nodes.h>
-#include <excmg/lattice/assembly/cell_rows.h>
+
+#include <map>
 
 namespace excmg::lattice
 {
   namespace
   {
-    constexpr std::array<double, 2> near_corners = {AveragedFlux::inset,
-                                                    1 - AveragedFlux::inset};
-
-    /// The trace of the diffusion at the corners of the cells on one line.
-    auto trace(CellRow &cells, const unsigned int point)
+    /// The rows of a vector next to each row of a block, which on a cut come
+    /// from the neighbouring rank.
+    class AdjacentRows
     {
-      return [xx = cells.values(0, point), yy = cells.values(1, point),
-              zz = cells.values(2, point)](const long i) {
-        return xx[i] + yy[i] + zz[i];
+    public:
+      AdjacentRows(const Grid &grid, const Vector &u)
+        : grid(grid)
+        , u(u)
+      {
+        for (const unsigned int d : {1, 2})
+          grid.exchange(
+            d,
+            [&](const Row &row, const unsigned int side) {
+              return own(row, d, 1 - side);
+            },
+            [&](const Row &row, unsigned int, const double *values) {
+              beyond_cuts[{d, row.slot}].assign(values, values + grid.nx());
+            });
+      }
+
+      /// The row below (side 0) or above along the axis @p d.
+      const double *operator()(const Row         &row,
+                               const unsigned int d,
+                               const unsigned int side) const
+      {
+        return grid.axis(d).is_cut(row.index(d), side) ?
+                 beyond_cuts.at({d, row.slot}).data() :
+                 own(row, d, side);
+      }
+
+    private:
+      const double *
+      own(const Row &row, const unsigned int d, const unsigned int side) const
+      {
+        const int step = side == 0 ? -1 : 1;
+        return u.data() + grid.offset(row.j + (d == 1 ? step : 0),
+                                      row.k + (d == 2 ? step : 0));
+      }
+
+      const Grid   &grid;
+      const Vector &u;
+      std::map<std::pair<unsigned int, std::size_t>, std::vector<double>>
+        beyond_cuts;
+    };
+
+    /// The weights of a row of cells, with a zero before and after. Most rows
+    /// repeat the last one's.
+    class RowWeights
+    {
+    public:
+      explicit RowWeights(const Grid &grid)
+        : values(grid.stride())
+      {
+      }
+
+      const double *data() const { return values.data(); }
+
+      /// Returns whether they have changed.
+      bool move_to(const Lattice     &lattice,
+                   const std::int64_t j,
+                   const std::int64_t k)
+      {
+        const Grid  &grid = lattice.grid();
+        const double area = grid.axis(1).widths[j] * grid.axis(2).widths[k];
+        const std::int64_t first =
+          lattice.domain.has_voids() ? lattice.coarse_cell({0, j, k}) : 0;
+        if (std::exchange(made_for, {area, first}) == std::pair(area, first))
+          return false;
+        for (long i = 0; i + 1 < grid.nx(); ++i)
+          values[i] = lattice.domain.is_live(first + (i >> lattice.level)) ?
+                        1 / (grid.axis(0).widths[i] * area) :
+                        0;
+        return true;
+      }
+
+    private:
+      LargeArray                      values;
+      std::pair<double, std::int64_t> made_for = {0, 0};
+    };
+
+    /// A row of nodes has up to four rows of cells around it, and in each of
+    /// them a cell to the left and one to the right. Bit d of a corner's number
+    /// is set if the cell lies above the node along the axis d.
+    class CellsAroundRow : public CellsAroundNodes
+    {
+    public:
+      CellsAroundRow(const Lattice            &lattice,
+                     const Vector             &u,
+                     const AdjacentRows       &adjacent,
+                     const std::vector<Field> &fields)
+        : lattice(lattice)
+        , grid(lattice.grid())
+        , u(u)
+        , adjacent(adjacent)
+        , fields(fields)
+        , storage(n_stored_rows * grid.stride())
+        , weights{RowWeights(grid), RowWeights(grid), RowWeights(grid),
+                  RowWeights(grid)}
+      {
+        n_nodes = grid.nx();
+        for (std::size_t s = 0; s < scratch.size(); ++s)
+          scratch[s] = stored_row(first_scratch + s);
+        for (long i = 0; i + 1 < n_nodes; ++i)
+          stored_row(inverse_widths)[i] = 1 / grid.axis(0).widths[i];
+      }
+
+      void move_to(const Row &next)
+      {
+        row   = &next;
+        first = next.offset;
+        grid.prefetch(u.data() + first + grid.lookahead());
+        take_differences();
+        list_corners();
+      }
+
+      Sampler &sample_at_nodes() override
+      {
+        if (!at_nodes)
+          lattice.set_node_row(at_nodes.emplace(lattice.domain, fields));
+        lattice.sample_node_row(*at_nodes, *row, u.data() + first);
+        return *at_nodes;
+      }
+
+      Sampler &sample_inside(const std::size_t corner) override
+      {
+        const unsigned int number  = numbers[corner];
+        Sampler           &sampler = sampler_inside(number & 1U);
+        const Index        cell    = cell_row(number);
+        sampler.sample_row(
+          lattice.coordinate(1, cell[1], fraction_inside(number >> 1U & 1U)),
+          lattice.coordinate(2, cell[2], fraction_inside(number >> 2U)),
+          lattice.coarse_cell(cell), u.data() + first);
+        return sampler;
+      }
+
+    private:
+      /// The rows of the storage. The slopes are those of the cells along x,
+      /// and then those below and above along y and along z.
+      enum StoredRow : std::size_t
+      {
+        inverse_widths = 0,
+        first_slope    = 1,
+        interior       = 6,
+        zeros          = 7,
+        first_scratch  = 8,
+        n_stored_rows  = 11
       };
-    }
 
-    /// For each node, the largest trace in the cells around it.
-    Vector leading_trace(const Lattice            &lattice,
-                         const std::vector<Field> &diffusion,
-                         const Vector             &u)
-    {
-      const Grid &grid = lattice.grid();
-      Vector      lead = Vector::zeros(grid.space());
-      for_each_cell_row(
-        lattice, diffusion, &u, near_corners, 0, [&](CellRow &cells, double *) {
-          for (unsigned int line = 0; line < cells.n_lines; ++line)
+      double *stored_row(const std::size_t number)
+      {
+        return storage.data() + number * grid.stride();
+      }
+
+      double *slopes(const unsigned int d, const unsigned int side)
+      {
+        return stored_row(first_slope + (d == 0 ? 0 : 2 * d - 1 + side));
+      }
+
+      static double fraction_inside(const unsigned int side)
+      {
+        return side == 0 ? 1 - inset : inset;
+      }
+
+      /// The first cell of a corner's row. It may lie outside the box.
+      Index cell_row(const unsigned int number) const
+      {
+        Index cell = {0, 0, 0};
+        for (unsigned int d = 1; d < lattice.dim; ++d)
+          cell[d] = row->index(d) - 1 + (number >> d & 1U);
+        return cell;
+      }
+
+      bool has_cell(const unsigned int d, const std::int64_t cell) const
+      {
+        return cell >= 0 &&
+               cell < static_cast<std::int64_t>(grid.axis(d).widths.size());
+      }
+
+      /// At a corner of a Q1 cell, the derivative along an axis is the
+      /// difference along the edge there, over its length.
+      void take_differences()
+      {
+        const double *own = u.data() + first;
+        vector_loop(0L, n_nodes - 1,
+                    [=, out = slopes(0, 0),
+                     inverse = stored_row(inverse_widths)](const long i) {
+                      out[i] = (own[i + 1] - own[i]) * inverse[i];
+                    });
+        for (unsigned int d = 1; d < lattice.dim; ++d)
+          for (const unsigned int side : {0, 1})
+            if (const std::int64_t cell = row->index(d) - 1 + side;
+                has_cell(d, cell))
+              vector_loop(
+                0L, n_nodes,
+                [=, out = slopes(d, side), other = adjacent(*row, d, side),
+                 factor = (side == 0 ? -1 : 1) / grid.axis(d).widths[cell]](
+                  const long i) { out[i] = factor * (other[i] - own[i]); });
+      }
+
+      void list_corners()
+      {
+        corners.clear();
+        numbers.clear();
+        for (unsigned int left = 0; left < 1U << lattice.dim; left += 2)
+          if (const Index cell = cell_row(left);
+              has_cell(1, cell[1]) && has_cell(2, cell[2]) &&
+              lattice.row_has_live_cells(cell[1], cell[2]))
             {
-              cells.sample(line);
-              for (const unsigned int point : {0, 1})
-                vector_loop(0L, cells.n_cells,
-                            [out = &lead[cells.offset(line) + point],
-                             k   = trace(cells, point)](const long i) {
-                              out[i] = k(i) > out[i] ? k(i) : out[i];
-                            });
+              RowWeights &row_weights = weights[left / 2];
+              interior_is_stale =
+                row_weights.move_to(lattice, cell[1], cell[2]) ||
+                interior_is_stale;
+              for (const unsigned int right : {0, 1})
+                {
+                  numbers.push_back(left + right);
+                  corners.push_back(
+                    {row_weights.data() - 1 + right,
+                     {slopes(0, 0) - 1 + right, slopes(1, left >> 1U & 1U),
+                      slopes(2, left >> 2U)}});
+                }
             }
-        });
-      for (const unsigned int d : {1, 2})
-        grid.exchange(
-          d, [&](const Row &row, unsigned int) { return &lead[row.offset]; },
-          [&](const Row &row, unsigned int, const double *other) {
-            for (long i = 0; i < grid.nx(); ++i)
-              lead[row.offset + i] = std::max(lead[row.offset + i], other[i]);
+
+        const bool has_all = corners.size() == 1U << lattice.dim;
+        is_interior        = stored_row(has_all ? interior : zeros);
+        if (has_all && std::exchange(interior_is_stale, false))
+          find_interior_nodes();
+      }
+
+      void find_interior_nodes()
+      {
+        double *marks = stored_row(interior);
+        std::fill_n(marks, n_nodes, 1.);
+        for (const Corner &corner : corners)
+          vector_loop(0L, n_nodes, [=, w = corner.weight](const long i) {
+            marks[i] *= w[i] > 0 ? 1 : 0;
           });
-      return lead;
-    }
+      }
 
-    /// Adds the terms of one corner of each cell in a row.
-    void add_corner(const Lattice     &lattice,
-                    CellRow           &cells,
-                    const unsigned int line,
-                    const unsigned int point,
-                    const Vector      &u,
-                    const Vector      &lead,
-                    double            *scratch,
-                    Vector            &weights,
-                    AveragedFlux      &flux)
-    {
-      const std::size_t at = cells.offset(line) + point;
-      const double     *h  = lattice.grid().axis(0).widths.data();
-      double           *w  = scratch;
-      vector_loop(0L, cells.n_cells,
-                  [=, k = trace(cells, point), lead = lead.data() + at,
-                   sum = &weights[at], count = &flux.n_cells[at],
-                   across = cells.width(1) * cells.width(2)](const long i) {
-                    const double own    = k(i);
-                    const double least  = AveragedFlux::same_side * lead[i];
-                    const double counts = own > 0 && own >= least ? 1 : 0;
-                    w[i]                = counts / (h[i] * across);
-                    sum[i] += w[i];
-                    count[i] += counts;
-                  });
+      /// For the cells to the left (side 0) or right. At the row's end, where
+      /// there is none, it takes the other one's point.
+      Sampler &sampler_inside(const unsigned int side)
+      {
+        if (inside[side])
+          return *inside[side];
+        std::vector<double>       x(n_nodes);
+        std::vector<std::int64_t> columns(n_nodes);
+        for (long i = 0; i < n_nodes; ++i)
+          {
+            const long cell = std::clamp<long>(i - 1 + side, 0, n_nodes - 2);
+            x[i] =
+              lattice.coordinate(0, cell, fraction_inside(cell == i ? 1 : 0));
+            columns[i] = cell >> lattice.level;
+          }
+        inside[side]
+          .emplace(lattice.domain, fields)
+          .set_row(std::move(x), std::move(columns));
+        return *inside[side];
+      }
 
-      for (unsigned int b = 0; b < lattice.dim; ++b)
-        {
-          const unsigned int bit = b == 0 ? 0 : 1U << (b - 1);
-          const double      *low =
-            u.data() + cells.offset(line & ~bit) + (b == 0 ? 0 : point);
-          const double *high =
-            u.data() + cells.offset(line | bit) + (b == 0 ? 1 : point);
-          for (unsigned int a = 0; a < lattice.dim; ++a)
-            if (!cells.is_zero(tensor_entry(a, b)))
-              vector_loop(0L, cells.n_cells,
-                          [=, out = &flux.components[a][at],
-                           k     = cells.values(tensor_entry(a, b), point),
-                           width = b == 0 ? 0 : cells.width(b)](const long i) {
-                            const double term = w[i] * k[i] *
-                                                (high[i] - low[i]) /
-                                                (b == 0 ? h[i] : width);
-                            out[i] -= w[i] > 0 ? term : 0;
-                          });
-        }
-    }
+      const Lattice            &lattice;
+      const Grid               &grid;
+      const Vector             &u;
+      const AdjacentRows       &adjacent;
+      const std::vector<Field> &fields;
+
+      LargeArray                storage;
+      std::array<RowWeights, 4> weights;
+      bool                      interior_is_stale = true;
+
+      const Row                *row = nullptr;
+      std::vector<unsigned int> numbers;
+
+      std::optional<Sampler>                at_nodes;
+      std::array<std::optional<Sampler>, 2> inside;
+    };
   } // namespace
 
-  AveragedFlux averaged_flux(const Lattice  &lattice,
-                             const Equation &equation,
-                             const Vector   &u)
+  void
+  for_cells_around_nodes(const Lattice                                 &lattice,
+                         const Vector                                  &u,
+                         const std::vector<Field>                      &fields,
+                         const std::function<void(CellsAroundNodes &)> &visit)
   {
-    const Grid              &grid = lattice.grid();
-    const std::vector<Field> diffusion(equation.diffusion.begin(),
-                                       equation.diffusion.end());
-    const Vector             lead    = leading_trace(lattice, diffusion, u);
-    Vector                   weights = Vector::zeros(grid.space());
-    AveragedFlux             flux(grid.space(), lattice.dim);
-    for_each_cell_row(lattice, diffusion, &u, near_corners, 1,
-                      [&](CellRow &cells, double *scratch) {
-                        for (unsigned int line = 0; line < cells.n_lines;
-                             ++line)
-                          {
-                            cells.sample(line);
-                            for (const unsigned int point : {0, 1})
-                              add_corner(lattice, cells, line, point, u, lead,
-                                         scratch, weights, flux);
-                          }
-                      });
-
-    grid.sum_shared(weights.data());
-    grid.sum_shared(flux.n_cells.data());
-    for (unsigned int d = 0; d < lattice.dim; ++d)
-      grid.sum_shared(flux.components[d].data());
-    flux.divide_by(weights);
-    flux.surrounded.assign(
-      [all = 1U << lattice.dim, count = flux.n_cells.data()](const long i) {
-        return count[i] == all ? 1. : 0.;
-      });
-    return flux;
+    const Grid &grid = lattice.grid();
+    EXCMG_ASSERT(u.space() == grid.space(), "The vector is of this level.");
+    const AdjacentRows adjacent(grid, u);
+    grid.block().communicator.together([&] {
+      grid.chunks().for_each(
+        [&](const std::size_t first, const std::size_t last) {
+          CellsAroundRow around(lattice, u, adjacent, fields);
+          for (std::size_t r = first; r < last; ++r)
+            {
+              around.move_to(grid.rows()[r]);
+              visit(around);
+            }
+        });
+    });
   }
 } // namespace excmg::lattice

@@ -1,3 +1,4 @@
+#include <excmg/base/assertion.h>
 #include <excmg/method/assessment/error_bar.h>
 
 #include <algorithm>
@@ -9,6 +10,11 @@ namespace excmg
   {
     /// Below this order, the sum of all later changes is too uncertain.
     constexpr double lowest_order = 0.3;
+
+    /// Roache's factors of safety: for an order that three levels confirm, and
+    /// for one that is assumed.
+    constexpr double confirmed_safety = 1.25;
+    constexpr double assumed_safety   = 3;
 
     /// The last levels of a quantity. Index 0 is the finest.
     class History
@@ -84,7 +90,8 @@ namespace excmg
       if (!history.is_noise(0) || !history.is_noise(1))
         return std::nullopt;
       return Verdict{0,
-                     3 * std::max(std::abs(history.change(0)),
+                     assumed_safety *
+                         std::max(std::abs(history.change(0)),
                                   std::abs(history.change(1)) / 4) +
                        history.noise(1),
                      false};
@@ -100,17 +107,30 @@ namespace excmg
       const double before = std::abs(history.change_in_best(1));
       const double fall = history.change_in_best(1) / history.change_in_best(0);
 
-      // A fall by 8 to 16 marks a smooth solution, and then at most a fifth of
-      // the last change is still to come. With four levels it is often chance.
-      if (std::abs(history.order(0) - 2) < 0.15 && fall > 6 && fall < 20)
+      const auto is_near_two = [&](const std::size_t i, const double margin) {
+        return std::abs(history.order(i) - 2) < margin;
+      };
+
+      // Terms in h^3 and h^4 make the changes in the extrapolated value fall by
+      // 8 to 16, give or take a quarter. Then at most a fifth of the last
+      // change is still to come. With four levels, such a fall is often chance.
+      constexpr double slowest_smooth_fall = 6;
+      constexpr double fastest_smooth_fall = 20;
+      constexpr double smooth_margin       = 0.15;
+      if (is_near_two(0, smooth_margin) && fall > slowest_smooth_fall &&
+          fall < fastest_smooth_fall)
         return Verdict{shift, history.n_changes() > 3 ? last / 2 : last, true};
 
-      // A steeper fall is luck, and a slower one betrays a term of low order.
-      if (std::abs(history.order(0) - 2) < 0.2 &&
-          std::abs(history.order(1) - 2) < 0.4)
-        return Verdict{shift,
-                       std::max((before < 3 * last ? 4 : 2) * last, before / 8),
-                       true};
+      // A steeper fall is luck, so the change before counts as falling by 8. A
+      // fall below 3 betrays a term of low order, and doubles the bar. The
+      // order must have been near 2 before, where it may be twice as far off.
+      constexpr double rough_margin   = 0.2;
+      constexpr double low_order_fall = 3;
+      if (is_near_two(0, rough_margin) && is_near_two(1, 2 * rough_margin))
+        return Verdict{
+          shift,
+          std::max((before < low_order_fall * last ? 4 : 2) * last, before / 8),
+          true};
       return std::nullopt;
     }
 
@@ -119,24 +139,28 @@ namespace excmg
     {
       const double order = history.order(0);
       const double drift = std::abs(order - history.order(1));
-      if (order > lowest_order && drift < 0.1 * order)
+      // An order counts as steady within this share of itself.
+      constexpr double steady_share = 0.1;
+      if (order > lowest_order && drift < steady_share * order)
         return Verdict{history.change(0) * tail(order),
-                       1.25 * std::abs(history.change(0)) *
+                       confirmed_safety * std::abs(history.change(0)) *
                          tail(std::min(order, 2.) - drift),
                        true};
       return std::nullopt;
     }
 
-    /// The same with the factor 3, and the lowest order in sight.
+    /// The same with the larger factor, and the lowest order in sight.
     std::optional<Verdict> unsteady_order(const History &history)
     {
-      const double order = history.order(0);
+      // A higher order that was seen only once is not believed.
+      constexpr double highest_order = 1.5;
+      const double     order         = history.order(0);
       if (order > 2 * lowest_order &&
           (history.n_changes() == 2 || history.order(1) > lowest_order))
         return Verdict{
           history.change(0) * tail(order),
-          3 * cautious_change(history) *
-            tail(std::fmin(std::min(order, 1.5), history.order(1))),
+          assumed_safety * cautious_change(history) *
+            tail(std::fmin(std::min(order, highest_order), history.order(1))),
           false};
       return std::nullopt;
     }
@@ -154,7 +178,8 @@ namespace excmg
       if (history.n_changes() >= 3 && rate > 2 * lowest_order)
         return Verdict{
           history.order(0) > 1 ? history.change(0) * tail(history.order(0)) : 0,
-          3 * cautious_change(history) * tail(std::min(rate, 1.)), false};
+          assumed_safety * cautious_change(history) * tail(std::min(rate, 1.)),
+          false};
       return std::nullopt;
     }
     /// A jump that quadrature samples moves by up to a cell on each level, or
@@ -169,24 +194,30 @@ namespace excmg
     }
   } // namespace
 
-  Quantity error_bar(const std::vector<Reading> &readings,
-                     const std::optional<double> jump_error)
+  Quantity without_bar(const std::vector<Reading> &readings, std::string reason)
   {
+    EXCMG_ASSERT(!readings.empty(), "A quantity has been read on some level.");
     Quantity quantity;
     quantity.value = quantity.best = readings.back().value;
     for (const Reading &reading : readings)
       quantity.by_level.push_back(reading.value);
-    if (readings.size() < 3)
-      {
-        quantity.no_basis = "it takes three levels";
-        return quantity;
-      }
+    quantity.no_basis = std::move(reason);
+    return quantity;
+  }
 
+  Quantity error_bar(const std::vector<Reading> &readings,
+                     const std::optional<double> jump_error)
+  {
+    if (readings.size() < 3)
+      return without_bar(readings, "it takes three levels");
+
+    Quantity      quantity = without_bar(readings, "");
     const History history(readings);
     if (jump_error)
       {
         quantity.uncertainty =
-          std::max(3 * first_order_envelope(history), *jump_error) +
+          std::max(assumed_safety * first_order_envelope(history),
+                   *jump_error) +
           history.noise(0);
         return quantity;
       }

@@ -1,5 +1,5 @@
-#include <excmg/formula/calculus.h>
 #include <excmg/method/assessment/exact_errors.h>
+#include <excmg/method/assessment/gradient_error.h>
 
 namespace excmg
 {
@@ -16,6 +16,35 @@ namespace excmg
         return zero_for_nan(u[i] - exact[i]);
       });
     }
+
+    /// sqrt(e^T A e), without the storage term of a time step.
+    double energy_norm(const Stage &stage, const Vector &e)
+    {
+      Vector product = Vector::blank(e.space());
+      double energy  = stage.matrix->a.apply(product, e);
+      if (stage.storage != nullptr)
+        energy -=
+          stage.storage->weight * stage.storage->mass->apply(product, e);
+      return std::sqrt(std::max(energy, 0.));
+    }
+
+    void measure_nodal_errors(const Stage &stage,
+                              const Field &exact,
+                              Vector       correction,
+                              LevelResult &result)
+    {
+      Vector error = stage.level.sample(exact);
+      if (!correction.empty())
+        result.extrapolated_error =
+          norms_over(*error.space(), [u = stage.u.data(), c = correction.data(),
+                                      exact = error.data()](const long i) {
+            return zero_for_nan(u[i] - exact[i] + c[i]);
+          });
+      correction = Vector();
+      subtract_from(stage.u, error);
+      result.error        = norms(error);
+      result.error_energy = energy_norm(stage, error);
+    }
   } // namespace
 
   Vector nodal_error(const Level &level, const Field &exact, const Vector &u)
@@ -25,35 +54,14 @@ namespace excmg
     return error;
   }
 
-  void measure_errors(const Stages &stages,
-                      const Field  &exact,
-                      Vector        correction,
-                      LevelResult  &result)
+  void measure_errors(const Stage &stage,
+                      const Field &exact,
+                      Vector       correction,
+                      LevelResult &result)
   {
-    const Stage &stage = stages.back();
-    Vector       error = stage.level.sample(exact);
-    if (!correction.empty())
-      result.extrapolated_error =
-        norms_over(*error.space(), [u = stage.u.data(), c = correction.data(),
-                                    exact = error.data()](const long i) {
-          return zero_for_nan(u[i] - exact[i] + c[i]);
-        });
-    subtract_from(stage.u, error);
-    result.error = norms(error);
-
-    Vector product =
-      correction.empty() ? Vector::blank(error.space()) : std::move(correction);
-    double energy = stage.system->matrix().apply(product, error);
-    if (stage.storage != nullptr)
-      energy -=
-        stage.storage->weight * stage.storage->mass->apply(product, error);
-    result.error_energy = std::sqrt(std::max(energy, 0.));
-
-    const Formula       &f        = exact.formula;
-    const GradientErrors gradient = stage.level.gradient_errors(
-      {derivative(f, 0), derivative(f, 1), derivative(f, 2)}, stage.u,
-      stage.number > 0 ? &stages[stage.number - 1].u : nullptr);
-    result.gradient_error_rms              = gradient.averaged;
+    measure_nodal_errors(stage, exact, std::move(correction), result);
+    const GradientErrors gradient = gradient_errors(stage, exact.formula);
+    result.gradient_error_rms     = gradient.averaged;
     result.extrapolated_gradient_error_rms = gradient.extrapolated;
   }
 } // namespace excmg

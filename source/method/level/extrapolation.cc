@@ -4,126 +4,90 @@ namespace excmg
 {
   namespace
   {
-
-    /// weight (fine - coarse) at the coarse nodes.
-    Vector move(const Level  &level,
-                const Vector &fine,
-                const Vector &coarse,
-                const double  weight)
+    const LevelSolution &coarser_of(const LevelSolution &level)
     {
-      Vector d = level.inject(fine);
-      d.assign([weight, d = d.data(), coarse = coarse.data()](const long i) {
-        return weight * (d[i] - coarse[i]);
-      });
-      return d;
+      EXCMG_ASSERT(level.coarser != nullptr && !level.coarser->u.empty(),
+                   "Extrapolation has a solution on the level below.");
+      return *level.coarser;
     }
   } // namespace
 
-  Vector last_move(const Stages &stages, const unsigned int number)
+  Vector weighted_change(const LevelTransfer &transfer,
+                         const Vector        &fine,
+                         const Vector        &coarse,
+                         const double         weight)
   {
-    return move(stages[number].level, stages[number].u, stages[number - 1].u,
-                1);
+    Vector d = transfer.inject(fine);
+    assert_same_space(d, coarse);
+    d.assign([weight, d = d.data(), coarse = coarse.data()](const long i) {
+      return weight * (d[i] - coarse[i]);
+    });
+    return d;
   }
 
-  Vector initial_guess(const Stages      &stages,
-                       const unsigned int number,
-                       const InitialGuess kind)
+  Vector last_change(const LevelSolution &level, const double weight)
   {
-    const Level &level = stages[number].level;
-    if (number == 0 || kind == InitialGuess::zero)
-      return Vector::zeros(level.space());
-    const Stage &below = stages[number - 1];
-    if (number == 1 || kind == InitialGuess::linear)
-      return level.interpolate(below.u, Interpolation::linear);
+    return weighted_change(level.transfer, level.u, coarser_of(level).u,
+                           weight);
+  }
+
+  Prediction::Prediction(const LevelSolution &level, const InitialGuess kind)
+    : transfer(level.transfer)
+  {
+    if (level.coarser == nullptr || kind == InitialGuess::zero)
+      return;
+    const LevelSolution &last = coarser_of(level);
+    below                     = &last.u;
+    if (last.coarser == nullptr || kind == InitialGuess::linear)
+      return;
+    interpolation = kind == InitialGuess::serendipity ?
+                      Interpolation::serendipity :
+                      Interpolation::quadratic;
     if (kind == InitialGuess::quadratic)
-      return level.interpolate(below.u, Interpolation::quadratic);
-
-    Vector prediction = below.level.interpolate(
-      move(below.level, below.u, stages[number - 2].u, next_level_weight),
-      Interpolation::linear);
-    prediction.add(1, below.u);
-    return level.interpolate(prediction, kind == InitialGuess::serendipity ?
-                                           Interpolation::serendipity :
-                                           Interpolation::quadratic);
+      return;
+    extrapolated = last.transfer.interpolate(
+      last_change(last, next_level_weight), Interpolation::linear);
+    extrapolated.add(1, last.u);
   }
 
-  Vector fourth_order_correction(const Stages      &stages,
-                                 const unsigned int number)
+  Vector Prediction::interpolated() const
   {
-    const Stage &stage = stages[number];
-    return stage.level.interpolate(
-      move(stage.level, stage.u, stages[number - 1].u, later_levels_weight),
-      Interpolation::linear);
+    if (below == nullptr)
+      return Vector::zeros(transfer.space());
+    return transfer.interpolate(extrapolated.empty() ? *below : extrapolated,
+                                interpolation);
   }
 
-  double predicted_fourth_order_error(const Stages &stages, const Vector &u)
+  Vector fourth_order_correction(const LevelSolution &level)
   {
-    const Stage &stage = stages.back();
-    const Stage &below = stages[stage.number - 1];
-    Vector       miss  = below.level.inject(move(stage.level, u, below.u, 1));
-    miss.add(-next_level_weight, last_move(stages, below.number));
-    // The fourth-order solution moved by 4/3 of what the prediction missed, and
-    // a fifteenth of that move is still to come.
+    return level.transfer.interpolate(last_change(level, later_levels_weight),
+                                      Interpolation::linear);
+  }
+
+  Vector fourth_order_solution(const LevelSolution &level)
+  {
+    Vector sum = fourth_order_correction(level);
+    sum.add(1, level.u);
+    return sum;
+  }
+
+  double predicted_fourth_order_error(const LevelSolution &level,
+                                      const Vector        &u)
+  {
+    const LevelSolution &below = coarser_of(level);
+    Vector               miss =
+      below.transfer.inject(weighted_change(level.transfer, u, below.u, 1));
+    miss.add(-next_level_weight, last_change(below));
+
+    // The fourth-order solution changed by 4/3 of what the prediction missed,
+    // and 1/16 + 1/256 + ... = 1/15 of that change is still to come.
     return (1 + later_levels_weight) * norms(miss).rms / 15;
   }
 
-  double fourth_order_move(const Stages &stages, const unsigned int number)
+  double fourth_order_change(const LevelSolution &level)
   {
-    const Stage &stage = stages[number];
-    return distance(move(stage.level, stage.u, stages[number - 1].u,
-                         1 + later_levels_weight),
-                    fourth_order_correction(stages, number - 1))
+    return distance(last_change(level, 1 + later_levels_weight),
+                    fourth_order_correction(coarser_of(level)))
       .rms;
-  }
-
-  std::array<Vector, 3> extrapolated_flux(const Level        &level,
-                                          AveragedFlux        fine,
-                                          const AveragedFlux &coarse)
-  {
-    std::array<Vector, 3> moves;
-    for (unsigned int d = 0; d < 3 && !fine.components[d].empty(); ++d)
-      moves[d] = move(level, fine.components[d], coarse.components[d], 1);
-
-    // An average is of second order where cells surround the node. A one-sided
-    // one is of first order, so later levels move it by 1/2 + 1/4 + ... Its
-    // error differs on faces, edges and corners, so nodes take only from their
-    // kind.
-    constexpr double most_sides = 4;
-    for (int sides = 0; sides <= most_sides; ++sides)
-      {
-        const auto of_kind = [sides](const AveragedFlux &flux) {
-          return [sides, inside = flux.surrounded.data(),
-                  n = flux.n_cells.data()](const long i) {
-            return (
-              sides == 0 ?
-                inside[i] :
-                (1 - inside[i]) *
-                  ((n[i] < most_sides ? n[i] : most_sides) == sides ? 1 : 0));
-          };
-        };
-        Vector alike = Vector::blank(coarse.n_cells.space());
-        alike.assign(of_kind(coarse));
-        if (l2_norm(alike) == 0)
-          continue;
-        Vector weights = level.interpolate(alike, Interpolation::linear);
-        weights.assign([is    = of_kind(fine),
-                        total = sides == 0 ? later_levels_weight : 1,
-                        w     = weights.data()](const long i) {
-          return w[i] > 0 ? is(i) * total / w[i] : 0;
-        });
-        for (unsigned int d = 0; d < 3 && !moves[d].empty(); ++d)
-          {
-            alike.assign([is = of_kind(coarse), moved = moves[d].data()](
-                           const long i) { return is(i) * moved[i]; });
-            const Vector spread =
-              level.interpolate(alike, Interpolation::linear);
-            fine.components[d].assign([flux   = fine.components[d].data(),
-                                       w      = weights.data(),
-                                       spread = spread.data()](const long i) {
-              return flux[i] + w[i] * spread[i];
-            });
-          }
-      }
-    return std::move(fine.components);
   }
 } // namespace excmg

@@ -6,13 +6,16 @@
 namespace excmg
 {
 
-  std::vector<double>
-  sample_fixed_nodes(const Domain           &domain,
-                     const Equation         &equation,
-                     const std::vector<Run> &fixed,
-                     const Communicator     &communicator,
-                     const std::function<void(std::size_t, Points &)> &add_node)
+  const Level &Hierarchy::level(const unsigned int number)
   {
+    while (built.size() <= number)
+      built.push_back(&refine());
+    return *built[number];
+  }
+
+  std::vector<double> fixed_values(const Level &level, const Equation &equation)
+  {
+    const IndexRanges             &fixed  = level.fixed_nodes(equation);
     const std::vector<std::size_t> starts = starts_of(fixed);
     std::vector<double>            values(starts.back());
 
@@ -26,34 +29,38 @@ namespace excmg
              ++i)
           {
             auto &[points, places] = by_boundary[fixed[r].label];
-            add_node(fixed[r].begin + i - starts[r], points);
+            const NodePlace node = level.place(fixed[r].begin + i - starts[r]);
+            points.add(node.position, node.coarse_cell);
             places.push_back(i);
           }
       for (const auto &[boundary, nodes] : by_boundary)
         {
-          Sampler sampler(domain, {*equation.boundaries[boundary].value});
+          Sampler sampler(level.domain, {*equation.boundaries[boundary].value});
           sampler.sample(nodes.first);
           const double *sampled = sampler[0];
           for (std::size_t i = 0; i < nodes.second.size(); ++i)
             values[nodes.second[i]] = sampled[i];
         }
     };
-    communicator.together([&] { Chunks(fixed.size(), 16).for_each(in_chunk); });
+    // Most ranges are one node at the end of a row, with a formula to evaluate.
+    constexpr std::size_t cost_of_range = 16;
+    level.space()->communicator.together(
+      [&] { Chunks(fixed.size(), cost_of_range).for_each(in_chunk); });
     return values;
   }
 
   std::pair<double, double> value_range(const Level &level, const Vector &u)
   {
-    const std::vector<Run> &runs = level.nodes();
+    const IndexRanges &ranges = level.nodes();
     const auto in_chunk = [&](const std::size_t first, const std::size_t last) {
       return vectorized([&, values = u.data()] {
         double least    = std::numeric_limits<double>::max();
         double greatest = -least;
         for (std::size_t r = first; r < last; ++r)
           {
-            const std::size_t end = runs[r].end;
+            const std::size_t end = ranges[r].end;
 #pragma omp simd reduction(min : least) reduction(max : greatest)
-            for (std::size_t i = runs[r].begin; i < end; ++i)
+            for (std::size_t i = ranges[r].begin; i < end; ++i)
               {
                 const double value = values[i];
                 least              = least < value ? least : value;
@@ -66,7 +73,8 @@ namespace excmg
     double least    = std::numeric_limits<double>::max();
     double greatest = -least;
     for (const auto &[low, high] :
-         Chunks(runs.size(), u.size() / (runs.size() + 1) + 1).map(in_chunk))
+         Chunks(ranges.size(), u.size() / (ranges.size() + 1) + 1)
+           .map(in_chunk))
       {
         least    = std::min(least, low);
         greatest = std::max(greatest, high);

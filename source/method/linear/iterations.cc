@@ -8,7 +8,7 @@ namespace excmg
     using Sums = std::array<double, 3>;
 
     /// x += alpha p and r -= alpha q on one row. CG is bound by memory, so the
-    /// same sweep takes all the sums that the next step needs.
+    /// same sweep takes all the sums that the next iteration needs.
     Sums advance_row(const long    n,
                      const double  alpha,
                      const double *p,
@@ -78,6 +78,7 @@ namespace excmg
     Vector                                               &r,
     const Stop                                           &stop)
   {
+    assert_same_space(x, r);
     const Preconditioner *general =
       std::get_if<Preconditioner>(&preconditioner);
     const Diagonal  identity = Diagonal::identity(x.space());
@@ -117,6 +118,8 @@ namespace excmg
                                     Vector               &r,
                                     const Stop           &stop)
   {
+    EXCMG_ASSERT(a.sparse_matrix() != nullptr,
+                 "Trilinos' CG has a stored matrix to work on.");
     Vector correction = Vector::zeros(x.space());
     if (!a.sparse_matrix()->conjugate_gradients(
           correction, r, preconditioner,
@@ -141,9 +144,11 @@ namespace excmg
         preconditioner(z, r);
         x.add(1, z);
         a.residual(r, r, z);
-        // On a definite matrix, none of these iterations can diverge.
-        const double residual = l2_norm(r);
-        if (!(residual < 1e12 * first))
+        // On a definite matrix none of these iterations diverges, though the
+        // residual may rise for a while at a high contrast.
+        constexpr double divergence = 1e12;
+        const double     residual   = l2_norm(r);
+        if (!(residual < divergence * first))
           throw NotPositiveDefinite();
         if (stop({residual, std::nullopt, 0}))
           return;

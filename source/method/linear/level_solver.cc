@@ -22,7 +22,7 @@ namespace excmg
     return fmt::format(
       "after {} iterations the relative residual is still {:.1e}. Raise "
       "Solver/Maximum iterations, or choose another Iteration",
-      outcome.steps, outcome.relative_residual);
+      outcome.iterations, outcome.relative_residual);
   }
 
   void refusing_indefinite(const Problem               &problem,
@@ -55,9 +55,11 @@ namespace excmg
   {
     const Diagonal &inverse = a.inverse_diagonal();
     const Space    &space   = *u.space();
-    // A sample of the rows tells the order of magnitude.
-    const std::size_t stride  = space.n_rows() > 4096 ? 17 : 1;
-    double            squares = 0;
+    // On a large level, a sample of the rows tells the order of magnitude. Its
+    // stride is prime, so that it follows no pattern of the grid.
+    constexpr std::size_t most_rows_read = 4096;
+    const std::size_t     stride  = space.n_rows() > most_rows_read ? 17 : 1;
+    double                squares = 0;
     for (std::size_t row = 0; row * space.row_length < space.n_owned;
          row += stride)
       inverse.for_rows(
@@ -74,44 +76,46 @@ namespace excmg
              space.communicator.sum(squares * static_cast<double>(stride)));
   }
 
-  Work iterate(const Stages       &stages,
-               const Problem      &problem,
-               const StoppingRule &rule,
-               Goal                goal,
-               Vector             &x,
-               Vector             &r)
+  Work iterate(const Stage          &stage,
+               const SolverSettings &settings,
+               const StoppingRule   &rule,
+               Goal                  goal,
+               Vector               &x,
+               Vector               &r)
   {
-    const SolverSettings &settings = problem.solver;
-    goal.steps                     = rule.steps;
-    goal.error_of                  = [&](const Vector &residual) {
-      return norms(algebraic_error(stages, settings, residual)).rms;
+    goal.n_iterations = rule.n_iterations;
+    goal.error_of     = [&](const Vector &residual) {
+      return norms(algebraic_error(stage, settings, residual)).rms;
     };
-
-    LinearSolver solver(*stages.back().system, settings, std::move(goal));
-    return rule.outright ? solver.solve_outright(x, r) :
-                           solver.solve(settings.iteration, x, r);
+    LinearSolver solver(*stage.matrix, settings, std::move(goal));
+    return rule.by_best_method ? solver.solve_by_best_method(x, r) :
+                                 solver.solve(settings.iteration, x, r);
   }
 
-  Outcome solve_linear(Stages             &stages,
-                       const Problem      &problem,
-                       const StoppingRule &rule,
-                       Observer           &observer)
+  Outcome solve_linear(Stage                &stage,
+                       const SolverSettings &settings,
+                       const StoppingRule   &rule,
+                       Observer             &observer)
   {
-    Stage  &stage  = stages.back();
-    System &system = *stage.system;
-    Outcome outcome;
+    EXCMG_ASSERT(stage.matrix && stage.load && !rule.is_left_open(),
+                 "The stage has a system to solve, and a rule to stop by.");
+    const Operator &a = stage.matrix->a;
+    Outcome         outcome;
+
     // A true residual that misses the tolerance gets two more tries, aimed
     // lower.
     constexpr std::array<double, 3> aims = {1, 0.95, 0.3};
+
+    // The estimate of round-off is a bound, which most residuals can undercut.
+    constexpr double below_round_off = 1e-3;
     for (unsigned int attempt = 0;; ++attempt)
       {
-        System::Residual start = system.residual(stage.u);
-        const double round_off = round_off_residual(system.matrix(), stage.u);
-        const double wanted    = rule.tolerance.value_or(0) * start.load_norm;
-        outcome.residual       = std::move(start.vector);
-        const double first     = start.norm;
-        outcome.relative_residual = relative(first, start.load_norm);
-        if (first <= (rule.tolerance ? wanted : round_off))
+        Load::Residual start     = stage.residual();
+        const double   round_off = round_off_residual(a, stage.u);
+        const double   wanted    = rule.tolerance.value_or(0) * start.load_norm;
+        outcome.residual         = std::move(start.vector);
+        outcome.relative_residual = relative(start.norm, start.load_norm);
+        if (start.norm <= (rule.tolerance ? wanted : round_off))
           break;
         if (attempt == aims.size())
           {
@@ -121,18 +125,20 @@ namespace excmg
 
         Goal goal;
         goal.residual =
-          std::max({wanted * aims[attempt], 1e-3 * round_off, 1e-17 * first});
-        goal.allowed_error  = rule.allowed_error;
-        goal.first_residual = first;
-        goal.is_stopped     = [&] { return observer.is_stopped(); };
-        goal.most_steps     = rule.most_steps - outcome.steps;
-        goal.progress = [&](const unsigned int steps, const double residual) {
-          observer.iterated(outcome.steps + steps,
-                            relative(residual, start.load_norm));
+          std::max({wanted * aims[attempt], below_round_off * round_off,
+                    deepest_reduction * start.norm});
+        goal.allowed_error   = rule.allowed_error;
+        goal.first_residual  = start.norm;
+        goal.is_stopped      = [&] { return observer.is_stopped(); };
+        goal.most_iterations = rule.most_iterations - outcome.iterations;
+        goal.progress        = [&](const unsigned int iterations,
+                            const double       residual) {
+          observer.iterated(outcome.iterations + iterations,
+                                   relative(residual, start.load_norm));
         };
         const Work work =
-          iterate(stages, problem, rule, goal, stage.u, outcome.residual);
-        outcome.steps += work.steps;
+          iterate(stage, settings, rule, goal, stage.u, outcome.residual);
+        outcome.iterations += work.iterations;
         outcome.relative_residual = relative(work.residual, start.load_norm);
         if (!work.reached)
           {
@@ -141,20 +147,19 @@ namespace excmg
           }
 
         // Near round-off, the residual that an iteration keeps by recurrence
-        // falls below the true one.
-        if (work.residual > 2 * round_off_residual(system.matrix(), stage.u))
+        // falls below the true one, which must then be computed.
+        if (work.residual > 2 * round_off_residual(a, stage.u))
           break;
+        outcome.residual = Vector();
         if (!rule.is_binding)
           {
-            outcome.residual          = Vector();
-            System::Residual end      = system.residual(stage.u);
+            Load::Residual end        = stage.residual();
             outcome.residual          = std::move(end.vector);
             outcome.relative_residual = relative(end.norm, start.load_norm);
             break;
           }
-        outcome.residual = Vector();
       }
-    system.floating_parts().remove_mean(stage.u);
+    stage.matrix->floating_parts.remove_mean(stage.u);
     return outcome;
   }
 } // namespace excmg

@@ -8,27 +8,31 @@ namespace excmg
     /// norm. Inflows need it where rough coefficients allow a large rms error.
     constexpr double least_reduction = 1e-3;
 
+    /// CG's rate swings, so it is taken over up to this many iterations.
+    constexpr std::size_t longest_span = 4;
+
     /// The sum of the terms that a sequence has still to come, if it goes on
     /// falling as it did at its slowest in the last few.
     double remainder(const std::vector<double> &terms)
     {
       const std::size_t n = terms.size();
-      // The first step takes out rough error, so the first fall is too steep.
+      // The first iteration takes out rough error, so the first fall is too
+      // steep.
       if (n < 3)
         return INFINITY;
       double rate = 0;
-      for (std::size_t span = 1; span < std::min<std::size_t>(n, 5); ++span)
+      for (std::size_t span = 1; span < n && span <= longest_span; ++span)
         rate = std::max(rate, std::pow(terms[n - 1] / terms[n - 1 - span],
                                        1. / static_cast<double>(span)));
       return rate < 1 ? terms.back() * rate / (1 - rate) : INFINITY;
     }
   } // namespace
 
-  LinearSolver::LinearSolver(const System         &system,
+  LinearSolver::LinearSolver(const SystemMatrix   &matrix,
                              const SolverSettings &settings,
                              Goal                  goal)
-    : system(system)
-    , a(system.matrix())
+    : matrix(matrix)
+    , a(matrix.a)
     , settings(settings)
     , goal(std::move(goal))
     , work{0, this->goal.first_residual, true}
@@ -64,9 +68,9 @@ namespace excmg
   {
     return [=](Vector &x, Vector &r, const Stop &stop) {
       const Diagonal identity = Diagonal::identity(a.space());
-      Preconditioner step;
+      Preconditioner update;
       if (iteration == Iteration::gauss_seidel)
-        step = [&](Vector &z, const Vector &v) {
+        update = [&](Vector &z, const Vector &v) {
           z.assign([](long) { return 0.; });
           a.gauss_seidel(z, v, true);
           a.gauss_seidel(z, v, false);
@@ -77,14 +81,15 @@ namespace excmg
           // A <= B, so no eigenvalue of D^-1 A exceeds the largest B_ii / D_ii.
           const Diagonal &scaling =
             iteration == Iteration::jacobi ? a.inverse_diagonal() : identity;
-          step =
+          update =
             [&scaling, damping = a.inverse_bound().least_ratio_to(scaling)](
               Vector &z, const Vector &v) { scaling.apply(z, v, damping); };
         }
       else
-        step = system.multigrid({settings.smoothing_steps,
-                                 iteration == Iteration::w_cycle ? 2U : 1U});
-      stationary_iteration(a, step, x, r, stop);
+        update = matrix.inverses.multigrid(
+          {settings.smoothing_steps,
+           iteration == Iteration::w_cycle ? 2U : 1U});
+      stationary_iteration(a, update, x, r, stop);
     };
   }
 
@@ -96,9 +101,10 @@ namespace excmg
         case Iteration::jacobi_cg:
           return diagonal_cg(iteration == Iteration::jacobi_cg);
         case Iteration::multigrid_cg:
-          return cg(system.multigrid(), false);
+          return cg(matrix.preconditioners().multigrid(), false);
         case Iteration::amg_cg:
-          return cg(system.algebraic_multigrid(), a.sparse_matrix() != nullptr);
+          return cg(matrix.preconditioners().algebraic_multigrid(),
+                    a.sparse_matrix() != nullptr);
         default:
           return stationary(iteration);
       }
@@ -107,7 +113,7 @@ namespace excmg
   bool LinearSolver::is_done() const
   {
     return stopped || work.residual <= goal.residual ||
-           work.steps >= goal.steps.value_or(goal.most_steps);
+           work.iterations >= goal.n_iterations.value_or(goal.most_iterations);
   }
 
   void LinearSolver::run(const Method &method,
@@ -116,27 +122,27 @@ namespace excmg
                          const Stop   &also_stop)
   {
     if (!is_done())
-      method(x, r, [&](const Step &step) {
-        ++work.steps;
-        work.residual = step.residual;
+      method(x, r, [&](const IterationReport &report) {
+        ++work.iterations;
+        work.residual = report.residual;
         if (goal.progress)
-          goal.progress(work.steps, work.residual);
+          goal.progress(work.iterations, work.residual);
         stopped = goal.is_stopped && goal.is_stopped();
-        return also_stop(step) || is_done();
+        return also_stop(report) || is_done();
       });
   }
 
-  void LinearSolver::run_while_watching_steps(const Method &method,
-                                              Vector       &x,
-                                              Vector       &r)
+  void LinearSolver::run_while_watching_updates(const Method &method,
+                                                Vector       &x,
+                                                Vector       &r)
   {
     std::vector<double> updates;
     std::vector<double> falls;
     double              total_fall = 0;
-    run(method, x, r, [&](const Step &step) {
-      updates.push_back(step.update_rms.value_or(INFINITY));
-      falls.push_back(step.energy_fall);
-      total_fall += step.energy_fall;
+    run(method, x, r, [&](const IterationReport &report) {
+      updates.push_back(report.update_rms.value_or(INFINITY));
+      falls.push_back(report.energy_fall);
+      total_fall += report.energy_fall;
       work.reached =
         remainder(falls) <= least_reduction * least_reduction * total_fall &&
         remainder(updates) <= goal.allowed_error(x);
@@ -148,13 +154,18 @@ namespace excmg
   {
     for (double aim = least_reduction * work.residual; !is_done();)
       {
-        run(method, x, r,
-            [&](const Step &step) { return step.residual <= aim; });
+        run(method, x, r, [&](const IterationReport &report) {
+          return report.residual <= aim;
+        });
         const double excess = goal.error_of(r) / goal.allowed_error(x);
         work.reached        = work.residual <= aim && excess <= 1;
         if (work.reached)
           return;
-        aim = work.residual * std::clamp(0.5 / excess, 1e-3, 0.3);
+        // Aim at half the allowed error. Each measurement costs a coarse solve,
+        // so the residual must fall about threefold between two.
+        constexpr double smallest_gain = 0.3;
+        aim                            = work.residual *
+              std::clamp(0.5 / excess, least_reduction, smallest_gain);
       }
   }
 
@@ -163,11 +174,11 @@ namespace excmg
                                  Vector       &x,
                                  Vector       &r)
   {
-    work.reached = goal.steps.has_value();
+    work.reached = goal.n_iterations.has_value();
     if (!goal.allowed_error)
-      run(method, x, r, [](const Step &) { return false; });
+      run(method, x, r, [](const IterationReport &) { return false; });
     else if (tells_error)
-      run_while_watching_steps(method, x, r);
+      run_while_watching_updates(method, x, r);
     else
       run_and_measure(method, x, r);
     work.reached = (work.reached && !stopped) || work.residual <= goal.residual;
@@ -179,26 +190,26 @@ namespace excmg
     if (goal.is_repeated)
       cost.set_up = 0;
     std::vector<double> residuals = {work.residual};
-    run(diagonal_cg(true), x, r, [&](const Step &step) {
-      residuals.push_back(step.residual);
+    run(diagonal_cg(true), x, r, [&](const IterationReport &report) {
+      residuals.push_back(report.residual);
       if (residuals.size() < 3)
         return false;
-      const double digits_to_go = std::log10(step.residual / goal.residual);
-      const double digits_per_step =
-        std::log10(residuals[residuals.size() - 3] / step.residual) / 2;
+      const double digits_to_go = std::log10(report.residual / goal.residual);
+      const double digits_per_iteration =
+        std::log10(residuals[residuals.size() - 3] / report.residual) / 2;
       return digits_to_go >
-             digits_per_step *
+             digits_per_iteration *
                (cost.set_up + cost.per_digit * std::max(digits_to_go, 1.));
     });
   }
 
   Work LinearSolver::solve(Iteration iteration, Vector &x, Vector &r)
   {
-    if (iteration == Iteration::automatic && goal.steps)
+    if (iteration == Iteration::automatic && goal.n_iterations)
       iteration = Iteration::jacobi_cg;
     // An error goal concerns the smooth error, which Jacobi-CG hardly touches.
     if (iteration == Iteration::automatic && goal.allowed_error)
-      return solve_outright(x, r);
+      return solve_by_best_method(x, r);
 
     if (iteration == Iteration::automatic)
       {
@@ -211,10 +222,11 @@ namespace excmg
     return work;
   }
 
-  Work LinearSolver::solve_outright(Vector &x, Vector &r)
+  Work LinearSolver::solve_by_best_method(Vector &x, Vector &r)
   {
-    run_to_goal(is_done() ? Method() : cg(system.best_inverse(), false), true,
-                x, r);
+    run_to_goal(is_done() ? Method() :
+                            cg(matrix.preconditioners().best(), false),
+                true, x, r);
     return work;
   }
 } // namespace excmg

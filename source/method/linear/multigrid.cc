@@ -10,8 +10,13 @@ namespace excmg
     /// whose degree is enough to damp all of that about threefold.
     std::vector<double> chebyshev_weights(const double lowest)
     {
+      EXCMG_ASSERT(lowest > 0 && lowest < 1,
+                   "The smoother's interval lies inside (0, 1].");
+
+      // A degree n damps by about cosh(2 n sqrt(lowest)), and cosh(1.7) is 2.8.
+      constexpr double    degree_factor = 0.85;
       std::vector<double> weights(
-        std::lround(std::max(0.85 / std::sqrt(lowest), 2.)));
+        std::lround(std::max(degree_factor / std::sqrt(lowest), 2.)));
       for (std::size_t k = 0; k < weights.size(); ++k)
         weights[k] =
           2 / (1 + lowest +
@@ -78,8 +83,9 @@ namespace excmg
     run(depth + 1, coarse_x, coarse_b);
 
     // Twice on a grid that is hardly smaller would cost exponentially much.
-    const bool much_smaller =
-      2.5 * coarse.space()->n_nodes < x.space()->n_nodes;
+    constexpr double least_ratio = 2.5;
+    const bool       much_smaller =
+      least_ratio * coarse.space()->n_nodes < x.space()->n_nodes;
     if (cycle.n_visits > 1 && much_smaller && depth + 1 < coarsenings.size())
       {
         Vector more = Vector::blank(coarse.space());

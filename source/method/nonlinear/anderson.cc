@@ -23,7 +23,10 @@ namespace excmg
             change.correction.add(-overlap, earlier.correction);
             change.target.add(-overlap, earlier.target);
           }
-        if (l2_norm(change.correction) > 1e-3 * size)
+        // A change that nearly repeats earlier ones would get a huge
+        // coefficient.
+        constexpr double least_new_share = 1e-3;
+        if (l2_norm(change.correction) > least_new_share * size)
           history.push_back(std::move(change));
         else
           history.clear();

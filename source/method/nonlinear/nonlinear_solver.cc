@@ -1,4 +1,5 @@
 #include <excmg/method/nonlinear/anderson.h>
+#include <excmg/method/nonlinear/linearization.h>
 #include <excmg/method/nonlinear/nonlinear_solver.h>
 #include <excmg/method/nonlinear/nonlinear_start.h>
 
@@ -6,36 +7,45 @@ namespace excmg
 {
   namespace
   {
+    /// A solve is given up after so many corrections, or after so many of them
+    /// that did not lower the residual at any length.
     constexpr unsigned int most_corrections = 200;
     constexpr unsigned int most_stalls      = 8;
 
-    /// An iterate, with the equation linearized there.
+    /// A correction is solved for to this share of its residual, since the next
+    /// linearization changes it by more.
+    constexpr double inner_reduction = 1e-4;
+
+    /// Under the automatic tolerance it is solved for to this share of its
+    /// size, and the residual is only a backstop.
+    constexpr double inner_error_share = 1e-3;
+    constexpr double inner_backstop    = 1e-12;
+
+    /// Within this factor of round-off, no iterate can be told to be better.
+    constexpr double round_off_margin = 100;
+
     struct Iterate
     {
       Iterate(Vector values, const Stage &stage, const Problem &problem)
         : u(std::move(values))
-        , system(std::make_unique<System>(
-            stage.level, stage.number, problem, &u, stage.storage))
-        , residual(system->residual(u))
-        , norm(residual.norm)
+        , linear(stage, problem.equation, u)
+        , norm(linear.residual.norm)
       {
       }
 
-      Vector                  u;
-      std::unique_ptr<System> system;
-      System::Residual        residual;
-      double                  norm;
+      Vector        u;
+      Linearization linear;
+      double        norm;
     };
 
     class Newton
     {
     public:
-      Newton(Stages             &stages,
+      Newton(Stage              &stage,
              const Problem      &problem,
              const StoppingRule &rule,
              Observer           &observer)
-        : stages(stages)
-        , stage(stages.back())
+        : stage(stage)
         , problem(problem)
         , rule(rule)
         , observer(observer)
@@ -53,7 +63,6 @@ namespace excmg
       bool                   is_small(double size, double previous_size) const;
       std::string            failure(unsigned int n_corrections) const;
 
-      Stages             &stages;
       Stage              &stage;
       const Problem      &problem;
       const StoppingRule &rule;
@@ -69,20 +78,19 @@ namespace excmg
     Iterate Newton::first_iterate()
     {
       if (stage.number == 0 && stage.storage == nullptr)
-        set_nonlinear_start(stage, problem);
+        set_nonlinear_start(stage, problem.equation);
       else if (auto guess = attempt(stage.u.copy()))
         return std::move(*guess);
       else
         {
           // Extrapolation overshoots at a front, and linear interpolation
           // cannot.
-          const std::vector<double> values =
-            gather(stage.u, stage.level.fixed_nodes());
-          stage.u = stage.storage != nullptr ?
-                      stage.storage->start->copy() :
-                      stage.level.interpolate(stages[stage.number - 1].u,
-                                              Interpolation::linear);
-          scatter(values, stage.level.fixed_nodes(), stage.u);
+          const std::vector<double> values = gather(stage.u, stage.fixed);
+          stage.u =
+            stage.storage != nullptr ?
+              stage.storage->start.copy() :
+              stage.level.interpolate(stage.below()->u, Interpolation::linear);
+          scatter(values, stage.fixed, stage.u);
         }
       return {stage.u.copy(), stage, problem};
     }
@@ -91,8 +99,8 @@ namespace excmg
     {
       try
         {
-          if (stage.system)
-            stage.system->floating_parts().remove_mean(u);
+          if (stage.matrix)
+            stage.matrix->floating_parts.remove_mean(u);
           Iterate iterate(std::move(u), stage, problem);
           if (std::isfinite(iterate.norm))
             return iterate;
@@ -113,16 +121,23 @@ namespace excmg
       };
       // Picard's direction need not lower the residual at any length. The
       // longest step that does not raise it by much is the way on from there.
-      double tolerable = 0;
-      for (int cut = 0; cut < 60; cut += 1 + cut / 4)
+      constexpr double armijo_slope   = 1e-4;
+      constexpr double tolerable_rise = 3;
+
+      // A correction can be too long by many powers of ten, so the halvings
+      // come ever faster. They end soon after a tolerable length is found.
+      constexpr int    most_halvings   = 60;
+      constexpr double furthest_search = 30;
+      double           tolerable       = 0;
+      for (int cut = 0; cut < most_halvings; cut += 1 + cut / 4)
         {
           const double length = std::ldexp(1., -cut);
           auto         trial  = step(length);
-          if (trial && trial->norm < (1 - 1e-4 * length) * norm)
+          if (trial && trial->norm < (1 - armijo_slope * length) * norm)
             return trial;
-          if (trial && tolerable == 0 && trial->norm < 3 * norm)
+          if (trial && tolerable == 0 && trial->norm < tolerable_rise * norm)
             tolerable = length;
-          if (length < tolerable / 30)
+          if (length < tolerable / furthest_search)
             break;
         }
       ++n_stalls;
@@ -132,12 +147,13 @@ namespace excmg
     void Newton::accept(Iterate iterate)
     {
       stage.u                   = std::move(iterate.u);
-      stage.system              = std::move(iterate.system);
-      outcome.residual          = std::move(iterate.residual.vector);
+      stage.matrix              = std::move(iterate.linear.matrix);
+      stage.load                = std::move(iterate.linear.load);
+      outcome.residual          = std::move(iterate.linear.residual.vector);
       norm                      = iterate.norm;
-      load_norm                 = iterate.residual.load_norm;
+      load_norm                 = iterate.linear.residual.load_norm;
       outcome.relative_residual = relative(norm, load_norm);
-      observer.iterated(outcome.steps, outcome.relative_residual);
+      observer.iterated(outcome.iterations, outcome.relative_residual);
     }
 
     Vector Newton::correction()
@@ -145,40 +161,45 @@ namespace excmg
       Goal goal;
       goal.first_residual = norm;
       goal.is_stopped     = [&] { return observer.is_stopped(); };
-      goal.residual       = (rule.steps ? 1e-17 : 1e-4) * norm;
-      goal.most_steps =
-        rule.most_steps - std::min(outcome.steps, rule.most_steps);
+      goal.residual =
+        (rule.n_iterations ? deepest_reduction : inner_reduction) * norm;
+      goal.most_iterations = rule.most_iterations -
+                             std::min(outcome.iterations, rule.most_iterations);
       if (rule.allowed_error)
         {
           // The smooth error that matters hides under a rough residual.
-          goal.residual      = 1e-12 * norm;
+          goal.residual      = inner_backstop * norm;
           goal.allowed_error = [&](const Vector &x) {
             Vector u = stage.u.copy();
             u.add(1, x);
-            return std::max(rule.allowed_error(u), 1e-3 * norms(x).rms);
+            return std::max(rule.allowed_error(u),
+                            inner_error_share * norms(x).rms);
           };
         }
       Vector     x    = Vector::zeros(stage.u.space());
       Vector     r    = outcome.residual.copy();
-      const Work work = iterate(stages, problem, rule, goal, x, r);
-      outcome.steps += work.steps;
+      const Work work = iterate(stage, problem.solver, rule, goal, x, r);
+      outcome.iterations += work.iterations;
       if (!work.reached)
         outcome.shortfall =
           fmt::format("after {} iterations the nonlinear problem is not "
                       "solved. Raise Solver/Maximum iterations",
-                      outcome.steps);
-      stage.system->release_inverses();
+                      outcome.iterations);
+      stage.matrix->inverses.release();
       return x;
     }
 
     /// Whether the correction of that rms size was the last one needed.
     bool Newton::is_small(const double size, const double previous_size) const
     {
-      const double rate =
+      // At a rate of at most 1/2, later corrections add up to less than twice
+      // the next. A faster rate than 1/20 is not believed.
+      constexpr double least_remainder = 0.1;
+      const double     rate =
         std::min(previous_size > 0 ? size / previous_size : 1, 0.5);
-      return rule.steps ||
-             (rule.allowed_error &&
-              size * std::max(2 * rate, 0.1) <= rule.allowed_error(stage.u));
+      return rule.n_iterations || (rule.allowed_error &&
+                                   size * std::max(2 * rate, least_remainder) <=
+                                     rule.allowed_error(stage.u));
     }
 
     std::string Newton::failure(const unsigned int n_corrections) const
@@ -202,8 +223,7 @@ namespace excmg
       double   previous_size = 0;
       for (unsigned int n = 0; outcome.shortfall.empty(); ++n)
         {
-          const double round_off =
-            round_off_residual(stage.system->matrix(), stage.u);
+          const double round_off = round_off_residual(stage.matrix->a, stage.u);
           if (norm <=
               std::max(rule.tolerance.value_or(0) * load_norm, 2 * round_off))
             break;
@@ -216,10 +236,11 @@ namespace excmg
               if (next)
                 mixing.restart();
               next.reset();
-              // So close to round-off, no step can be told to be better.
+
               const unsigned int stalls_before = n_stalls;
               next                             = damped(step);
-              if (n_stalls > stalls_before && norm <= 100 * round_off)
+              if (n_stalls > stalls_before &&
+                  norm <= round_off_margin * round_off)
                 break;
             }
           if (!next || n_stalls > most_stalls || n == most_corrections)
@@ -241,11 +262,11 @@ namespace excmg
 
   } // namespace
 
-  Outcome solve_nonlinear(Stages             &stages,
+  Outcome solve_nonlinear(Stage              &stage,
                           const Problem      &problem,
                           const StoppingRule &rule,
                           Observer           &observer)
   {
-    return Newton(stages, problem, rule, observer).run();
+    return Newton(stage, problem, rule, observer).run();
   }
 } // namespace excmg

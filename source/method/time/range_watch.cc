@@ -1,4 +1,4 @@
-#include <excmg/method/assessment/flows.h>
+
 #include <excmg/method/time/range_watch.h>
 
 #include <cmath>
@@ -8,8 +8,13 @@ namespace excmg
   namespace
   {
     /// A smaller share of the range is not worth a warning.
-    constexpr double                noticeable = 0.005;
-    constexpr std::array<double, 2> outward    = {-1, 1};
+    constexpr double noticeable = 0.005;
+
+    /// Nor is a share of u that the solves may leave.
+    constexpr double round_off = 1e-9;
+
+    /// The signs of leaving the range at its two ends.
+    constexpr std::array<double, 2> outward = {-1, 1};
 
     void
     widen(std::array<double, 2> &range, const double low, const double high)
@@ -46,8 +51,7 @@ namespace excmg
     // Just inside the allowed range, so that Ambient itself still drives.
     Vector uniform = Vector::zeros(stage.u.space());
     fill(uniform, stage.level.nodes(), (extreme + 3 * allowed[side]) / 4);
-    const Vector inflow = whole_load(stage.level, stage.number,
-                                     shared.problem.domain, net, &uniform);
+    const Vector inflow = integrate_sources(stage.level, net, &uniform);
     return sum_over(*inflow.space(), [=, inflow = inflow.data(),
                                       u = stage.u.data()](const long i) {
              return u[i] == extreme && outward[side] * inflow[i] > 0 ? 1. : 0.;
@@ -58,19 +62,20 @@ namespace excmg
   {
     const auto [least, greatest] = value_range(stage.level, stage.u);
     widen(range, least, greatest);
-    for (const double fixed : gather(stage.u, stage.level.fixed_nodes()))
+    for (const double fixed : gather(stage.u, stage.fixed))
       widen(allowed, fixed, fixed);
     const Communicator &ranks = stage.u.space()->communicator;
     allowed                   = {ranks.min(allowed[0]), ranks.max(allowed[1])};
 
-    const bool is_short = shared.rates(stage.number).first <
+    // Only a step in which diffusion does not cross a cell can overshoot.
+    const bool is_short = shared.rates(stage.number).slowest <
                           shared.problem.domain.dim() * stage.storage->weight;
     for (const unsigned int side : {0, 1})
       {
         const double extreme = side == 0 ? least : greatest;
         const double beyond  = outward[side] * (extreme - allowed[side]);
         if (beyond <= std::max({excess, noticeable * (range[1] - range[0]),
-                                1e-9 * std::abs(extreme)}))
+                                round_off * std::abs(extreme)}))
           continue;
         if (!is_short || is_driven(stage, side, extreme))
           allowed[side] = extreme;

@@ -9,7 +9,19 @@ namespace excmg
 {
   namespace
   {
-    constexpr std::size_t n_points = 64;
+    /// A field that depends on the place is watched at so many points, spread
+    /// over at most so many cells. One term keeps at most so many values, which
+    /// take 8 MB.
+    constexpr std::size_t  n_points    = 64;
+    constexpr std::int64_t most_cells  = 4096;
+    constexpr std::size_t  most_values = 1000000;
+
+    /// A longer run is checked at every so many of its steps, to keep the check
+    /// quick.
+    constexpr std::size_t most_checked_times = 10000;
+
+    /// A term that varies by less than this share of its size is constant.
+    constexpr double least_range = 1e-9;
 
     /// Points that are spread over some faces or cells, and lie off their
     /// centres and planes of symmetry, where fields like to be singular.
@@ -30,6 +42,8 @@ namespace excmg
           for (unsigned int v = 0; v < cell.shape.n_vertices(); ++v)
             if (!on_faces || std::count(on_face.begin(), on_face.end(), v) > 0)
               {
+                // Multiples of an irrational number fill [0, 1) evenly, and the
+                // exponential lets the points come near the corners too.
                 const double weight = std::exp(
                   4 * std::fmod(
                         static_cast<double>(p + 1) * std::sqrt(M_PI + v), 1.));
@@ -47,7 +61,7 @@ namespace excmg
     Points in_cells(const Domain &domain)
     {
       std::vector<Face>  cells;
-      const std::int64_t step = domain.n_live_cells() / 4096 + 1;
+      const std::int64_t step = domain.n_live_cells() / most_cells + 1;
       for (std::int64_t cell = 0, n_live = 0; cell < domain.mesh().n_cells();
            ++cell)
         if (domain.is_live(cell) && n_live++ % step == 0)
@@ -66,7 +80,7 @@ namespace excmg
   } // namespace
 
   DataHistory::DataHistory(const Problem &problem)
-    : slack(1e-12 * problem.time->end)
+    : slack(TimeSettings::same_time * problem.time->end)
     , domain(problem.domain)
   {
     const Equation    &equation = problem.equation;
@@ -134,7 +148,7 @@ namespace excmg
     const std::size_t n =
       formula.variables().size() == 1 ?
         1 :
-        std::clamp<std::size_t>(1000000 / landmarks.samples.size(), 1,
+        std::clamp<std::size_t>(most_values / landmarks.samples.size(), 1,
                                 points.size());
     for (std::size_t p = 0; p < n; ++p)
       signal.points.add(points.positions[p * points.size() / n],
@@ -149,7 +163,7 @@ namespace excmg
             least    = std::min(least, value);
             greatest = std::max(greatest, value);
           }
-    signal.range = std::max(greatest - least, 1e-9 * std::abs(greatest));
+    signal.range = std::max(greatest - least, least_range * std::abs(greatest));
   }
 
   DataHistory::Bend DataHistory::bend_between_switches(const double begin,
@@ -207,7 +221,7 @@ namespace excmg
         {
           Sampler sampler(domain, {field});
           for (std::size_t i = 0; i < times.size();
-               i += times.size() / 10000 + 1)
+               i += times.size() / most_checked_times + 1)
             while_at(times[i], [&, &points = points] {
               sampler.set_time(times[i] - slack);
               sampler.sample(points);

@@ -36,6 +36,7 @@ namespace excmg
                     const std::int64_t n_parts,
                     Points            &points)
     {
+      // A jump on a face, written with six digits, must not count as inside.
       constexpr double           inset   = 1e-5;
       const Cell                 cell    = domain.mesh().cell(number);
       const std::array<Point, 8> corners = domain.mesh().corners(cell);
@@ -84,6 +85,7 @@ namespace excmg
     switches.erase(
       std::remove_if(switches.begin(), switches.end(), is_resolved),
       switches.end());
+    // This keeps the search to a fraction of a second.
     constexpr double most_nodes = 100000;
     while (level > 0 && domain.n_nodes(level) > most_nodes)
       --level;

@@ -9,8 +9,12 @@ namespace excmg
 {
   namespace
   {
+    /// This is prime, so that no round period hides between the samples.
     constexpr std::size_t n_even_samples = 8191;
-    constexpr std::size_t most_samples   = 1000000;
+
+    /// Two for each switch. More would take minutes to bisect and to step
+    /// through.
+    constexpr std::size_t most_samples = 1000000;
 
     void merge(std::vector<double> &into, const std::vector<double> &more)
     {
@@ -133,7 +137,6 @@ namespace excmg
 
   Landmarks find_landmarks(const std::vector<Field> &fields, const double end)
   {
-    // The count is prime, so that no round period hides between the samples.
     Landmarks landmarks;
     for (std::size_t i = 0; i < n_even_samples; ++i)
       landmarks.samples.push_back(end * static_cast<double>(i) /

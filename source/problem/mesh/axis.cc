@@ -1,9 +1,11 @@
+#include <excmg/base/assertion.h>
 #include <excmg/base/errors.h>
 #include <excmg/formula/evaluator.h>
 #include <excmg/problem/mesh/axis.h>
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace excmg
 {
@@ -16,6 +18,9 @@ namespace excmg
     , stretch(stretch)
     , origin(std::move(origin))
   {
+    EXCMG_ASSERT(planes.size() == cells_between.size() + 1 &&
+                   std::is_sorted(planes.begin(), planes.end()),
+                 "The planes ascend, with a count of cells between each two.");
     for (std::size_t p = 0; p + 1 < planes.size(); ++p)
       {
         const std::int64_t n = cells_between[p];
@@ -81,7 +86,7 @@ namespace excmg
     if (!is_stretched() || x <= moved[cell] || x >= moved[cell + 1])
       return (x - moved[cell]) / (moved[cell + 1] - moved[cell]);
     double low = 0;
-    for (int bit = 1; bit <= 53; ++bit)
+    for (int bit = 1; bit <= std::numeric_limits<double>::digits; ++bit)
       if (const double trial = low + std::ldexp(1., -bit);
           position(cell, trial) <= x)
         low = trial;

@@ -131,7 +131,10 @@ namespace excmg
     const std::array<Point, 8> near = from_first(corners);
     Point                      point{};
     std::fill_n(point.begin(), dim, 0.5);
-    for (unsigned int step = 0; step < (simplex ? 1 : 20); ++step)
+    // A simplex's map is linear. On a convex cube, Newton's method has long
+    // converged.
+    constexpr unsigned int most_iterations = 20;
+    for (unsigned int n = 0; n < (simplex ? 1 : most_iterations); ++n)
       {
         Point miss = map(near, point);
         for (unsigned int d = 0; d < dim; ++d)

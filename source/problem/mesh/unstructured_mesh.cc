@@ -70,6 +70,7 @@ namespace excmg
         greatest = std::max(greatest, std::isnan(sine) ? 0 : sine);
       }
 
+    // A corner whose edges span less than this sine is flat to round-off.
     constexpr double flat = 1e-12;
     if (greatest < -flat)
       for (unsigned int v = 0;
@@ -188,6 +189,11 @@ namespace excmg
   std::optional<Location>
   UnstructuredMesh::locate(const Point &point, const CellFilter &eligible) const
   {
+    // A cell is tried if its bounding box, with a margin, holds the point.
+    // Newton's method has found it if it maps back this closely.
+    constexpr double reach     = 0.51;
+    constexpr double closeness = 1e-6;
+
     std::optional<Location> best;
     double                  best_depth = -slack;
     for (std::int64_t c = 0; c < n_cells() && best_depth < 0; ++c)
@@ -198,15 +204,15 @@ namespace excmg
         bool near                 = eligible(c);
         for (unsigned int d = 0; d < shape.dim; ++d)
           near = near && std::abs(point[d] - (lower[d] + upper[d]) / 2) <=
-                           0.51 * (upper[d] - lower[d]);
+                           reach * (upper[d] - lower[d]);
         if (!near)
           continue;
         const Point reference = shape.unmap(points, point);
         const Point back      = shape.map(points, reference);
         bool        found     = shape.depth(reference) > best_depth;
         for (unsigned int d = 0; d < shape.dim; ++d)
-          found = found &&
-                  std::abs(back[d] - point[d]) <= 1e-6 * (upper[d] - lower[d]);
+          found = found && std::abs(back[d] - point[d]) <=
+                             closeness * (upper[d] - lower[d]);
         if (found)
           {
             best       = Location{c, reference};

@@ -41,8 +41,7 @@ namespace excmg::assembled
       unsigned int boundary;
     };
 
-    Mesh(const Problem          &problem,
-         const CoarseCells<dim> &coarse,
+    Mesh(const CoarseCells<dim> &coarse,
          unsigned int            level,
          const Communicator     &communicator);
 
@@ -52,7 +51,7 @@ namespace excmg::assembled
 
     const dealii::DoFHandler<dim> &dof_handler() const { return dofs; }
 
-    Families<dim> families() const { return {dofs, coarse.n_splits(level)}; }
+    RefinementTree<dim> tree() const { return {dofs, coarse.n_splits(level)}; }
 
     /// Q1 or P1.
     const dealii::FiniteElement<dim> &finite_element(const Shape &shape) const
@@ -63,6 +62,12 @@ namespace excmg::assembled
     Nodes                nodes;
     std::vector<Element> elements;
     std::vector<Facet>   facets;
+
+    /// The cells of other ranks that touch this rank's.
+    std::vector<Element> ghost_elements;
+
+    /// Collective.
+    FixedNodes find_fixed_nodes(const Equation &equation) const;
 
     /// The position of a point of the triangulation.
     Point position(const dealii::Point<dim> &point) const
@@ -85,11 +90,11 @@ namespace excmg::assembled
     {
       return shape.simplex && coarse.has_cubes ? 1 : 0;
     }
-    Element element(const Member<dim> &member, std::int64_t coarse_cell) const;
+    Element element(const TreeCell<dim> &tree_cell,
+                    std::int64_t         coarse_cell) const;
     void    distribute_dofs(const Communicator &communicator);
     void    list_elements();
     void    list_facets();
-    void    find_fixed_nodes(const Equation &equation);
 
     std::unique_ptr<dealii::parallel::TriangulationBase<dim>> triangulation;
     dealii::hp::FECollection<dim>                             elements_by_shape;

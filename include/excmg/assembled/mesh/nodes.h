@@ -19,11 +19,9 @@ namespace excmg::assembled
     /// By local number.
     std::vector<Point>        positions;
     std::vector<std::int64_t> coarse_cells;
-    std::vector<bool>         is_fixed;
 
     /// Of the owned nodes. See Level.
-    std::vector<Run> by_part;
-    std::vector<Run> fixed;
+    IndexRanges by_part;
 
     /// The level below, and the linear interpolation from it.
     const Nodes        *below        = nullptr;
@@ -41,5 +39,16 @@ namespace excmg::assembled
 
     /// The greatest of all ranks' values, by local number.
     std::vector<double> greatest(const std::vector<double> &values) const;
+  };
+
+  /// The nodes that an equation's Dirichlet conditions fix.
+  struct FixedNodes
+  {
+    /// By local number, and the owned ones as in Level::fixed_nodes().
+    std::vector<bool> is_fixed;
+    IndexRanges       owned;
+
+    /// Those of the level below, for multigrid.
+    const FixedNodes *below = nullptr;
   };
 } // namespace excmg::assembled

@@ -29,15 +29,15 @@ namespace excmg::assembled
    * holds only the finest cells, in the order of split_tetrahedra().
    */
   template <int dim>
-  class Member
+  class TreeCell
   {
   public:
     using CellIterator = typename dealii::Triangulation<dim>::cell_iterator;
 
     /// A coarse cell. @p n_splits counts the refinements outside deal.II.
-    Member(const dealii::Triangulation<dim> &triangulation,
-           const unsigned int                index,
-           const unsigned int                n_splits)
+    TreeCell(const dealii::Triangulation<dim> &triangulation,
+             const unsigned int                index,
+             const unsigned int                n_splits)
       : iterator(&triangulation, 0, static_cast<int>(index << (dim * n_splits)))
       , n_splits(n_splits)
       , place(index)
@@ -78,10 +78,10 @@ namespace excmg::assembled
               iterator->index(), &dofs};
     }
 
-    Member child(const unsigned int c) const
+    TreeCell child(const unsigned int c) const
     {
-      Member result = *this;
-      result.place  = (place << dim) + c;
+      TreeCell result = *this;
+      result.place    = (place << dim) + c;
       ++result.depth;
       if (n_splits == 0)
         result.iterator = iterator->child(c);
@@ -143,30 +143,31 @@ namespace excmg::assembled
   /// Calls visit(member, corners) for a cell, and while that returns true, for
   /// its children in turn.
   template <int dim, typename Visit>
-  void
-  descend(const Member<dim> &member, const Corners &corners, const Visit &visit)
+  void descend(const TreeCell<dim> &tree_cell,
+               const Corners       &corners,
+               const Visit         &visit)
   {
-    if (visit(member, corners))
-      for (unsigned int c = 0; c < member.n_children(); ++c)
-        descend(member.child(c), member.child_corners(c, corners), visit);
+    if (visit(tree_cell, corners))
+      for (unsigned int c = 0; c < tree_cell.n_children(); ++c)
+        descend(tree_cell.child(c), tree_cell.child_corners(c, corners), visit);
   }
 
   /// Calls visit(member) for the descendants of a cell on one level.
   template <int dim, typename Visit>
-  void for_each_descendant(const Member<dim> &member,
-                           const unsigned int level,
-                           const Visit       &visit)
+  void for_each_descendant(const TreeCell<dim> &tree_cell,
+                           const unsigned int   level,
+                           const Visit         &visit)
   {
-    if (member.level() == level)
-      visit(member);
+    if (tree_cell.level() == level)
+      visit(tree_cell);
     else
-      for (unsigned int c = 0; c < member.n_children(); ++c)
-        for_each_descendant(member.child(c), level, visit);
+      for (unsigned int c = 0; c < tree_cell.n_children(); ++c)
+        for_each_descendant(tree_cell.child(c), level, visit);
   }
 
   /// The degrees of freedom of one level, with the way to their coarse cells.
   template <int dim>
-  struct Families
+  struct RefinementTree
   {
     const dealii::DoFHandler<dim> &dofs;
     unsigned int                   n_splits = 0;
@@ -179,16 +180,16 @@ namespace excmg::assembled
     {
       return dofs.get_triangulation().n_cells(0) >> (dim * n_splits);
     }
-    Member<dim> root(const unsigned int index) const
+    TreeCell<dim> root(const unsigned int index) const
     {
       return {dofs.get_triangulation(), index, n_splits};
     }
 
     /// The degree of freedom at a vertex of a finest cell.
-    dealii::types::global_dof_index node(const Member<dim> &member,
-                                         const unsigned int v) const
+    dealii::types::global_dof_index node(const TreeCell<dim> &tree_cell,
+                                         const unsigned int   v) const
     {
-      const auto cell = member.cell(dofs);
+      const auto cell = tree_cell.cell(dofs);
       return cell->vertex_dof_index(v, 0, cell->active_fe_index());
     }
   };

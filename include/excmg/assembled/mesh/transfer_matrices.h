@@ -12,14 +12,16 @@ namespace excmg::assembled
   template <int dim>
   struct CellNodes
   {
-    explicit CellNodes(const Families<dim> &families);
+    CellNodes(std::shared_ptr<const Space> space,
+              const RefinementTree<dim>   &tree);
 
-    /// Each cell's Member::number(), and its nodes, padded with zeros.
+    std::shared_ptr<const Space> space;
+
+    /// Each cell's TreeCell::number(), and its nodes, padded with zeros.
     std::vector<std::size_t>                cells;
     std::vector<std::array<int, 1U << dim>> nodes;
 
     std::size_t n_global_cells;
-    std::size_t n_owned_nodes;
   };
 
   /**
@@ -27,28 +29,35 @@ namespace excmg::assembled
    * fine one has one more global refinement of the same coarse mesh. Linear
    * interpolation works inside each fine cell's parent, and quadratic inside
    * its grandparent, so a pair of these objects spans the three levels of the
-   * extrapolation. The two may be shared among the ranks in any way: numbers
-   * of coarse nodes that a rank lacks are fetched.
+   * extrapolation. The two may be shared among the ranks in any way: numbers of
+   * coarse nodes that a rank lacks are fetched.
    */
   template <int dim>
-  class LevelTransfer
+  class TransferMatrices : public LevelTransfer
   {
   public:
-    LevelTransfer(const Families<dim> &coarse,
-                  const Families<dim> &fine,
-                  const Communicator  &communicator)
-      : LevelTransfer(CellNodes<dim>(coarse), fine, communicator)
+    /// Level 0 has no @p coarse nodes, and so no transfers.
+    TransferMatrices(std::shared_ptr<const Space> space,
+                     const RefinementTree<dim>   &fine,
+                     const CellNodes<dim>        *coarse);
+
+    const std::shared_ptr<const Space> &space() const override
     {
+      return fine_space;
     }
-    LevelTransfer(const CellNodes<dim> &coarse,
-                  const Families<dim>  &fine,
-                  const Communicator   &communicator);
+    Vector interpolate(const Vector &coarse, Interpolation kind) const override;
+    Vector inject(const Vector &v) const override
+    {
+      return transposed(embedding, v);
+    }
+    Vector restrict(const Vector &v) const override
+    {
+      return transposed(interpolation(Interpolation::linear), v);
+    }
 
-    /// Built on first use, which must precede any change to the fine level.
+    /// The quadratic ones are built on first use, which must precede any change
+    /// to the fine triangulation.
     const SparseMatrix &interpolation(Interpolation kind) const;
-
-    /// Its transpose takes the fine values at the coarse nodes.
-    const SparseMatrix &embedding() const { return embedding_matrix; }
 
   private:
     /// A number for the first vertex of a cell of the coarse level.
@@ -59,17 +68,22 @@ namespace excmg::assembled
 
     std::vector<SparseMatrix::Term> terms(Interpolation kind) const;
     SparseMatrix matrix(std::vector<SparseMatrix::Term> terms) const;
+    Vector       transposed(const SparseMatrix &a, const Vector &v) const;
 
-    const std::size_t   n_owned_coarse_nodes;
-    const Families<dim> fine;
-    const Communicator  communicator;
-    const unsigned int  fine_level;
+    const std::shared_ptr<const Space> fine_space;
+    const std::shared_ptr<const Space> coarse_space;
+    const RefinementTree<dim>          fine;
+    const Communicator                 communicator;
+    const unsigned int                 fine_level;
 
-    /// The coarse nodes of all cells in the families of the owned fine cells.
+    /// The coarse nodes of all cells that share a grandparent with an owned
+    /// fine cell.
     dealii::IndexSet known_keys;
     std::vector<int> known_nodes;
 
-    SparseMatrix                                  embedding_matrix;
+    /// Its transpose takes the fine values at the coarse nodes.
+    SparseMatrix embedding;
+
     mutable std::map<Interpolation, SparseMatrix> interpolations;
   };
 } // namespace excmg::assembled

@@ -12,8 +12,8 @@ namespace excmg
 
   /**
    * The file that @p text names, from @p folder. A name that does not exist as
-   * written may stand for the one file that differs from it only by letter
-   * case or by what plain_text() changes, and a backslash for a slash.
+   * written may stand for the one file that differs from it only by letter case
+   * or by what plain_text() changes, and a backslash for a slash.
    */
   std::filesystem::path find_file(const std::filesystem::path &folder,
                                   const std::string           &text,

@@ -19,6 +19,9 @@ namespace excmg::limits
   constexpr std::size_t cells_per_axis     = 1'000'000;
   constexpr std::size_t groups_per_entity  = 100;
 
+  /// Up to here, a double holds every whole number.
+  constexpr double largest_count = 1e15;
+
   /// Lengths whose squares and cubes stay far from overflow and underflow.
   constexpr double longest_length  = 1e30;
   constexpr double shortest_length = 1e-30;

@@ -53,7 +53,8 @@ namespace excmg::sections
     }
     Entry diffusion{
       *this, "Diffusion", "1",
-      "K in -div(K grad u) + c u = f. One formula; or the diagonal xx; yy; zz; "
+      "The conductivity K in -div(K grad u) + c u = f. One formula; or the "
+      "diagonal xx; yy; zz; "
       "or the tensor xx; yy; xy or xx; yy; zz; xy; xz; yz. May depend on u."};
     Entry reaction{*this, "Reaction", "0", "The formula c."};
     Entry source{*this, "Source", "0", "The formula f. May depend on u."};
@@ -115,11 +116,15 @@ namespace excmg::sections
                 "A condition, tested at the centres of the coarse faces, that "
                 "narrows Faces."};
     Entry value{*this, "Value", "",
-                "Fixes u. Excludes the three entries below."};
-    Entry flux{*this, "Flux", "",
-               "The inflow per area is Flux + Transfer coefficient * (Ambient "
-               "- u). Default: 0. May depend on u."};
-    Entry transfer{*this, "Transfer coefficient", "", "See Flux. Default: 0."};
+                "A Dirichlet boundary condition: fixes u. Excludes the three "
+                "entries below."};
+    Entry flux{
+      *this, "Flux", "",
+      "A Neumann boundary condition. The inflow per area is Flux + Transfer "
+      "coefficient * (Ambient - u). Default: 0. May depend on u."};
+    Entry transfer{
+      *this, "Transfer coefficient", "",
+      "A Robin boundary condition, or convection. See Flux. Default: 0."};
     Entry ambient{*this, "Ambient", "", "See Flux. Default: 0."};
   };
 
@@ -166,8 +171,9 @@ namespace excmg::sections
     Entry smoothing_steps{*this, "Smoothing steps", "1, 1",
                           "Gauss-Seidel sweeps before and after the coarse "
                           "correction, in V-cycle and W-cycle."};
-    Entry exact_levels{*this, "Exact levels", "2",
-                       "How many of the coarsest levels are solved outright."};
+    Entry exact_levels{
+      *this, "Exact levels", "2",
+      "How many of the coarsest levels are solved directly, or by multigrid."};
     Entry tolerance{*this, "Tolerance", "automatic",
                     "A number stops a level at |b - Au| <= Tolerance |b|. "
                     "automatic stops when going on would improve neither the "

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <excmg/lattice/kernels/kernel.h>
 #include <excmg/lattice/grid/lattice.h>
+#include <excmg/lattice/kernels/kernel.h>
 
 namespace excmg::lattice
 {

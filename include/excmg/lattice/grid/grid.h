@@ -5,6 +5,19 @@
 
 namespace excmg::lattice
 {
+  /// The doubles in a cache line. Rows start on one, and kernels work on whole
+  /// ones.
+  constexpr long line_length = 8;
+
+  constexpr long line_start(const long i)
+  {
+    return i / line_length * line_length;
+  }
+  constexpr long line_end(const long i)
+  {
+    return line_start(i + line_length - 1);
+  }
+
   /// The nodes along x at (j, k). All indices count in the whole box.
   struct Row
   {
@@ -29,16 +42,16 @@ namespace excmg::lattice
     }
   };
 
-  /// Runs of nodes, found by their row.
-  class RowRuns
+  /// Ranges of nodes, found by their row.
+  class RowRanges
   {
   public:
-    struct Range
+    struct OfRow
     {
-      const Run *first;
-      const Run *last;
-      const Run *begin() const { return first; }
-      const Run *end() const { return last; }
+      const IndexRange *first;
+      const IndexRange *last;
+      const IndexRange *begin() const { return first; }
+      const IndexRange *end() const { return last; }
     };
 
     /// Adds the nodes [begin, end) of a row. They must come in ascending order.
@@ -47,13 +60,13 @@ namespace excmg::lattice
              std::size_t  end,
              unsigned int label = 0);
 
-    const std::vector<Run> &all() const { return runs; }
+    const IndexRanges &all() const { return ranges; }
 
-    Range of(const Row &row) const
+    OfRow of(const Row &row) const
     {
       const auto start = [&](const std::size_t slot) {
-        return runs.data() +
-               (slot < starts.size() ? starts[slot] : runs.size());
+        return ranges.data() +
+               (slot < starts.size() ? starts[slot] : ranges.size());
       };
       return {start(row.slot), start(row.slot + 1)};
     }
@@ -61,15 +74,15 @@ namespace excmg::lattice
     /// Zeroes a row's nodes in the array of a vector.
     void clear(const Row &row, double *vector) const
     {
-      for (const Run &run : of(row))
-        std::fill(vector + run.begin, vector + run.end, 0.);
+      for (const IndexRange &range : of(row))
+        std::fill(vector + range.begin, vector + range.end, 0.);
     }
 
-    /// For each node of the row, whether it is in a run.
+    /// For each node of the row, whether it is in a range.
     std::vector<bool> marks(const Row &row, std::size_t n) const;
 
   private:
-    std::vector<Run>         runs;
+    IndexRanges              ranges;
     std::vector<std::size_t> starts;
   };
 
@@ -152,8 +165,8 @@ namespace excmg::lattice
       const std::function<double(const Row &, double *)> &body) const;
 
     /// For each row on a cut across @p d, sends the row that @p source names to
-    /// the neighbour, and gives what the neighbour sent to @p receive. Both
-    /// are told the side of the block.
+    /// the neighbour, and gives what the neighbour sent to @p receive. Both are
+    /// told the side of the block.
     void exchange(
       unsigned int                                                    d,
       const std::function<const double *(const Row &, unsigned int)> &source,
@@ -167,10 +180,9 @@ namespace excmg::lattice
     static constexpr unsigned int both_axes = 3;
 
     /// Sets the nodes of the domain. The others become the dead ones.
-    void set_live(const RowRuns &live);
+    void set_live(const RowRanges &live);
 
-    RowRuns fixed;
-    RowRuns dead;
+    RowRanges dead;
 
   private:
     /// Rows come in strips along z that are narrow enough for three of their

@@ -6,11 +6,11 @@
 namespace excmg::lattice
 {
   /// A level of a domain on a rank's block: where its nodes lie, and which of
-  /// them are live and fixed.
+  /// them are live, that is, in no void.
   class Lattice
   {
   public:
-    Lattice(const Problem &problem, unsigned int level, const Block &block);
+    Lattice(const Domain &domain, unsigned int level, const Block &block);
 
     const Domain      &domain;
     const unsigned int level;
@@ -20,10 +20,7 @@ namespace excmg::lattice
     const std::shared_ptr<const Grid> &shared_grid() const { return layout; }
 
     /// The live nodes, labelled by part.
-    const RowRuns &live() const { return live_nodes; }
-
-    /// The fixed nodes that several `Value` boundaries have.
-    const RowRuns &contested() const { return contested_nodes; }
+    const RowRanges &live() const { return live_nodes; }
 
     /// The position of the point at a fraction of a cell, along one axis.
     double coordinate(const unsigned int d,
@@ -67,6 +64,9 @@ namespace excmg::lattice
               node[2] - (c >> 2U & 1U)};
     }
 
+    /// One of the live cells around a node, if there is any.
+    std::optional<Index> live_cell_at(const Index &node) const;
+
     /// The first coarse cell of each coarse row that touches a row of nodes.
     std::vector<std::int64_t> coarse_rows_at(std::int64_t j,
                                              std::int64_t k) const;
@@ -84,19 +84,19 @@ namespace excmg::lattice
 
     /// Prepares a sampler for rows of nodes, and samples one.
     void set_node_row(Sampler &sampler) const;
-    void sample_node_row(Sampler &sampler, const Row &row) const;
+    void sample_node_row(Sampler      &sampler,
+                         const Row    &row,
+                         const double *u = nullptr) const;
 
   private:
     std::pair<Index, Index> range_on(const Face &face, bool of_nodes) const;
     void                    find_live_nodes(Grid &grid);
-    void find_fixed_nodes(const Equation &equation, Grid &grid);
 
     std::array<std::vector<double>, 3> planes;
     Index                              coarse_cells;
     std::vector<bool>                  live_coarse_rows;
     std::shared_ptr<const Grid>        layout;
-    RowRuns                            live_nodes;
-    RowRuns                            contested_nodes;
+    RowRanges                          live_nodes;
   };
 
   /// Calls visit(i) for each i with begin <= i < end, with x fastest.

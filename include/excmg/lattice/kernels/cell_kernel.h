@@ -4,8 +4,8 @@
 
 namespace excmg::lattice
 {
-  /// A coefficient that is constant on each cell. Rows of cells that lie in
-  /// one cell of the level on which it varies share their storage.
+  /// A coefficient that is constant on each cell. Rows of cells that lie in one
+  /// cell of the level on which it varies share their storage.
   class CellCoefficient
   {
   public:

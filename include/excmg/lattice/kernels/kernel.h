@@ -58,20 +58,21 @@ namespace excmg::lattice
   };
 
   /// A loop over whole cache lines. With each, it asks for so many lines from
-  /// @p ahead on, so that memory works while the loop does. Rows are short,
-  /// so a kernel runs all its loops inside one vectorized().
+  /// @p ahead on, so that memory works while the loop does. Rows are short, so
+  /// a kernel runs all its loops inside one vectorized().
   template <int n_lines, typename Body>
   void loop_and_prefetch(const long    begin,
                          const long    end,
                          const double *ahead,
                          const Body   &body)
   {
-    for (long line = begin; line < end; line += 8)
+    for (long line = begin; line < end; line += line_length)
       {
         for (int n = 0; n < n_lines; ++n)
-          __builtin_prefetch(ahead + n_lines * (line - begin) + 8 * n);
+          __builtin_prefetch(ahead + n_lines * (line - begin) +
+                             line_length * n);
 #pragma omp simd
-        for (long i = 0; i < 8; ++i)
+        for (long i = 0; i < line_length; ++i)
           body(line + i);
       }
   }
@@ -84,7 +85,8 @@ namespace excmg::lattice
     /// The step to the cell's other node.
     int step;
 
-    /// The entries for the node itself and for that other one.
+    /// The entries for the node itself and for that other one: h/3 and h/6, and
+    /// 1/h and -1/h.
     std::array<double, 2> mass;
     std::array<double, 2> stiffness;
   };

@@ -10,9 +10,10 @@ namespace excmg::lattice
   {
   public:
     /// Linear interpolation.
-    AxisTransfer(std::shared_ptr<const Grid> fine,
-                 unsigned int                axis,
-                 std::vector<std::int64_t>   kept);
+    AxisTransfer(std::shared_ptr<const Grid>      fine,
+                 std::shared_ptr<const RowRanges> fine_fixed,
+                 unsigned int                     axis,
+                 std::vector<std::int64_t>        kept);
 
     /// Whether no fixed node takes from a free one. Only then is the coarse
     /// grid's own matrix the Galerkin product of linear interpolation.
@@ -31,6 +32,12 @@ namespace excmg::lattice
     const std::vector<std::int64_t>   kept;
 
     const std::shared_ptr<const Grid> &coarse_grid() const { return coarse; }
+
+    /// The fixed nodes of the planes that are kept.
+    const std::shared_ptr<const RowRanges> &coarse_fixed() const
+    {
+      return fixed_on_coarse;
+    }
 
     /// The coarse plane at or below a fine one, and whether it is at it.
     std::int64_t below(const std::int64_t node) const
@@ -70,6 +77,8 @@ namespace excmg::lattice
     std::vector<std::int64_t>              coarse_below;
     bool                                   halves;
     std::shared_ptr<const Grid>            coarse;
+    std::shared_ptr<const RowRanges>       fixed_on_fine;
+    std::shared_ptr<const RowRanges>       fixed_on_coarse;
     std::array<std::optional<Diagonal>, 2> sides;
   };
 } // namespace excmg::lattice

@@ -11,10 +11,10 @@ namespace excmg::lattice
 
   /**
    * A point smoother leaves errors smooth only along a cell's shortest side,
-   * measured as h / sqrt(k). So only planes next to the thinnest cells go,
-   * and never two in a row. On cubes that is every other plane. Flat cells are
-   * semi-coarsened, and graded grids grow more even from level to level.
-   * Planes between blocks stay. Returns nothing if no plane can go.
+   * measured as h / sqrt(k). So only planes next to the thinnest cells go, and
+   * never two in a row. On cubes that is every other plane. Flat cells are
+   * semi-coarsened, and graded grids grow more even from level to level. Planes
+   * between blocks stay. Returns nothing if no plane can go.
    */
   std::optional<Plan> plan_coarsening(const Block                 &block,
                                       const std::array<double, 3> &diffusion);

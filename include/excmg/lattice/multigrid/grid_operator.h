@@ -9,13 +9,16 @@ namespace excmg::lattice
   class GridOperator : public Operator
   {
   public:
-    GridOperator(std::shared_ptr<const Grid> grid,
-                 std::unique_ptr<Kernel>     kernel);
+    GridOperator(std::shared_ptr<const Grid>      grid,
+                 std::shared_ptr<const RowRanges> fixed,
+                 std::unique_ptr<Kernel>          kernel);
 
     const std::shared_ptr<const Space> &space() const override
     {
       return layout;
     }
+
+    const IndexRanges &fixed_nodes() const override { return fixed->all(); }
 
     double apply(Vector &dst, const Vector &src) const override;
     void   residual(Vector &r, const Vector &b, const Vector &x) const override;
@@ -49,10 +52,11 @@ namespace excmg::lattice
       const std::function<void(const Row &, double *out, double *scratch)>
         &row_of) const;
 
-    std::shared_ptr<const Grid>     grid;
-    std::shared_ptr<const Space>    layout;
-    std::unique_ptr<Kernel>         kernel;
-    mutable std::optional<Diagonal> diagonal;
-    mutable std::optional<Diagonal> bound;
+    std::shared_ptr<const Grid>      grid;
+    std::shared_ptr<const RowRanges> fixed;
+    std::shared_ptr<const Space>     layout;
+    std::unique_ptr<Kernel>          kernel;
+    mutable std::optional<Diagonal>  diagonal;
+    mutable std::optional<Diagonal>  bound;
   };
 } // namespace excmg::lattice

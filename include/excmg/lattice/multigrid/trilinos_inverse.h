@@ -8,6 +8,7 @@ namespace excmg::lattice
   /// that @p invert makes of it, for the grid's vectors.
   Preconditioner trilinos_inverse(
     const Grid                                                &grid,
+    const RowRanges                                           &fixed,
     const Kernel                                              &kernel,
     const Diagonal                                            &inverse_diagonal,
     const std::function<Preconditioner(const SparseMatrix &)> &invert);

@@ -4,9 +4,9 @@
 
 namespace excmg::lattice
 {
-  /// See Level::piece(). Where planes are left out, a cell of the piece is
-  /// there if its corners and the cell at its centre are live.
-  Piece make_piece(const Lattice                     &lattice,
-                   const std::vector<const Vector *> &vectors,
-                   double                             most_nodes);
+  /// See CellWalk::for_each_cell(). Cells are joined by leaving out planes. A
+  /// joined cell is there if its corners and the cell at its centre are live.
+  void for_each_cell(const Lattice                                &lattice,
+                     double                                        most_nodes,
+                     const std::function<void(const LevelCell &)> &visit);
 } // namespace excmg::lattice

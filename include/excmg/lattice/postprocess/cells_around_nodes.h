@@ -4,9 +4,10 @@
 
 namespace excmg::lattice
 {
-  /// Averages weigh each cell by the inverse of its volume. That gives the
-  /// slope of the parabola through three nodes, on any spacing.
-  AveragedFlux averaged_flux(const Lattice  &lattice,
-                             const Equation &equation,
-                             const Vector   &u);
+  /// See CellWalk::for_cells_around_nodes(). It takes a row of nodes at a time.
+  void
+  for_cells_around_nodes(const Lattice                                 &lattice,
+                         const Vector                                  &u,
+                         const std::vector<Field>                      &fields,
+                         const std::function<void(CellsAroundNodes &)> &visit);
 } // namespace excmg::lattice

@@ -1,9 +1,8 @@
 #pragma once
 
+#include <excmg/method/assessment/field_error.h>
+#include <excmg/method/assessment/quantities.h>
 #include <excmg/method/linear/level_solver.h>
-#include <excmg/method/linear/observer.h>
-#include <excmg/method/assessment/flows.h>
-#include <excmg/method/time/time_error.h>
 
 namespace excmg
 {
@@ -17,16 +16,19 @@ namespace excmg
     /// Must come before the levels.
     void look_for_jumps(unsigned int finest);
 
-    /// Adds the row of the last stage. @p algebraic and @p from_steps are what
-    /// its u lacks from the iteration and from time steps, and may be empty.
-    LevelResult &add_level(const Stages  &stages,
+    /// In time, so must this, with an entry for each functional. Without it
+    /// there are no bars.
+    void set_step_errors(std::vector<StepError> errors)
+    {
+      step_errors = std::move(errors);
+    }
+
+    /// Adds the row of the next stage. @p algebraic and @p from_steps would
+    /// correct its u for the iteration and for time steps, and may be empty.
+    LevelResult &add_level(const Stage   &stage,
                            const Outcome &outcome,
-                           const Norms   &guess_distance,
                            Vector         algebraic,
                            const Vector  &from_steps = {});
-
-    /// Widens the bars, or takes them away if there is no such error to be had.
-    void add_time_error(const std::optional<TimeError> &error);
 
     bool meets_targets() const;
 
@@ -34,43 +36,38 @@ namespace excmg
     bool steps_miss_targets() const;
 
     /// What can be said only of all levels together.
-    void finish(const Stages &stages);
+    void finish(const Stage &finest);
 
     void fall_short(const std::string &text);
     void warn(const std::string &text);
 
-    /// Refuses sources that nothing holds and that do not balance.
+    /// Refuses sources that do not balance on a part with only Neumann
+    /// conditions.
     void check_sources(const std::vector<FloatingParts::Balance> &levels);
 
     Results results;
 
   private:
-    void estimate_errors(const Stages &stages,
-                         const Vector &correction,
-                         double        algebraic,
-                         const Vector &from_steps,
-                         LevelResult  &result);
-    void update_quantities(unsigned int level);
+    void           read_quantities(SolvedLevel level);
+    SolutionScales scales() const
+    {
+      return {results.minimum, results.maximum, largest_flow};
+    }
+
     bool
-         meets_targets(double                                         field_error,
+         meets_targets(double                                         rms_error,
                        const std::function<double(const Quantity &)> &bar_of) const;
     void report_missed_target(unsigned int finest);
-    void report_low_order(const Stages &stages);
+    void report_low_order(const Stage &finest);
 
     const Problem &problem;
     Observer      &observer;
 
-    /// Whether a field jumps inside the cells of the last three levels.
-    bool erratic = false;
-
+    std::optional<ErrorBudget>          budget;
+    std::vector<StepError>              step_errors;
+    Quantities                          quantities;
+    FieldError                          field_error;
     std::vector<FloatingParts::Balance> balances;
-    std::vector<Readings>               readings;
-
-    /// The rms moves of the solution and of its extrapolation, level by level.
-    std::vector<double> moves;
-    std::vector<double> fourth_order_moves;
-
-    /// The rms error from time steps.
-    double step_error = 0;
+    double                              largest_flow = 0;
   };
 } // namespace excmg

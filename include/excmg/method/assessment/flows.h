@@ -1,30 +1,48 @@
 #pragma once
 
-#include <excmg/method/assessment/error_bar.h>
 #include <excmg/method/linear/stage.h>
 
 namespace excmg
 {
-  /// The probes and inflows of one level.
-  struct Readings
+  /// The flows into the domain on a stage: through each boundary, from sources
+  /// and reactions, and from storage.
+  class Flows
   {
-    std::vector<Reading> probes;
-    std::vector<Reading> inflows;
+  public:
+    /// By boundary: the integral of (K grad u) . n, and a part of the integral
+    /// of its absolute value, namely that over Dirichlet faces.
+    struct Inflows
+    {
+      std::vector<double> net;
+      std::vector<double> gross_at_fixed_nodes;
+    };
 
-    /// Inflows plus sources minus reaction, relative to the largest of them.
-    double imbalance    = 0;
-    double largest_flow = 0;
+    /// The sum of all flows, and the largest of them. A flow with both signs
+    /// counts as half the integral of its absolute value.
+    struct Balance
+    {
+      double total   = 0;
+      double largest = 0;
+    };
+
+    /// @p equation is the problem's own, and not its linearization.
+    Flows(const Stage &stage, const Equation &equation);
+
+    /// Those that the stage would have if its solution were @p u.
+    Inflows inflows(const Vector &u) const;
+
+    /// @p own are the inflows of the stage's own solution.
+    Balance balance(const Inflows &own) const;
+
+  private:
+    Inflows through_fixed_nodes(const Vector &u) const;
+
+    const Stage &stage;
+
+    /// By boundary, the inflow per area of its Neumann or Robin condition.
+    std::vector<Field> densities;
+
+    /// In a time step, this rank's terms of M past at the fixed nodes.
+    std::vector<double> stored_at_fixed_nodes;
   };
-
-  /// @p error estimates the algebraic error of the stage's u, and may be empty.
-  /// @p largest is the largest size of u.
-  Readings take_readings(const Stage   &stage,
-                         const Problem &problem,
-                         Vector         error,
-                         double         largest);
-
-  /// The values alone, of the finite element function.
-  std::vector<double> probe_values(const Stage &stage, const Problem &problem);
-  std::vector<double> inflow_values(const Stage &stage, const Problem &problem);
-
 } // namespace excmg

@@ -4,33 +4,36 @@
 
 namespace excmg
 {
-  /// Consecutive entries of a vector that have a label in common.
-  struct Run
+  /// The entries [begin, end) of a vector, which have a label in common.
+  struct IndexRange
   {
     std::size_t  begin;
     std::size_t  end;
     unsigned int label;
   };
 
-  /// The values at the entries of some runs, and back.
-  std::vector<double> gather(const Vector &v, const std::vector<Run> &runs);
+  /// Ascending, and without overlaps.
+  using IndexRanges = std::vector<IndexRange>;
+
+  /// The values at the entries of some ranges, and back.
+  std::vector<double> gather(const Vector &v, const IndexRanges &ranges);
   void                scatter(const std::vector<double> &values,
-                              const std::vector<Run>    &runs,
+                              const IndexRanges         &ranges,
                               Vector                    &v);
-  void fill(Vector &v, const std::vector<Run> &runs, double value);
 
-  /// Where each run starts in the result of gather(), and where that ends.
-  std::vector<std::size_t> starts_of(const std::vector<Run> &runs);
+  void fill(Vector &v, const IndexRanges &ranges, double value);
 
-  /// Calls visit(entry, place, label) for each entry of the runs, where place
+  /// Where each range starts in the result of gather(), and where that ends.
+  std::vector<std::size_t> starts_of(const IndexRanges &ranges);
+
+  /// Calls visit(entry, place, label) for each entry of the ranges, where place
   /// is its position in the result of gather().
   template <typename Visit>
-  void for_each_entry(const std::vector<Run> &runs, const Visit &visit)
+  void for_each_entry(const IndexRanges &ranges, const Visit &visit)
   {
     std::size_t place = 0;
-    for (const Run &run : runs)
-      for (std::size_t entry = run.begin; entry < run.end; ++entry)
-        visit(entry, place++, run.label);
+    for (const IndexRange &range : ranges)
+      for (std::size_t entry = range.begin; entry < range.end; ++entry)
+        visit(entry, place++, range.label);
   }
-
 } // namespace excmg

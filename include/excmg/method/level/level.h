@@ -1,11 +1,9 @@
 #pragma once
 
-#include <excmg/output/flux.h>
+#include <excmg/method/level/cell_walk.h>
+#include <excmg/method/level/level_transfer.h>
 #include <excmg/method/level/operator.h>
-#include <excmg/output/piece.h>
-#include <excmg/method/level/index_ranges.h>
 #include <excmg/problem/problem.h>
-#include <excmg/problem/sampler.h>
 
 namespace excmg
 {
@@ -16,8 +14,9 @@ namespace excmg
     double      value;
   };
 
-  /// What one of several `Value` boundaries has of a node that they share.
-  struct Share
+  /// A junction is a node where several Dirichlet boundaries meet. This is what
+  /// one of them contributes there.
+  struct JunctionTerm
   {
     std::size_t  entry;
     unsigned int boundary;
@@ -29,36 +28,50 @@ namespace excmg
     double flux;
   };
 
-  enum class Interpolation
+  /// Where a node lies, and a coarse cell of the domain that it touches.
+  struct NodePlace
   {
-    linear,
+    Point        position;
+    std::int64_t coarse_cell;
+  };
 
-    /// Inside each cell of the level below the coarse one.
-    quadratic,
-    serendipity
+  /// Values at consecutive nodes of a box, which are numbered with x fastest.
+  struct Segment
+  {
+    std::int64_t  first_node;
+    std::size_t   n_nodes;
+    const double *values;
   };
 
   /**
    * The finite elements of one level, in whole vectors: all that the method
-   * asks of an engine. Every call is collective. Where a call takes a vector u
-   * beside fields, it is the u of their formulas.
+   * asks of an engine. A level knows the domain but no equation, so it serves
+   * many. Every call is collective, except place(). Where a call takes a vector
+   * u beside fields, it is the u of their formulas.
    */
-  class Level
+  class Level : public LevelTransfer, public CellWalk
   {
   public:
-    virtual ~Level() = default;
+    Level(const Domain &domain, const unsigned int number)
+      : domain(domain)
+      , number(number)
+    {
+    }
 
-    virtual const std::shared_ptr<const Space> &space() const = 0;
+    const Domain      &domain;
+    const unsigned int number;
 
-    /// The nodes by their part of the domain, and the fixed ones by the
-    /// boundary that gives their value. Both ascend, and no run has owned and
-    /// other entries.
-    virtual const std::vector<Run> &nodes() const       = 0;
-    virtual const std::vector<Run> &fixed_nodes() const = 0;
+    /// All nodes, labelled by their part of the domain. No range, here or
+    /// below, has both owned entries and others.
+    virtual const IndexRanges &nodes() const = 0;
 
-    /// The position of one of this rank's entries.
-    virtual Point position(std::size_t entry) const = 0;
+    virtual NodePlace place(std::size_t entry) const = 0;
 
+    /// The nodes that an equation's Dirichlet conditions fix, labelled by the
+    /// boundary that gives their value. The result lasts as long as the level.
+    virtual const IndexRanges &fixed_nodes(const Equation &equation) const = 0;
+
+    /// The matrix of an equation, with those fixed nodes.
     virtual std::unique_ptr<Operator> discretize(const Equation &equation,
                                                  const Vector   *u) const = 0;
 
@@ -78,12 +91,8 @@ namespace excmg
                          const Vector             *u,
                          Vector                   *load) const = 0;
 
-    /// The boundaries' values at the fixed nodes, in the order of their runs.
-    virtual std::vector<double>
-    fixed_values(const Equation &equation) const = 0;
-
-    virtual std::vector<Share> shares(const Equation &equation,
-                                      const Vector   &u) const = 0;
+    virtual std::vector<JunctionTerm> junction_terms(const Equation &equation,
+                                                     const Vector &u) const = 0;
 
     /// The values of a field at the nodes.
     virtual Vector sample(const Field &field) const = 0;
@@ -93,50 +102,30 @@ namespace excmg
     virtual std::vector<Weight> weights(const Location &location,
                                         unsigned int    depth) const = 0;
 
-    /// From the level below, and to it: by taking the values at its nodes, or
-    /// by the transpose of linear interpolation.
-    virtual Vector interpolate(const Vector &coarse,
-                               Interpolation kind) const = 0;
-    virtual Vector inject(const Vector &fine) const      = 0;
-    virtual Vector restrict(const Vector &fine) const    = 0;
-
-    virtual AveragedFlux averaged_flux(const Equation &equation,
-                                       const Vector   &u) const = 0;
-
-    /// @p coarse is the solution of the level below, if there is one.
-    virtual GradientErrors gradient_errors(const std::array<Formula, 3> &exact,
-                                           const Vector                 &u,
-                                           const Vector *coarse) const = 0;
-
-    /// This rank's cells, with the given vectors at their points. An engine
-    /// may leave out planes of nodes to stay below @p most_nodes.
-    virtual Piece piece(const std::vector<const Vector *> &vectors,
-                        double most_nodes) const = 0;
-
     /// This rank's values on a box.
     virtual std::vector<Segment> segments(const Vector &v) const = 0;
   };
 
-  /// An engine: the maker and owner of a problem's levels.
+  /// An engine: the maker and owner of a domain's levels.
   class Hierarchy
   {
   public:
     virtual ~Hierarchy() = default;
 
+    /// Builds it, and those below it, on first use.
+    const Level &level(unsigned int number);
+
+  private:
     /// Builds the next level, starting with level 0.
     virtual const Level &refine() = 0;
+
+    std::vector<const Level *> built;
   };
 
   /// The least and the greatest value at a node.
   std::pair<double, double> value_range(const Level &level, const Vector &u);
 
-  /// Level::fixed_values(), given a function that adds an entry's node to a
-  /// list.
-  std::vector<double> sample_fixed_nodes(
-    const Domain                                     &domain,
-    const Equation                                   &equation,
-    const std::vector<Run>                           &fixed,
-    const Communicator                               &communicator,
-    const std::function<void(std::size_t, Points &)> &add_node);
-
+  /// The Dirichlet values at an equation's fixed nodes, in their order.
+  std::vector<double> fixed_values(const Level    &level,
+                                   const Equation &equation);
 } // namespace excmg

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <excmg/algebra/sparse_matrix.h>
+#include <excmg/method/level/index_ranges.h>
 
 #include <array>
 #include <optional>
@@ -16,7 +17,7 @@ namespace excmg
   class Operator
   {
   public:
-    /// What the best multigrid costs here, in steps of Jacobi-CG.
+    /// What the best multigrid costs here, in iterations of Jacobi-CG.
     struct MultigridCost
     {
       bool   algebraic;
@@ -27,6 +28,9 @@ namespace excmg
     virtual ~Operator() = default;
 
     virtual const std::shared_ptr<const Space> &space() const = 0;
+
+    /// The nodes with a Dirichlet condition. See Level::fixed_nodes().
+    virtual const IndexRanges &fixed_nodes() const = 0;
 
     /// dst = A src. Returns src^T A src, with the fixed rows.
     virtual double apply(Vector &dst, const Vector &src) const = 0;
@@ -44,7 +48,7 @@ namespace excmg
     virtual void
     gauss_seidel(Vector &x, const Vector &b, bool forward) const = 0;
 
-    /// This rank's terms of A u at the fixed nodes, in the order of their runs.
+    /// This rank's terms of A u at the fixed nodes, in their order.
     virtual std::vector<double> fixed_rows(const Vector &u) const = 0;
 
     virtual const Diagonal &inverse_diagonal() const = 0;
@@ -53,7 +57,7 @@ namespace excmg
     /// no estimate of an eigenvalue.
     virtual const Diagonal &inverse_bound() const = 0;
 
-    /// The next grid of multigrid, unless this one is to be solved outright.
+    /// The next grid of multigrid, unless this one is the coarsest.
     virtual std::optional<Coarsening> coarsen() const = 0;
 
     /// Trilinos' inverses of A. @p singular says that A may be semi-definite.
@@ -96,10 +100,14 @@ namespace excmg
 
     /// The coarse grid is to deal with the spectrum of B^-1 A below this, and
     /// the smoother with the rest, up to 1.
-    double lowest_smoothed = 0.15;
+    double lowest_smoothed = usual_lowest_smoothed;
+
+    /// For Gershgorin's bound, which lies up to half above the spectrum.
+    static constexpr double usual_lowest_smoothed = 0.15;
   };
 
-  /// The most nodes whose factorization is cheap. Fill grows with dimension.
+  /// The most nodes whose factorization costs no more than a few multigrid
+  /// cycles. A line has no fill, and the fill grows with the dimension.
   constexpr double most_factorized_nodes(const unsigned int dim)
   {
     return dim == 1 ? 1e6 : dim == 2 ? 1200 : 800;

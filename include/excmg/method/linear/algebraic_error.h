@@ -4,17 +4,17 @@
 
 namespace excmg
 {
-  /// Makes the system to solve with on a stage, in the place of its own.
-  using OtherSystem = std::function<std::unique_ptr<System>(const Stage &)>;
+  /// Gives the matrix to solve with on a stage, in the place of its own.
+  using OtherMatrix = std::function<const SystemMatrix &(const Stage &)>;
 
   /**
-   * An estimate of A^-1 r on the last stage: what iterating on would add to the
-   * solution. A small level is solved for it. On a large one, the rough part is
-   * scaled by the diagonal, and the smooth part is solved for up to two levels
-   * below, where that costs a sixty-fourth.
+   * An estimate of A^-1 r: what iterating on would add to a stage's solution. A
+   * small level is solved for it. On a large one, the rough part is scaled by
+   * the diagonal, and the smooth part is solved for up to two levels below,
+   * where that costs a sixty-fourth.
    */
-  Vector algebraic_error(const Stages         &stages,
+  Vector algebraic_error(const Stage          &stage,
                          const SolverSettings &settings,
                          const Vector         &r,
-                         const OtherSystem    &other = nullptr);
+                         const OtherMatrix    &other = nullptr);
 } // namespace excmg

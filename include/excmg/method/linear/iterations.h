@@ -6,19 +6,19 @@
 
 namespace excmg
 {
-  /// The state of an iteration after one of its steps.
-  struct Step
+  /// What one iteration has reached.
+  struct IterationReport
   {
     double residual = 0;
 
-    /// The rms of the step, and the fall in the error's energy that it made.
+    /// The rms of its update, and the fall in the error's energy that it made.
     /// Trilinos' CG and the stationary iterations do not tell them.
     std::optional<double> update_rms;
     double                energy_fall = 0;
   };
 
-  /// Called after each step. True ends the iteration.
-  using Stop = std::function<bool(const Step &)>;
+  /// Called after each iteration. True ends the solve.
+  using Stop = std::function<bool(const IterationReport &)>;
 
   /// Thrown when CG meets a direction in which A is not positive.
   class NotPositiveDefinite : public std::runtime_error
@@ -30,7 +30,7 @@ namespace excmg
     }
   };
 
-  // Each iteration improves x, and keeps r its residual. r must not be zero.
+  // Each of these improves x, and keeps r its residual. r must not be zero.
 
   /// CG. A diagonal preconditioner is fused into its sweeps.
   void conjugate_gradients(

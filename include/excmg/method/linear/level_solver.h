@@ -9,36 +9,43 @@ namespace excmg
   /// How the solve of a level ended.
   struct Outcome
   {
-    unsigned int steps             = 0;
+    unsigned int iterations        = 0;
     double       relative_residual = 0;
     Vector       residual;
+
+    /// The guess minus the last iterate. Whoever made the guess fills it in.
+    Norms guess_distance;
 
     /// Why it fell short of its rule, if it did.
     std::string shortfall;
   };
 
-  /// Solves a linear problem on the last stage, from the guess in its u.
-  Outcome solve_linear(Stages             &stages,
-                       const Problem      &problem,
-                       const StoppingRule &rule,
-                       Observer           &observer);
+  /// Solves a stage's load on its matrix, from the guess in its u.
+  Outcome solve_linear(Stage                &stage,
+                       const SolverSettings &settings,
+                       const StoppingRule   &rule,
+                       Observer             &observer);
 
-  /// Runs the iteration that a rule calls for on the last stage's system, until
-  /// it meets @p goal. Improves x, and keeps r its residual.
-  Work iterate(const Stages       &stages,
-               const Problem      &problem,
-               const StoppingRule &rule,
-               Goal                goal,
-               Vector             &x,
-               Vector             &r);
+  /// Runs the iteration that a rule calls for on a stage's matrix, until it
+  /// meets @p goal. Improves x, and keeps r its residual.
+  Work iterate(const Stage          &stage,
+               const SolverSettings &settings,
+               const StoppingRule   &rule,
+               Goal                  goal,
+               Vector               &x,
+               Vector               &r);
 
   /// The norm of the residual that rounding u alone can cause.
   double round_off_residual(const Operator &a, const Vector &u);
 
-  /// What to tell users whose tolerance lies below that.
+  /// A residual that an iteration keeps by recurrence goes on falling for ever.
+  /// A fixed count of iterations ends once that has fallen past all digits.
+  constexpr double deepest_reduction = 1e-17;
+
+  /// What to tell users whose tolerance lies below round-off.
   std::string round_off_shortfall(double relative_residual);
 
-  /// What to tell those whose iteration ran out of steps.
+  /// What to tell those whose solve ran out of iterations.
   std::string iteration_shortfall(const Outcome &outcome);
 
   /// Runs a solve, and refuses the problem if its matrix is not definite.

@@ -5,14 +5,14 @@
 
 namespace excmg
 {
-  /// When an iteration is done. It is one of three kinds.
+  /// When a solve is done. It is one of three kinds.
   struct Goal
   {
-    /// The norm of the residual that the iteration starts from.
+    /// The norm of the residual that the solve starts from.
     double first_residual = 0;
 
-    /// After so many steps.
-    std::optional<unsigned int> steps;
+    /// After so many iterations.
+    std::optional<unsigned int> n_iterations;
 
     /// When the norm of the residual is at most this. It holds for every kind.
     double residual = 0;
@@ -22,9 +22,9 @@ namespace excmg
     std::function<double(const Vector &x)> allowed_error;
     std::function<double(const Vector &r)> error_of;
 
-    unsigned int most_steps = 10000;
+    unsigned int most_iterations = SolverSettings().maximum_iterations;
 
-    /// Hears the number of steps and the residual's norm after each step.
+    /// Hears the number of iterations and the residual's norm after each.
     std::function<void(unsigned int, double)> progress;
 
     /// True gives the goal up.
@@ -36,24 +36,24 @@ namespace excmg
 
   struct Work
   {
-    unsigned int steps    = 0;
-    double       residual = 0;
-    bool         reached  = true;
+    unsigned int iterations = 0;
+    double       residual   = 0;
+    bool         reached    = true;
   };
 
-  /// Runs an iteration on a system until it meets a goal.
+  /// Runs an iteration on a matrix until it meets a goal.
   class LinearSolver
   {
   public:
-    LinearSolver(const System         &system,
+    LinearSolver(const SystemMatrix   &matrix,
                  const SolverSettings &settings,
                  Goal                  goal);
 
     /// Improves x, and keeps r its residual.
     Work solve(Iteration iteration, Vector &x, Vector &r);
 
-    /// The same by CG with the system's best inverse.
-    Work solve_outright(Vector &x, Vector &r);
+    /// The same by CG with the matrix's best inverse.
+    Work solve_by_best_method(Vector &x, Vector &r);
 
   private:
     using Method = std::function<void(Vector &x, Vector &r, const Stop &stop)>;
@@ -67,11 +67,11 @@ namespace excmg
     void run(const Method &method, Vector &x, Vector &r, const Stop &also_stop);
     void
     run_to_goal(const Method &method, bool tells_error, Vector &x, Vector &r);
-    void run_while_watching_steps(const Method &method, Vector &x, Vector &r);
+    void run_while_watching_updates(const Method &method, Vector &x, Vector &r);
     void run_and_measure(const Method &method, Vector &x, Vector &r);
     void run_while_cheaper_than_multigrid(Vector &x, Vector &r);
 
-    const System         &system;
+    const SystemMatrix   &matrix;
     const Operator       &a;
     const SolverSettings &settings;
     Goal                  goal;

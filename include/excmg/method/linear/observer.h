@@ -1,11 +1,9 @@
 #pragma once
 
-#include <excmg/results.h>
+#include <excmg/method/linear/stage.h>
 
 namespace excmg
 {
-  class OutputFields;
-
   /// Hears of a run as it goes. The method itself prints nothing.
   class Observer
   {
@@ -13,17 +11,23 @@ namespace excmg
     virtual ~Observer() = default;
 
     virtual void level_started(unsigned int /*number*/, double /*unknowns*/) {}
-    virtual void iterated(unsigned int /*steps*/, double /*relative_residual*/)
+    virtual void iterated(unsigned int /*iterations*/,
+                          double /*relative_residual*/)
     {
     }
     virtual void level_solved(const LevelResult & /*result*/) {}
     virtual void warned(const std::string & /*text*/) {}
 
     /// In time. A run with a target may start several times. A frame is the
-    /// solution at one of the output times, and all ranks hear of it together.
+    /// solution at one of the output times, with the problem at that time, and
+    /// all ranks hear of it together.
     virtual void steps_started(std::size_t /*n_steps*/) {}
     virtual void stepped(const StepResult & /*step*/) {}
-    virtual void frame_reached(double /*t*/, const OutputFields & /*fields*/) {}
+    virtual void frame_reached(double /*t*/,
+                               const Stages & /*stages*/,
+                               const Problem & /*now*/)
+    {
+    }
     virtual void stepped_on_trial(const char * /*purpose*/,
                                   double /*share_done*/)
     {

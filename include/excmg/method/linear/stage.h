@@ -1,22 +1,52 @@
 #pragma once
 
-#include <excmg/method/linear/system_matrix.h>
+#include <excmg/method/level/extrapolation.h>
+#include <excmg/method/linear/load.h>
 
 #include <deque>
 
 namespace excmg
 {
-  /// A level with its solution.
-  struct Stage
+  /// One solve on one level: a load on a matrix, and its solution u. Other
+  /// loads have stages of their own, which share the levels and the matrices.
+  struct Stage : LevelSolution
   {
-    const Level            &level;
-    unsigned int            number;
-    Vector                  u;
-    std::unique_ptr<System> system;
+    Stage(const Level &level, const Equation &equation, const Stage *below)
+      : LevelSolution{level, below, {}}
+      , level(level)
+      , number(level.number)
+      , fixed(level.fixed_nodes(equation))
+    {
+    }
+
+    const Level       &level;
+    const unsigned int number;
+    const IndexRanges &fixed;
+
+    /// For a nonlinear equation, those of its last linearization.
+    std::shared_ptr<SystemMatrix> matrix;
+    std::unique_ptr<Load>         load;
+
     /// In a time step.
-    const Storage *storage = nullptr;
+    Storage *storage = nullptr;
+
+    /// Null on the first level that is solved.
+    const Stage *below() const { return static_cast<const Stage *>(coarser); }
+
+    /// b - A u.
+    Load::Residual residual() { return load->residual(*matrix, u); }
   };
 
-  /// The stages so far, coarsest first.
+  /// Coarsest first. A deque keeps each stage in its place as more are added.
   using Stages = std::deque<Stage>;
+
+  /// Adds the stage of the next level.
+  inline Stage &
+  add_stage(Stages &stages, const Level &level, const Equation &equation)
+  {
+    EXCMG_ASSERT(stages.empty() || level.number == stages.back().number + 1,
+                 "Stages come level by level.");
+    return stages.emplace_back(level, equation,
+                               stages.empty() ? nullptr : &stages.back());
+  }
 } // namespace excmg

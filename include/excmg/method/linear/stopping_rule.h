@@ -1,52 +1,43 @@
 #pragma once
 
-#include <excmg/results.h>
+#include <excmg/method/linear/schedule.h>
 #include <excmg/method/linear/stage.h>
 
 namespace excmg
 {
-  /// How one level is to be solved. One of its three rules applies.
+  /// How one level is to be solved.
   struct StoppingRule
   {
-    /// Whether by the best means, instead of the user's iteration.
-    bool outright = false;
+    /// Whether by CG with a factorization or the better multigrid, in the place
+    /// of the user's iteration.
+    bool by_best_method = false;
 
-    std::optional<unsigned int> steps;
-
-    /// Relative to the load.
-    std::optional<double> tolerance;
-
-    /// The rms error that an iterate may keep.
+    /// One of these three ends the solve: a count, a residual relative to the
+    /// load, or the rms error that an iterate may keep.
+    std::optional<unsigned int>           n_iterations;
+    std::optional<double>                 tolerance;
     std::function<double(const Vector &)> allowed_error;
 
     /// Whether the tolerance is the user's, so that round-off is no excuse.
     bool is_binding = false;
 
-    /// The most steps, over all corrections.
-    unsigned int most_steps = 0;
+    /// Over all corrections of a nonlinear solve.
+    unsigned int most_iterations = 0;
+
+    bool is_left_open() const
+    {
+      return !n_iterations && !tolerance && !allowed_error;
+    }
   };
 
-  /// The rule for the last stage.
-  StoppingRule stopping_rule(const Stages &stages, const Problem &problem);
+  /// What @p settings prescribe for a level, in a steady run or in a time
+  /// @p step. Where they say `automatic`, the rule is left open.
+  StoppingRule
+  prescribed_rule(const SolverSettings               &settings,
+                  const Problem                      &problem,
+                  unsigned int                        level,
+                  const std::optional<ParabolicStep> &step = std::nullopt);
 
-  /// The steps on level @p j of levels 0 to @p finest, where level 0 has cells
-  /// of a relative size @p coarse_h.
-  unsigned int scheduled_steps(const SolverSettings &settings,
-                               unsigned int          j,
-                               unsigned int          finest,
-                               double                coarse_h);
-
-  /// The same for a problem's own levels.
-  unsigned int scheduled_steps(const Problem &problem, unsigned int j);
-
-  /// Du and Ming's count for step @p k after the start or a switch.
-  /// @p stiffness is the step times level 0's largest eigenvalue of M^-1 A.
-  unsigned int parabolic_steps(const SolverSettings &settings,
-                               unsigned int          j,
-                               unsigned int          finest,
-                               double                stiffness,
-                               double                k);
-
-  /// Up to this size, solving down to round-off takes no time to speak of.
-  constexpr double most_nodes_to_round_off = 40000;
+  /// The whole rule for a stage of a steady run. It refers to the stage.
+  StoppingRule steady_rule(const Stage &stage, const Problem &problem);
 } // namespace excmg

@@ -26,6 +26,7 @@ namespace excmg
       Vector target;
     };
 
+    /// Each change that is kept costs two vectors.
     static constexpr std::size_t depth = 4;
 
     std::deque<Change>    history;

@@ -1,18 +1,17 @@
 #pragma once
 
 #include <excmg/method/linear/level_solver.h>
-#include <excmg/method/linear/observer.h>
 
 namespace excmg
 {
 
   /**
-   * Solves a nonlinear problem on the last stage, from the guess in its u. Each
+   * Solves a nonlinear problem on a stage, from the guess in its u. Each
    * correction solves the linearized equation. Anderson's mixing makes up for
-   * the terms that the linearization freezes, and a step is shortened while it
-   * raises the residual or leaves the formulas' range.
+   * the terms that the linearization freezes, and a correction is shortened
+   * while it raises the residual or leaves the formulas' range.
    */
-  Outcome solve_nonlinear(Stages             &stages,
+  Outcome solve_nonlinear(Stage              &stage,
                           const Problem      &problem,
                           const StoppingRule &rule,
                           Observer           &observer);

@@ -4,6 +4,7 @@
 
 namespace excmg
 {
-  /// A constant from which to start on level 0, in the free nodes of its u.
-  void set_nonlinear_start(Stage &stage, const Problem &problem);
+  /// Sets the free nodes of a stage's u to a constant from which level 0 can
+  /// start.
+  void set_nonlinear_start(Stage &stage, const Equation &equation);
 } // namespace excmg

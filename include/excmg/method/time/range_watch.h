@@ -1,7 +1,7 @@
 #pragma once
 
 #include <excmg/method/linear/stage.h>
-#include <excmg/method/time/time_levels.h>
+#include <excmg/method/time/stepping/time_levels.h>
 
 namespace excmg
 {

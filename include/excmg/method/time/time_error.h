@@ -1,23 +1,17 @@
 #pragma once
 
-#include <excmg/method/time/time_levels.h>
+#include <excmg/method/assessment/error_budget.h>
+#include <excmg/method/time/stepping/time_stepper.h>
 
 namespace excmg
 {
   /// What the time steps have cost at the end.
   struct TimeError
   {
-    /// What to add to a quantity, and how much to widen its bar.
-    struct Bar
-    {
-      double shift;
-      double width;
-    };
+    /// By functional.
+    std::vector<StepError> of_quantities;
 
-    std::vector<Bar> probes;
-    std::vector<Bar> inflows;
-
-    /// What the solution of that level lacks.
+    /// What to add to the solution of that level.
     unsigned int level = 0;
     Vector       correction;
 
@@ -26,12 +20,36 @@ namespace excmg
   };
 
   /**
-   * Repeats a run with halved steps, on the coarsest level that behaves like
-   * the finest, and where it is cheap with quartered ones too. @p move is how
-   * much the last increment changed from two levels below to one. Returns
-   * nothing if that fails or is stopped.
+   * Repeats a @p run, whose steps ended at @p times, with halved steps. That
+   * happens on the coarsest level that behaves like the finest, and where it is
+   * cheap with quartered steps too. Returns nothing if that fails or is
+   * stopped.
    */
   std::optional<TimeError> measure_time_error(TimeLevels                &shared,
-                                              const std::vector<double> &times,
-                                              double                     move);
+                                              const TimeStepper         &run,
+                                              const std::vector<double> &times);
+
+  /// Estimates what the iterations of all steps together have left in u.
+  class IterationError
+  {
+  public:
+    /// @p run must have ended, and @p now is the problem at that time.
+    IterationError(const TimeStepper &run, const Problem &now)
+      : run(run)
+      , now(now)
+    {
+    }
+
+    /// Takes the level's TimeStepper::conclude().
+    Vector on_level(unsigned int level);
+
+  private:
+    const SystemMatrix &long_step_matrix(const Stage &stage);
+
+    const TimeStepper &run;
+    const Problem     &now;
+
+    /// By level. Finer levels are estimated with those of coarser ones.
+    std::map<unsigned int, SystemMatrix> long_step_matrices;
+  };
 } // namespace excmg

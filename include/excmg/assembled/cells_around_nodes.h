@@ -1,0 +1,15 @@
+#pragma once
+
+#include <excmg/assembled/mesh/mesh.h>
+
+namespace excmg::assembled
+{
+  /// See CellWalk::for_cells_around_nodes(). The cells around an owned node are
+  /// this rank's own and its ghosts.
+  template <int dim>
+  void
+  for_cells_around_nodes(const Mesh<dim>                               &mesh,
+                         const Vector                                  &u,
+                         const std::vector<Field>                      &fields,
+                         const std::function<void(CellsAroundNodes &)> &visit);
+} // namespace excmg::assembled

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <excmg/method/level/extrapolation.h>
+
+namespace excmg
+{
+  /// Estimates the rms errors of u and of the fourth-order solution, from how
+  /// they change level by level.
+  class FieldError
+  {
+  public:
+    /// Fills in the estimates of the next level, which has them from 1 on.
+    /// @p correction is its fourth-order one, @p algebraic the rms error of the
+    /// iteration, and @p from_steps the correction for time steps, which may be
+    /// empty.
+    void add_level(const LevelSolution &level,
+                   const Vector        &correction,
+                   double               algebraic,
+                   const Vector        &from_steps,
+                   LevelResult         &result);
+
+    /// The order that the last three levels show, unless u has changed by no
+    /// more than round-off beside its @p magnitude.
+    std::optional<double> observed_order(double magnitude) const;
+
+    /// The rms error that time steps have left on the last level.
+    double step_error() const { return rms_from_steps; }
+
+  private:
+    /// The rms changes of u and of the fourth-order solution, level by level.
+    std::vector<double> changes;
+    std::vector<double> fourth_order_changes;
+    double              rms_from_steps = 0;
+  };
+} // namespace excmg

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <excmg/method/assessment/error_bar.h>
+#include <excmg/method/assessment/quantity_kinds.h>
+#include <excmg/method/assessment/solved_level.h>
+
+namespace excmg
+{
+  /// The sizes of a solution, beside which a quantity is large or small.
+  struct SolutionScales
+  {
+    double minimum      = 0;
+    double maximum      = 0;
+    double largest_flow = 0;
+  };
+
+  /// A number that is read from the solution on each level. Extrapolation,
+  /// error bars, targets, time steps and output treat all of them alike.
+  class Functional
+  {
+  public:
+    Functional(const QuantityKind &kind, std::string name)
+      : kind(kind)
+      , name(std::move(name))
+    {
+    }
+    virtual ~Functional() = default;
+
+    const QuantityKind &kind;
+    const std::string   name;
+
+    /// That of the finite element function.
+    virtual double value(SolvedLevel &level) const = 0;
+
+    /// The same with all that an error bar needs.
+    virtual Reading read(SolvedLevel &level) const = 0;
+
+    /// How much it could change if a jump in a field moved across the domain.
+    virtual double variation(const SolutionScales &scales) const = 0;
+
+    /// What it is measured against if it is zero itself.
+    virtual double magnitude(const SolutionScales &scales) const = 0;
+  };
+
+  using Functionals = std::vector<std::unique_ptr<const Functional>>;
+
+  /// The one list of a problem's quantities, in the order of quantity_kinds.
+  Functionals functionals_of(const Problem &problem);
+
+  /// The value of each on a stage.
+  std::vector<double> values_of(const Functionals &functionals,
+                                const Stage       &stage,
+                                const Equation    &equation);
+} // namespace excmg

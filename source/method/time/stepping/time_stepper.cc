@@ -1,0 +1,275 @@
+#include <excmg/base/resources.h>
+#include <excmg/method/time/stepping/time_stepper.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace excmg
+{
+  namespace
+  {
+    /// A Crank-Nicolson step that is over three times the time since a switch
+    /// would ring.
+    constexpr double settling_share = 0.3;
+
+    /// Such a step is taken as so many start-up steps of backward Euler. They
+    /// damp like Rannacher's four half steps, with a quarter of the error.
+    constexpr unsigned int n_start_up_steps = 4;
+
+    /// Steps whose lengths differ by no more than this share count as equal, so
+    /// that round-off costs no new matrix.
+    constexpr double same_length = 1e-9;
+  } // namespace
+
+  TimeStepper::TimeStepper(TimeLevels &shared)
+    : TimeStepper(shared, StepPolicy(shared))
+  {
+  }
+
+  TimeStepper::TimeStepper(TimeLevels &shared, const unsigned int level)
+    : TimeStepper(shared, StepPolicy(shared, level))
+  {
+  }
+
+  TimeStepper::TimeStepper(TimeLevels &shared, const StepPolicy &given_policy)
+    : shared(shared)
+    , policy(given_policy)
+    , increment_changes(policy.last + 1)
+  {
+    for (unsigned int l = policy.first; l <= policy.last; ++l)
+      {
+        Semidiscretization &level   = shared.levels[l];
+        History            &history = histories.emplace_back();
+        history.solver              = make_step_solver(shared, policy, l);
+        if (!policy.is_trial)
+          history.residual_integral = Vector::zeros(level.level.space());
+
+        Stage &stage  = add_stage(stages, level.level, shared.problem.equation);
+        stage.u       = level.initial_value().copy();
+        stage.storage = &history.storage;
+      }
+  }
+
+  void TimeStepper::copy_from(const TimeStepper &other)
+  {
+    EXCMG_ASSERT(policy.is_trial && other.policy.is_trial &&
+                   policy.last == other.policy.last,
+                 "Both are trials on one level.");
+    now         = other.now;
+    last_switch = other.last_switch;
+    shortfall   = other.shortfall;
+    failed      = other.failed;
+    for (std::size_t s = 0; s < stages.size(); ++s)
+      {
+        const History &from         = other.histories[s];
+        stages[s].u                 = other.stages[s].u.copy();
+        histories[s].storage.weight = from.storage.weight;
+        histories[s].storage.past =
+          from.storage.past.empty() ? Vector() : from.storage.past.copy();
+        histories[s].predictor = from.predictor.copy();
+      }
+  }
+
+  void TimeStepper::advance_to(const double end, const unsigned int n_steps)
+  {
+    const double begin = now;
+    for (unsigned int n = 1; n <= n_steps; ++n)
+      advance_to(n == n_steps ? end : begin + (end - begin) * n / n_steps);
+  }
+
+  void TimeStepper::advance_to(const double end)
+  {
+    const std::vector<double> &switches = shared.data.switches();
+    const double               slack    = shared.data.slack;
+    auto next = std::lower_bound(switches.begin(), switches.end(), now - slack);
+    for (; next != switches.end() && *next < end - slack; ++next)
+      {
+        if (*next > now + slack)
+          take_smooth_step(*next, *next);
+        last_switch = now;
+        for (History &history : histories)
+          history.predictor.restart();
+      }
+
+    // A step that ends on a switch has the data from before it.
+    take_smooth_step(end, next != switches.end() ? std::min(*next, end) : end);
+  }
+
+  void TimeStepper::take_smooth_step(const double end,
+                                     const double time_of_data)
+  {
+    const double length = end - now;
+    if (shared.settings.scheme == Scheme::backward_euler)
+      return take_step(length, false, end, time_of_data);
+    if (now - last_switch >= settling_share * length)
+      return take_step(length, true, end, time_of_data);
+
+    const double part = length / n_start_up_steps;
+    for (unsigned int n = 1; n < n_start_up_steps; ++n)
+      take_step(part, false, now + part, now + part);
+    take_step(part, false, end, time_of_data);
+  }
+
+  void TimeStepper::take_step(const double length,
+                              const bool   is_crank_nicolson,
+                              const double end,
+                              const double time_of_data)
+  {
+    if (failed)
+      return;
+    now = end;
+    const TimeStep step{length, is_crank_nicolson, (now - last_switch) / length,
+                        increment_changes};
+
+    Misses misses;
+    while_at(end, [&] {
+      shared.instant.move_to(time_of_data);
+      for (std::size_t s = 0; s < stages.size() && !failed; ++s)
+        try_level(stages[s], step, misses);
+    });
+    while (!policy.is_trial && stages.size() > misses.size())
+      stages.pop_back();
+  }
+
+  void
+  TimeStepper::try_level(Stage &stage, const TimeStep &step, Misses &misses)
+  {
+    refusing_indefinite(shared.problem, stage.number, [&] {
+      try
+        {
+          solve_level(stage, step, misses);
+        }
+      catch (const NotPositiveDefinite &)
+        {
+          // Where u grows, a shorter step makes the matrix definite again.
+          if (!policy.is_trial)
+            throw;
+          failed = true;
+        }
+    });
+  }
+
+  void
+  TimeStepper::solve_level(Stage &stage, const TimeStep &step, Misses &misses)
+  {
+    const Stopwatch watch;
+    History        &history = history_of(stage);
+
+    update_storage(stage, step);
+    Vector increment = predict_increment(stage, step, misses);
+    Vector correction;
+    history.outcome = history.solver->solve(stage, step, increment, correction);
+    stage.u.assign([u = stage.u.data(), w = increment.data(),
+                    x = correction.data()](const long i) {
+      w[i] += x[i];
+      return u[i] + x[i];
+    });
+    stage.matrix->floating_parts.remove_mean(stage.u);
+
+    note_outcome(stage, step, correction);
+    remember_increment(stage, step, std::move(increment), misses);
+    history.seconds = watch.seconds();
+  }
+
+  // past = weight u0, plus du/dt at u0 for Crank-Nicolson.
+  void TimeStepper::update_storage(Stage &stage, const TimeStep &step)
+  {
+    Storage &storage = *stage.storage;
+    storage.mass     = shared.levels[stage.number].mass();
+
+    const double memory = step.is_crank_nicolson ? 1 : 0;
+    double       weight = (1 + memory) / step.length;
+    if (stage.matrix &&
+        std::abs(stage.matrix->storage_weight - weight) < same_length * weight)
+      weight = stage.matrix->storage_weight;
+
+    if (storage.past.empty())
+      storage.past = Vector::zeros(stage.u.space());
+    storage.past.assign([weight, memory, before = storage.weight,
+                         u    = stage.u.data(),
+                         past = storage.past.data()](const long i) {
+      return weight * u[i] + memory * (before * u[i] - past[i]);
+    });
+    storage.weight = weight;
+  }
+
+  Vector TimeStepper::predict_increment(const Stage    &stage,
+                                        const TimeStep &step,
+                                        Misses         &misses)
+  {
+    misses.push_back(
+      {stage.level, misses.empty() ? nullptr : &misses.back(), {}});
+    const History &history = history_of(stage);
+    Vector         increment =
+      Prediction(misses.back(), history.solver->makes_own_guess() ?
+                                  InitialGuess::zero :
+                                  policy.settings.initial_guess)
+        .interpolated();
+    history.predictor.add_prediction(step.length, 1, increment);
+    return increment;
+  }
+
+  void TimeStepper::note_outcome(const Stage    &stage,
+                                 const TimeStep &step,
+                                 const Vector   &correction)
+  {
+    History &history = history_of(stage);
+    Outcome &outcome = history.outcome;
+    if (!outcome.shortfall.empty())
+      {
+        // A linear step that is solved roughly is still a step.
+        failed = shared.problem.equation.is_nonlinear();
+        if (shortfall.empty())
+          shortfall = fmt::format("On level {} at t = {:g}, {}.", stage.number,
+                                  now, outcome.shortfall);
+      }
+    if (!policy.is_trial)
+      {
+        outcome.guess_distance = norms(correction);
+        history.residual_integral.add(step.length, outcome.residual);
+      }
+    outcome.residual = Vector();
+  }
+
+  void TimeStepper::remember_increment(const Stage    &stage,
+                                       const TimeStep &step,
+                                       Vector          increment,
+                                       Misses         &misses)
+  {
+    Predictor &predictor = history_of(stage).predictor;
+    if (stage.number < policy.last)
+      {
+        misses.back().u = increment.copy();
+        predictor.add_prediction(step.length, -1, misses.back().u);
+        if (const Stage *below = stage.below())
+          increment_changes[stage.number] =
+            relative(distance(stage.level.inject(increment),
+                              history_of(*below).predictor.last_increment())
+                       .rms,
+                     norms(increment).rms);
+      }
+    predictor.add(step.length, std::move(increment), policy.predictor_degree());
+  }
+
+  void TimeStepper::conclude(const unsigned int level)
+  {
+    EXCMG_ASSERT(!policy.is_trial && now > 0,
+                 "The run itself has taken a step.");
+    Stage         &stage    = stages.at(level);
+    History       &history  = history_of(stage);
+    Load::Residual residual = stage.residual();
+    if (!history.solver->tells_relative_residual())
+      {
+        // The load of the increment w was A w plus the residual.
+        Vector w    = history.predictor.last_increment().copy();
+        Vector load = Vector::blank(w.space());
+        fill(w, stage.fixed, 0);
+        stage.matrix->a.apply(load, w);
+        load.add(1, residual.vector);
+        history.outcome.relative_residual =
+          relative(residual.norm, l2_norm(load));
+      }
+    history.outcome.residual = std::move(residual.vector);
+    history.predictor        = Predictor();
+  }
+} // namespace excmg
