@@ -8,7 +8,7 @@ install(TARGETS excmg_library EXPORT excmg)
 install(DIRECTORY include/excmg TYPE INCLUDE)
 install(DIRECTORY prm DESTINATION ${CMAKE_INSTALL_DATADIR}/excmg PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY doc TYPE DOC)
-install(FILES README.md TYPE DOC)
+install(FILES README.md LICENSE CITATION.cff TYPE DOC)
 
 # excmg-plot finds its package by a relative path, so that the whole may be moved.
 install(DIRECTORY scripts/excmg_plot DESTINATION ${CMAKE_INSTALL_DATADIR}/excmg
