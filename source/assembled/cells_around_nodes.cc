@@ -8,7 +8,7 @@ namespace excmg::assembled
 {
   namespace
   {
-    /// Long enough for the visitor's loops to vectorize, and short enough for
+    /// Long enough for the walker's loops to vectorize, and short enough for
     /// the corners of all their cells to stay in cache.
     constexpr std::size_t nodes_at_once = 128;
 
@@ -77,25 +77,27 @@ namespace excmg::assembled
       CellsAroundOwnedNodes(const Mesh<dim>           &mesh,
                             const Incidence<dim>      &incidence,
                             const std::vector<double> &u,
-                            const std::vector<Field>  &fields)
+                            const std::vector<Field>  &fields,
+                            const std::size_t          first_node,
+                            const std::size_t          end_of_walk)
         : mesh(mesh)
         , incidence(incidence)
         , u(u)
+        , end_of_walk(end_of_walk)
         , sampler(mesh.domain, fields)
-        , scratch_rows(scratch.size() * nodes_at_once)
       {
-        for (std::size_t s = 0; s < scratch.size(); ++s)
-          scratch[s] = &scratch_rows[s * nodes_at_once];
+        first = first_node;
       }
 
-      void move_to(const std::size_t begin, const std::size_t end)
+      bool next() override
       {
-        first       = begin;
-        n_nodes     = static_cast<long>(end - begin);
-        is_interior = &incidence.is_interior[begin];
+        first += n_nodes;
+        const std::size_t end = std::min(first + nodes_at_once, end_of_walk);
+        n_nodes               = static_cast<long>(end - first);
+        is_interior           = incidence.is_interior.data() + first;
 
         std::size_t most_cells = 0;
-        for (std::size_t node = begin; node < end; ++node)
+        for (std::size_t node = first; node < end; ++node)
           most_cells = std::max(most_cells, incidence.n_cells(node));
         rows.assign(most_cells, {});
         corners.clear();
@@ -105,9 +107,10 @@ namespace excmg::assembled
              {corner.gradient[0].data(), corner.gradient[1].data(),
               corner.gradient[2].data()}});
 
-        for (std::size_t node = begin; node < end; ++node)
+        for (std::size_t node = first; node < end; ++node)
           for (std::size_t c = 0; c < incidence.n_cells(node); ++c)
-            fill_in(incidence.vertex(node, c), rows[c], node - begin);
+            fill_in(incidence.vertex(node, c), rows[c], node - first);
+        return n_nodes > 0;
       }
 
       Sampler &sample_at_nodes() override
@@ -172,50 +175,47 @@ namespace excmg::assembled
       const Mesh<dim>           &mesh;
       const Incidence<dim>      &incidence;
       const std::vector<double> &u;
+      const std::size_t          end_of_walk;
 
       Sampler                 sampler;
       Points                  points;
       std::vector<CornerRows> rows;
-      std::vector<double>     scratch_rows;
     };
   } // namespace
 
   template <int dim>
-  void
-  for_cells_around_nodes(const Mesh<dim>                               &mesh,
-                         const Vector                                  &u,
-                         const std::vector<Field>                      &fields,
-                         const std::function<void(CellsAroundNodes &)> &visit)
+  double walk_around_nodes(const Mesh<dim>          &mesh,
+                           const Vector             &u,
+                           const std::vector<Field> &fields,
+                           const NodeWalker         &walker)
   {
     const std::vector<double> local_u = mesh.nodes.with_ghosts(&u);
     const Incidence<dim>      incidence(mesh);
 
     // A node costs a small matrix inverse for each of its cells.
     constexpr std::size_t cost_of_node = 64;
+    double                sum          = 0;
     u.space()->communicator.together([&] {
-      Chunks(u.size(), cost_of_node)
-        .for_each([&](const std::size_t begin, const std::size_t end) {
-          CellsAroundOwnedNodes<dim> around(mesh, incidence, local_u, fields);
-          for (std::size_t first = begin; first < end; first += nodes_at_once)
-            {
-              around.move_to(first, std::min(first + nodes_at_once, end));
-              visit(around);
-            }
-        });
+      sum = Chunks(u.size(), cost_of_node)
+              .sum([&](const std::size_t begin, const std::size_t end) {
+                CellsAroundOwnedNodes<dim> around(mesh, incidence, local_u,
+                                                  fields, begin, end);
+                return walker(around);
+              });
     });
+    return u.space()->communicator.sum(sum);
   }
 
-  using Visit = std::function<void(CellsAroundNodes &)>;
-  template void for_cells_around_nodes(const Mesh<1> &,
-                                       const Vector &,
-                                       const std::vector<Field> &,
-                                       const Visit &);
-  template void for_cells_around_nodes(const Mesh<2> &,
-                                       const Vector &,
-                                       const std::vector<Field> &,
-                                       const Visit &);
-  template void for_cells_around_nodes(const Mesh<3> &,
-                                       const Vector &,
-                                       const std::vector<Field> &,
-                                       const Visit &);
+  template double walk_around_nodes(const Mesh<1> &,
+                                    const Vector &,
+                                    const std::vector<Field> &,
+                                    const NodeWalker &);
+  template double walk_around_nodes(const Mesh<2> &,
+                                    const Vector &,
+                                    const std::vector<Field> &,
+                                    const NodeWalker &);
+  template double walk_around_nodes(const Mesh<3> &,
+                                    const Vector &,
+                                    const std::vector<Field> &,
+                                    const NodeWalker &);
 } // namespace excmg::assembled

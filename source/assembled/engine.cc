@@ -113,12 +113,11 @@ namespace excmg::assembled
         return {all.data() + v.size(), all.data() + all.size()};
       }
 
-      void for_cells_around_nodes(
-        const Vector                                  &u,
-        const std::vector<Field>                      &fields,
-        const std::function<void(CellsAroundNodes &)> &visit) const override
+      double walk_around_nodes(const Vector             &u,
+                               const std::vector<Field> &fields,
+                               const NodeWalker         &walker) const override
       {
-        assembled::for_cells_around_nodes(mesh, u, fields, visit);
+        return assembled::walk_around_nodes(mesh, u, fields, walker);
       }
 
       std::vector<Segment> segments(const Vector &v) const override;

@@ -109,12 +109,11 @@ namespace excmg::lattice
           lattice::for_each_cell(lattice, most_nodes, visit);
       }
 
-      void for_cells_around_nodes(
-        const Vector                                  &u,
-        const std::vector<Field>                      &fields,
-        const std::function<void(CellsAroundNodes &)> &visit) const override
+      double walk_around_nodes(const Vector             &u,
+                               const std::vector<Field> &fields,
+                               const NodeWalker         &walker) const override
       {
-        lattice::for_cells_around_nodes(lattice, u, fields, visit);
+        return lattice::walk_around_nodes(lattice, u, fields, walker);
       }
 
       std::vector<Segment> segments(const Vector &v) const override;

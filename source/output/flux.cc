@@ -33,15 +33,18 @@ namespace excmg
     }
 
     /// flux = -sum(w K grad u) / sum(w), over the cells that count.
-    void average(CellsAroundNodes &around, AveragedFlux &flux)
+    void average(CellsAroundNodes    &around,
+                 std::vector<double> &scratch,
+                 AveragedFlux        &flux)
     {
-      const long n          = around.n_nodes;
-      const auto dim        = static_cast<unsigned int>(flux.components.size());
-      double    *largest    = around.scratch[0];
-      double    *total      = around.scratch[1];
-      double    *w          = around.scratch[2];
-      double    *count      = &flux.n_cells[around.first];
-      double    *surrounded = &flux.is_surrounded[around.first];
+      const long n   = around.n_nodes;
+      const auto dim = static_cast<unsigned int>(flux.components.size());
+      scratch.resize(3 * n);
+      double *largest    = scratch.data();
+      double *total      = largest + n;
+      double *w          = total + n;
+      double *count      = &flux.n_cells[around.first];
+      double *surrounded = &flux.is_surrounded[around.first];
       find_largest_trace(around, largest);
       std::fill_n(total, n, 0.);
       std::copy_n(around.is_interior, n, surrounded);
@@ -102,9 +105,14 @@ namespace excmg
   {
     for (unsigned int d = 0; d < level.domain.dim(); ++d)
       components.push_back(Vector::zeros(level.space()));
-    level.for_cells_around_nodes(
+    level.walk_around_nodes(
       u, {equation.diffusion.begin(), equation.diffusion.end()},
-      [&](CellsAroundNodes &around) { average(around, *this); });
+      [&](CellsAroundNodes &around) {
+        std::vector<double> scratch;
+        while (around.next())
+          average(around, scratch, *this);
+        return 0.;
+      });
   }
 
   // An average is of second order where cells surround the node. A one-sided

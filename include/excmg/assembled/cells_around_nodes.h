@@ -4,12 +4,11 @@
 
 namespace excmg::assembled
 {
-  /// See CellWalk::for_cells_around_nodes(). The cells around an owned node are
-  /// this rank's own and its ghosts.
+  /// See CellWalk::walk_around_nodes(). The cells around an owned node are this
+  /// rank's own and its ghosts.
   template <int dim>
-  void
-  for_cells_around_nodes(const Mesh<dim>                               &mesh,
-                         const Vector                                  &u,
-                         const std::vector<Field>                      &fields,
-                         const std::function<void(CellsAroundNodes &)> &visit);
+  double walk_around_nodes(const Mesh<dim>          &mesh,
+                           const Vector             &u,
+                           const std::vector<Field> &fields,
+                           const NodeWalker         &walker);
 } // namespace excmg::assembled

@@ -95,7 +95,9 @@ namespace excmg::lattice
       CellsAroundRow(const Lattice            &lattice,
                      const Vector             &u,
                      const AdjacentRows       &adjacent,
-                     const std::vector<Field> &fields)
+                     const std::vector<Field> &fields,
+                     const std::size_t         first_row,
+                     const std::size_t         end_row)
         : lattice(lattice)
         , grid(lattice.grid())
         , u(u)
@@ -104,21 +106,25 @@ namespace excmg::lattice
         , storage(n_stored_rows * grid.stride())
         , weights{RowWeights(grid), RowWeights(grid), RowWeights(grid),
                   RowWeights(grid)}
+        , next_row(first_row)
+        , end_row(end_row)
       {
         n_nodes = grid.nx();
-        for (std::size_t s = 0; s < scratch.size(); ++s)
-          scratch[s] = stored_row(first_scratch + s);
         for (long i = 0; i + 1 < n_nodes; ++i)
           stored_row(inverse_widths)[i] = 1 / grid.axis(0).widths[i];
       }
 
-      void move_to(const Row &next)
+      bool next() override
       {
-        row   = &next;
-        first = next.offset;
+        if (next_row == end_row)
+          return false;
+        row                   = &grid.rows()[next_row++];
+        first                 = row->offset;
+        may_have_coarse_nodes = row->j % 2 == 0 && row->k % 2 == 0;
         grid.prefetch(u.data() + first + grid.lookahead());
         take_differences();
         list_corners();
+        return true;
       }
 
       Sampler &sample_at_nodes() override
@@ -149,9 +155,7 @@ namespace excmg::lattice
         inverse_widths = 0,
         first_slope    = 1,
         interior       = 6,
-        zeros          = 7,
-        first_scratch  = 8,
-        n_stored_rows  = 11
+        n_stored_rows  = 7
       };
 
       double *stored_row(const std::size_t number)
@@ -207,41 +211,44 @@ namespace excmg::lattice
 
       void list_corners()
       {
-        corners.clear();
+        std::swap(numbers, last_numbers);
         numbers.clear();
+        bool has_new_weights = false;
         for (unsigned int left = 0; left < 1U << lattice.dim; left += 2)
           if (const Index cell = cell_row(left);
               has_cell(1, cell[1]) && has_cell(2, cell[2]) &&
               lattice.row_has_live_cells(cell[1], cell[2]))
             {
-              RowWeights &row_weights = weights[left / 2];
-              interior_is_stale =
-                row_weights.move_to(lattice, cell[1], cell[2]) ||
-                interior_is_stale;
-              for (const unsigned int right : {0, 1})
-                {
-                  numbers.push_back(left + right);
-                  corners.push_back(
-                    {row_weights.data() - 1 + right,
-                     {slopes(0, 0) - 1 + right, slopes(1, left >> 1U & 1U),
-                      slopes(2, left >> 2U)}});
-                }
+              has_new_weights |=
+                weights[left / 2].move_to(lattice, cell[1], cell[2]);
+              numbers.insert(numbers.end(), {left, left + 1});
             }
+        repeats_weights = !has_new_weights && numbers == last_numbers;
+        if (repeats_weights)
+          return;
 
-        const bool has_all = corners.size() == 1U << lattice.dim;
-        is_interior        = stored_row(has_all ? interior : zeros);
-        if (has_all && std::exchange(interior_is_stale, false))
-          find_interior_nodes();
+        corners.clear();
+        for (const unsigned int number : numbers)
+          {
+            const unsigned int right = number & 1U;
+            corners.push_back(
+              {weights[number / 2].data() - 1 + right,
+               {slopes(0, 0) - 1 + right, slopes(1, number >> 1U & 1U),
+                slopes(2, number >> 2U)}});
+          }
+        find_interior_nodes();
       }
 
       void find_interior_nodes()
       {
         double *marks = stored_row(interior);
-        std::fill_n(marks, n_nodes, 1.);
+        std::fill_n(marks, n_nodes,
+                    corners.size() == 1U << lattice.dim ? 1. : 0.);
         for (const Corner &corner : corners)
           vector_loop(0L, n_nodes, [=, w = corner.weight](const long i) {
             marks[i] *= w[i] > 0 ? 1 : 0;
           });
+        is_interior = marks;
       }
 
       /// For the cells to the left (side 0) or right. At the row's end, where
@@ -273,35 +280,37 @@ namespace excmg::lattice
 
       LargeArray                storage;
       std::array<RowWeights, 4> weights;
-      bool                      interior_is_stale = true;
 
+      /// The indices into the grid's rows that are still to come.
+      std::size_t       next_row;
+      const std::size_t end_row;
+
+      /// The numbers of the corners of this row, and of the one before.
       const Row                *row = nullptr;
       std::vector<unsigned int> numbers;
+      std::vector<unsigned int> last_numbers;
 
       std::optional<Sampler>                at_nodes;
       std::array<std::optional<Sampler>, 2> inside;
     };
   } // namespace
 
-  void
-  for_cells_around_nodes(const Lattice                                 &lattice,
-                         const Vector                                  &u,
-                         const std::vector<Field>                      &fields,
-                         const std::function<void(CellsAroundNodes &)> &visit)
+  double walk_around_nodes(const Lattice            &lattice,
+                           const Vector             &u,
+                           const std::vector<Field> &fields,
+                           const NodeWalker         &walker)
   {
     const Grid &grid = lattice.grid();
     EXCMG_ASSERT(u.space() == grid.space(), "The vector is of this level.");
     const AdjacentRows adjacent(grid, u);
+    double             sum = 0;
     grid.block().communicator.together([&] {
-      grid.chunks().for_each(
-        [&](const std::size_t first, const std::size_t last) {
-          CellsAroundRow around(lattice, u, adjacent, fields);
-          for (std::size_t r = first; r < last; ++r)
-            {
-              around.move_to(grid.rows()[r]);
-              visit(around);
-            }
+      sum =
+        grid.chunks().sum([&](const std::size_t first, const std::size_t last) {
+          CellsAroundRow around(lattice, u, adjacent, fields, first, last);
+          return walker(around);
         });
     });
+    return grid.block().communicator.sum(sum);
   }
 } // namespace excmg::lattice

@@ -1,133 +1,185 @@
 #include <excmg/formula/calculus.h>
 #include <excmg/method/assessment/gradient_error.h>
 
+#include <algorithm>
 #include <atomic>
 
 namespace excmg
 {
   namespace
   {
-    using Corner = CellsAroundNodes::Corner;
-
     /// The square of a larger error would overflow. It stands for an exact
     /// gradient that is not finite, and counts as zero.
     constexpr double largest_error = 1e150;
 
-    /// sum[i] = the sum of term(corner, i) over the corners. Taking four
-    /// corners in one loop saves three quarters of the stores.
-    template <typename Term>
-    void sum_over_corners(const CellsAroundNodes &around,
-                          double                 *sum,
-                          const Term             &term)
+    /**
+     * One component of the averaged gradient, sum(w g) / sum(w) over the
+     * corners. Corners that have their derivatives in one array make one term.
+     * On a box that leaves two terms of eight, whose weights mostly serve many
+     * rows.
+     */
+    class AveragedDerivative
     {
-      const std::vector<Corner> &corners = around.corners;
-      std::fill_n(sum, around.n_nodes, 0.);
-      std::size_t c = 0;
-      for (; c + 4 <= corners.size(); c += 4)
-        vector_loop(0L, around.n_nodes,
-                    [sum, first = term(corners[c]),
-                     second = term(corners[c + 1]),
-                     third  = term(corners[c + 2]),
-                     fourth = term(corners[c + 3])](const long i) {
-                      sum[i] += (first(i) + second(i)) + (third(i) + fourth(i));
-                    });
-      for (; c < corners.size(); ++c)
-        vector_loop(0L, around.n_nodes,
-                    [sum, single = term(corners[c])](const long i) {
-                      sum[i] += single(i);
-                    });
-    }
+    public:
+      void set_weights(const CellsAroundNodes &around,
+                       const unsigned int      axis,
+                       const double           *total_weight)
+      {
+        terms.clear();
+        for (const CellsAroundNodes::Corner &corner : around.corners)
+          {
+            auto term =
+              std::find_if(terms.begin(), terms.end(), [&](const Term &known) {
+                return known.derivative == corner.gradient[axis];
+              });
+            if (term == terms.end())
+              term = terms.insert(term, {corner.gradient[axis],
+                                         std::vector<double>(around.n_nodes)});
+            vector_loop(0L, around.n_nodes,
+                        [sum = term->weight.data(),
+                         w = corner.weight](const long i) { sum[i] += w[i]; });
+          }
+        for (Term &term : terms)
+          vector_loop(0L, around.n_nodes,
+                      [=, w = term.weight.data()](const long i) {
+                        w[i] /= total_weight[i];
+                      });
+      }
 
-    /// The averaged gradient minus the exact one, which is zero except at
-    /// interior nodes.
-    struct NodalError
-    {
-      std::vector<Vector> components;
-      double              n_interior = 0;
+      /// error = the average minus @p exact at interior nodes, and 0 at the
+      /// others.
+      void subtract(const CellsAroundNodes &around,
+                    const double           *exact,
+                    double                 *error) const
+      {
+        const double *rest = exact;
+        for (std::size_t t = 1; t < terms.size(); ++t)
+          {
+            vector_loop(0L, around.n_nodes,
+                        [=, w = terms[t].weight.data(),
+                         g = terms[t].derivative](const long i) {
+                          error[i] = rest[i] - w[i] * g[i];
+                        });
+            rest = error;
+          }
+        vector_loop(0L, around.n_nodes,
+                    [=, w = terms[0].weight.data(), g = terms[0].derivative,
+                     interior = around.is_interior](const long i) {
+                      const double miss = interior[i] * (w[i] * g[i] - rest[i]);
+                      error[i] = std::abs(miss) < largest_error ? miss : 0;
+                    });
+      }
+
+    private:
+      struct Term
+      {
+        const double       *derivative;
+        std::vector<double> weight;
+      };
+      std::vector<Term> terms;
     };
 
-    NodalError nodal_error(const Stage              &stage,
-                           const std::vector<Field> &exact_gradient)
+    std::vector<double> total_weight(const CellsAroundNodes &around)
     {
-      const std::shared_ptr<const Space> &space = stage.level.space();
-      NodalError                          error;
-      for (std::size_t d = 0; d < exact_gradient.size(); ++d)
-        error.components.push_back(Vector::blank(space));
-
-      std::atomic<long> n_interior = 0;
-      stage.level.for_cells_around_nodes(
-        stage.u, exact_gradient, [&](CellsAroundNodes &around) {
-          const double *interior = around.is_interior;
-          double       *scale    = around.scratch[0];
-          double       *sum      = around.scratch[1];
-          sum_over_corners(around, scale, [](const Corner &corner) {
-            return [w = corner.weight](const long i) { return w[i]; };
-          });
-          const double count =
-            vector_sum(0L, around.n_nodes, [=](const long i) {
-              scale[i] = 1 / scale[i];
-              return interior[i];
-            });
-          if (around.first < space->n_owned)
-            n_interior += std::lround(count);
-
-          Sampler &exact = around.sample_at_nodes();
-          for (unsigned int d = 0; d < error.components.size(); ++d)
-            {
-              sum_over_corners(around, sum, [d](const Corner &corner) {
-                return [w = corner.weight, g = corner.gradient[d]](
-                         const long i) { return w[i] * g[i]; };
-              });
-              vector_loop(
-                0L, around.n_nodes,
-                [=, truth = exact[d],
-                 out = &error.components[d][around.first]](const long i) {
-                  const double miss = scale[i] * sum[i] - truth[i];
-                  out[i] = interior[i] * std::abs(miss) < largest_error ?
-                             interior[i] * miss :
-                             0;
-                });
-            }
-        });
-      error.n_interior =
-        space->communicator.sum(static_cast<double>(n_interior));
-      return error;
+      std::vector<double> total(around.n_nodes);
+      for (const CellsAroundNodes::Corner &corner : around.corners)
+        vector_loop(0L, around.n_nodes,
+                    [sum = total.data(), w = corner.weight](const long i) {
+                      sum[i] += w[i];
+                    });
+      return total;
     }
 
-    std::optional<double> rms(const NodalError &error)
+    /// Sees one component of the error at some nodes, and may change it.
+    using ErrorFilter = std::function<void(
+      const CellsAroundNodes &around, unsigned int axis, double *error)>;
+
+    /// The rms of the averaged gradient's error over a stage's interior nodes,
+    /// after it has passed the filter.
+    std::optional<double> rms_error(const Stage              &stage,
+                                    const std::vector<Field> &exact_gradient,
+                                    const ErrorFilter        &filter)
     {
-      double squares = 0;
-      for (const Vector &component : error.components)
-        squares += dot(component, component);
-      return error.n_interior > 0 ?
-               std::optional(std::sqrt(squares / error.n_interior)) :
-               std::nullopt;
+      const Space      &space      = *stage.level.space();
+      std::atomic<long> n_interior = 0;
+      const double      squares    = stage.level.walk_around_nodes(
+                stage.u, exact_gradient, [&](CellsAroundNodes &around) {
+          std::vector<AveragedDerivative> averages(exact_gradient.size());
+          std::vector<double>             error;
+          long                            n_in_batch = 0;
+          long                            count      = 0;
+          double                          sum        = 0;
+          while (around.next())
+            {
+              if (!around.repeats_weights)
+                {
+                  const std::vector<double> total = total_weight(around);
+                  for (unsigned int d = 0; d < averages.size(); ++d)
+                    averages[d].set_weights(around, d, total.data());
+                  n_in_batch =
+                    std::count(around.is_interior,
+                                       around.is_interior + around.n_nodes, 1.);
+                  error.resize(around.n_nodes);
+                }
+              const bool is_owned = around.first < space.n_owned;
+              count += is_owned ? n_in_batch : 0;
+
+              Sampler &exact = around.sample_at_nodes();
+              for (unsigned int d = 0; d < averages.size(); ++d)
+                {
+                  averages[d].subtract(around, exact[d], error.data());
+                  filter(around, d, error.data());
+                  if (is_owned)
+                    sum += vector_sum(
+                              0L, around.n_nodes,
+                              [e = error.data()](const long i) { return e[i] * e[i]; });
+                }
+            }
+          n_interior += count;
+          return sum;
+        });
+
+      const double count =
+        space.communicator.sum(static_cast<double>(n_interior));
+      return count > 0 ? std::optional(std::sqrt(squares / count)) :
+                         std::nullopt;
     }
   } // namespace
 
   GradientErrors gradient_errors(const Stage   &stage,
                                  const Formula &exact_solution)
   {
-    std::vector<Field> exact_gradient;
+    std::vector<Field>  exact_gradient;
+    std::vector<Vector> kept;
     for (unsigned int d = 0; d < stage.level.domain.dim(); ++d)
-      exact_gradient.emplace_back(derivative(exact_solution, d));
+      {
+        exact_gradient.emplace_back(derivative(exact_solution, d));
+        kept.push_back(Vector::blank(stage.level.space()));
+      }
 
-    const NodalError fine = nodal_error(stage, exact_gradient);
+    GradientErrors errors;
+    errors.averaged =
+      rms_error(stage, exact_gradient,
+                [&](const CellsAroundNodes &around, const unsigned int d,
+                    const double *error) {
+                  if (around.may_have_coarse_nodes)
+                    std::copy_n(error, around.n_nodes, &kept[d][around.first]);
+                });
     if (stage.below() == nullptr)
-      return {rms(fine), std::nullopt};
+      return errors;
 
     // The extrapolation g(h) + (g(h) - g(2h)) / 3 errs by the same mix of the
     // two errors.
-    NodalError mixed = nodal_error(*stage.below(), exact_gradient);
-    for (std::size_t d = 0; d < mixed.components.size(); ++d)
-      {
-        const Vector injected = stage.level.inject(fine.components[d]);
-        mixed.components[d].assign(
-          [own   = injected.data(),
-           below = mixed.components[d].data()](const long i) {
-            return own[i] + later_levels_weight * (own[i] - below[i]);
+    for (Vector &component : kept)
+      component = stage.level.inject(component);
+    errors.extrapolated = rms_error(
+      *stage.below(), exact_gradient,
+      [&](const CellsAroundNodes &around, const unsigned int d, double *error) {
+        vector_loop(
+          0L, around.n_nodes, [=, fine = &kept[d][around.first]](const long i) {
+            error[i] = fine[i] + later_levels_weight * (fine[i] - error[i]);
           });
-      }
-    return {rms(fine), rms(mixed)};
+      });
+    return errors;
   }
 } // namespace excmg

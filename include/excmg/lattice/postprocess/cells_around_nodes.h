@@ -4,10 +4,9 @@
 
 namespace excmg::lattice
 {
-  /// See CellWalk::for_cells_around_nodes(). It takes a row of nodes at a time.
-  void
-  for_cells_around_nodes(const Lattice                                 &lattice,
-                         const Vector                                  &u,
-                         const std::vector<Field>                      &fields,
-                         const std::function<void(CellsAroundNodes &)> &visit);
+  /// See CellWalk::walk_around_nodes(). It takes a row of nodes at a time.
+  double walk_around_nodes(const Lattice            &lattice,
+                           const Vector             &u,
+                           const std::vector<Field> &fields,
+                           const NodeWalker         &walker);
 } // namespace excmg::lattice

@@ -15,9 +15,9 @@ namespace excmg
   };
 
   /**
-   * Some consecutive nodes, with all cells that meet at each of them, also
-   * those of other ranks. Every array has one number for each node, so that the
-   * loops over them vectorize.
+   * A walk over nodes, some consecutive ones at a time, with all cells that
+   * meet at each of them, also those of other ranks. Every array has one number
+   * for each of those nodes, so that the loops over them vectorize.
    */
   class CellsAroundNodes
   {
@@ -40,6 +40,9 @@ namespace excmg
 
     virtual ~CellsAroundNodes() = default;
 
+    /// Moves to the first nodes, and then to the next. False at the end.
+    virtual bool next() = 0;
+
     /// The nodes are the entries from @p first on.
     std::size_t         first   = 0;
     long                n_nodes = 0;
@@ -48,14 +51,21 @@ namespace excmg
     /// 1 at a node that is on no boundary of the domain, and else 0.
     const double *is_interior = nullptr;
 
-    /// For the visitor to use.
-    std::array<double *, 3> scratch{};
+    /// These two may save work. The first tells that the corners, their weights
+    /// and is_interior are as they were for the last nodes, and only the
+    /// gradients' values are new. The second is false if no node here is one of
+    /// the level below.
+    bool repeats_weights       = false;
+    bool may_have_coarse_nodes = true;
 
     /// The walk's fields, unchecked: at the nodes, or just inside one of their
     /// cells. Both take u at the nodes.
     virtual Sampler &sample_at_nodes()                 = 0;
     virtual Sampler &sample_inside(std::size_t corner) = 0;
   };
+
+  /// Takes a walk to its end, and may add something up on the way.
+  using NodeWalker = std::function<double(CellsAroundNodes &)>;
 
   /// The way through an engine's cells. The flux, the errors of the gradient
   /// and the output are written over this, once for all engines.
@@ -76,11 +86,11 @@ namespace excmg
       return {};
     }
 
-    /// Visits every node that a vector has an entry for, once, on several
-    /// threads. Collective.
-    virtual void for_cells_around_nodes(
-      const Vector                                  &u,
-      const std::vector<Field>                      &fields,
-      const std::function<void(CellsAroundNodes &)> &visit) const = 0;
+    /// Divides all nodes that a vector has an entry for among walks, which run
+    /// on several threads. Returns the sum of the walkers' results on all
+    /// ranks. Collective.
+    virtual double walk_around_nodes(const Vector             &u,
+                                     const std::vector<Field> &fields,
+                                     const NodeWalker &walker) const = 0;
   };
 } // namespace excmg
