@@ -71,7 +71,7 @@ class Layout:
     def crowded_folders(self) -> Iterator[str]:
         for folder, n in Counter(file.parent for file in self.headers.rglob("*.h")).items():
             if n > MOST_HEADERS:
-                yield f"{folder.relative_to(self.root)}: it has {n} headers. Split it by their jobs."
+                yield f"{folder.relative_to(self.root)}: it has {n} headers. Split it by job."
 
     def reads_deal_ii(self, file: Path, seen: set[Path]) -> bool:
         if file in seen or not file.exists():

@@ -16,11 +16,12 @@ add_executable(excmg_error_bars studies/error_bars.cc $<TARGET_OBJECTS:excmg_tes
 
 # The same tests on a core that is built with the sanitizers. Its objects come
 # first, so that the linker takes them, and their inline functions, in the place
-# of the library's.
+# of the library's. The sanitizers make g++ warn falsely, and the usual build
+# has checked these files.
 add_objects(excmg_sanitized_core ${core_sources})
 set_target_properties(excmg_sanitized_core PROPERTIES
   EXCLUDE_FROM_ALL ON EXPORT_COMPILE_COMMANDS OFF)
-target_compile_options(excmg_sanitized_core PRIVATE -O1 -g1 ${sanitizers})
+target_compile_options(excmg_sanitized_core PRIVATE -O1 -g1 ${sanitizers} -w)
 target_compile_definitions(excmg_sanitized_core PRIVATE _GLIBCXX_ASSERTIONS)
 target_precompile_headers(excmg_sanitized_core PRIVATE ${common_headers})
 add_executable(excmg_sanitized_tests EXCLUDE_FROM_ALL $<TARGET_OBJECTS:excmg_sanitized_core>

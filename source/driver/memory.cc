@@ -38,7 +38,7 @@ namespace excmg
     // Measured: a node's fields, point and cell. By then CG's three vectors
     // have gone, and in time two more.
     constexpr double bytes_per_written_node = 255;
-    const double     freed_per_node = sizeof(double) * (problem.time ? 5 : 3);
+    const double     freed_per_node = (problem.time ? 5. : 3.) * sizeof(double);
     const double     n_nodes =
       problem.domain.n_nodes(OutputFields::written_level(problem, finest));
     const double writing =
