@@ -3,6 +3,7 @@
 
 #include <random>
 
+#include "fuzz/samples.h"
 #include "support.h"
 
 namespace excmg::test
@@ -26,6 +27,48 @@ namespace excmg::test
         entries.push_back(
           "Solver/Initial guess=" +
           one_of({"extrapolated", "serendipity", "quadratic", "linear"}));
+      }
+
+      /// The same on random voxels, of which many touch only at edges and
+      /// corners. A reaction holds the closed pores.
+      Entries on_voxels()
+      {
+        const unsigned int n = dim == 3 ? 4 : 6;
+        std::string        labels(std::lround(std::pow(n, dim)), '\0');
+        for (char &label : labels)
+          label = static_cast<char>(below(5) < 3 ? 1 + below(2) : 0);
+        labels.front() = labels.back() = 0;
+        labels[n - 1] = labels[labels.size() - n] = 0;
+        labels[1]                                 = 1;
+        labels[n - 2]                             = 2;
+
+        const std::string shape =
+          per_axis(", ", [&](char) { return std::to_string(n); }) + ",";
+        Entries result;
+        for (const std::string &entry : entries)
+          if (entry.find("Material") != 0 && entry.find("Boundary hole") != 0 &&
+              entry.find("Where") == std::string::npos)
+            result.push_back(entry);
+        return result +
+               Entries{
+                 fmt::format("Mesh/Cells={}", n / 2),
+                 "Mesh/Refinements=2",
+                 "Data label/File=" +
+                   write_file("voxels.npy", fuzz::samples::npy_file(
+                                              "|u1", "True", shape, labels))
+                     .string(),
+                 "Material a/Region=label == 1",
+                 "Material a/Void=true",
+                 "Material b/Region=label == 2",
+                 "Material b/Void=true",
+                 "Boundary a/" + one_of({"Flux", "Transfer coefficient"}) +
+                   "=" + smooth(),
+                 "Boundary b/" + one_of({"Value", "Flux"}) + "=" + smooth(),
+                 "Equation/Reaction=3",
+                 "Probe p/Position=" +
+                   per_axis(", ", [](char) { return "0.1"; }),
+                 "Point source s/Position=" +
+                   per_axis(", ", [](char) { return "0.07"; })};
       }
 
       Entries entries;
@@ -177,15 +220,18 @@ namespace excmg::test
     constexpr unsigned int thinning = 1;
 #endif
 
-    /// The flux at each of this rank's points of the output, by its position.
-    std::map<Index, Point> flux_by_position(const Entries      &entries,
-                                            const Communicator &communicator)
+    /// The flux at each of this rank's points of the output, by its position. A
+    /// pinch has several.
+    using Fluxes = std::multimap<Index, Point>;
+
+    Fluxes flux_by_position(const Entries      &entries,
+                            const Communicator &communicator)
     {
       const Problem problem = problem_of(entries);
       Observer      nobody;
       const Piece   piece =
         Solution(problem, communicator, nobody).fields().piece().first;
-      std::map<Index, Point> flux;
+      Fluxes flux;
       for (std::size_t p = 0; p < piece.points.size(); ++p)
         {
           // The factor is irrational, so that no node lies halfway between two
@@ -193,8 +239,9 @@ namespace excmg::test
           const auto key = [&](const unsigned int d) {
             return std::lround(1e4 * M_PI * piece.points[p][d]);
           };
-          flux[{key(0), key(1), key(2)}] = {
-            piece.values[3][p], piece.values[4][p], piece.values[5][p]};
+          flux.insert(
+            {{key(0), key(1), key(2)},
+             {piece.values[3][p], piece.values[4][p], piece.values[5][p]}});
         }
       return flux;
     }
@@ -248,21 +295,59 @@ namespace excmg::test
   {
     for (unsigned int seed = 2; seed <= 1 + 12 / thinning; ++seed)
       {
+        RandomProblem random(seed);
         const Entries entries =
-          RandomProblem(seed).entries + Entries{"Mesh/Refinements=2"};
-        const std::map<Index, Point> reference = flux_by_position(
+          seed % 3 == 0 ? random.on_voxels() :
+                          random.entries + Entries{"Mesh/Refinements=2"};
+        const Fluxes reference = flux_by_position(
           entries + Entries{"Solver/Engine=assembled"}, Communicator());
         for (const std::string engine : {"lattice", "assembled"})
           {
             double largest_difference = 0;
             for (const auto &[position, flux] : flux_by_position(
                    entries + Entries{"Solver/Engine=" + engine}, world()))
-              for (unsigned int d = 0; d < 3; ++d)
-                largest_difference =
-                  std::max(largest_difference,
-                           std::abs(flux[d] - reference.at(position)[d]));
+              {
+                double nearest = INFINITY;
+                for (auto [other, end] = reference.equal_range(position);
+                     other != end; ++other)
+                  nearest =
+                    std::min(nearest, std::hypot(flux[0] - other->second[0],
+                                                 flux[1] - other->second[1],
+                                                 flux[2] - other->second[2]));
+                largest_difference = std::max(largest_difference, nearest);
+              }
             EXPECT_LT(largest_difference, 1e-7) << engine << ", seed " << seed;
           }
+      }
+  }
+
+  TEST(Engines, AgreeOnVoxelsThatTouchOnlyAtEdgesAndCorners)
+  {
+    const unsigned int n_seeds = (world().size() == 1 ? 24 : 6) / thinning;
+    for (unsigned int seed = 1; seed <= n_seeds; ++seed)
+      {
+        const std::array variants = {
+          Entries{},
+          Entries{"Equation/Diffusion=2 + sin(u + x)",
+                  "Equation/Source=1 - u^3"},
+          Entries{"Time/End=0.1", "Time/Step=0.05"},
+          Entries{"Solver/Iteration=V-cycle"}, Entries{"Mesh/Refinements=3"}};
+        const Entries entries =
+          RandomProblem(seed + 10 * world().size()).on_voxels() +
+          variants[seed % variants.size()];
+        SCOPED_TRACE(
+          fmt::format("--set '{}'", fmt::join(entries, "' --set '")));
+
+        const Results reference =
+          solve(entries + Entries{"Solver/Engine=assembled"}, Communicator());
+        EXPECT_EQ(
+          reference.levels.back().unknowns,
+          problem_of(entries).domain.n_nodes(reference.levels.back().number));
+        expect_agreement(solve(entries + Entries{"Solver/Engine=lattice"}),
+                         reference);
+        if (world().size() > 1)
+          expect_agreement(solve(entries + Entries{"Solver/Engine=assembled"}),
+                           reference);
       }
   }
 

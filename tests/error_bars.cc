@@ -74,28 +74,51 @@ namespace excmg::test
     EXPECT_EQ(with_error_bar(-1e-9, 0.02), "0.00 ± 0.03");
   }
 
-  TEST(ErrorBars, KeepTheirPromiseOnProblemsWithKnownAnswers)
+  TEST(ErrorBars, HoldOrAreDeclinedWhereTheErrorFallsLikeALogarithm)
   {
-    const std::vector<Trial> trials = run_trials(1, 5, 300000);
-    const Score              all(trials);
-    EXPECT_GE(all.n_bars, 200);
-    EXPECT_GE(all.coverage(), 0.99);
-    EXPECT_GE(all.share_with_bar, 0.9);
-    EXPECT_LT(Score(trials, "smooth").median_width, 0.1);
+    for (unsigned int n_levels = 3; n_levels <= 12; ++n_levels)
+      {
+        const Quantity quantity = bar_of(
+          n_levels, [](const double h) { return 1 / (2 - std::log2(h)); });
+        EXPECT_NEAR(quantity.best, 1, quantity.uncertainty.value_or(INFINITY))
+          << n_levels;
+      }
   }
 
-  TEST(ErrorBars, AreNotFooledByAJumpThatNoLevelHasSeenMove)
+  TEST(ErrorBars, HoldASingularTermThatHidesBehindASmoothOne)
   {
-    // Up to 16 cells, the Gauss points put this jump at 1/2.
-    const Results results =
-      solve(unit_box(1, 4, 2) + Entries{"Equation/Diffusion=x > 0.51 ? 9 : 1",
-                                        "Boundary xmin/Value=1",
-                                        "Boundary xmax/Value=0"});
-    const Quantity &inflow = results.inflows[0].quantity;
-    EXPECT_NEAR(inflow.best, 1 / (0.51 + 0.49 / 9),
-                inflow.uncertainty.value_or(0));
-    EXPECT_THAT(results.warnings, testing::Contains(testing::HasSubstr(
-                                    "Diffusion switches inside a cell")));
+    const std::string exact = "sqrt((sqrt(x^2 + y^2) - x)/2) + 12*cos(2*x)*y^2";
+    const Results     results =
+      solve({"Mesh/X=-1, 0, 1", "Mesh/Y=0, 1", "Mesh/Cells=2",
+             "Mesh/Refinements=4", "Equation/Source=12*cos(2*x)*(4*y^2 - 2)",
+             "Boundary held/Faces=all", "Boundary held/Where=x > 0 || y > 0",
+             "Boundary held/Value=" + exact, "Probe P/Position=-0.09, 0.46"});
+    expect_covers(results.probes[0].quantity,
+                  std::sqrt((std::hypot(0.09, 0.46) + 0.09) / 2) +
+                    12 * std::cos(0.18) * 0.46 * 0.46,
+                  0.01);
+  }
+
+  TEST(ErrorBars, OfTheStepsRecoverTheLimitOfAPowerOfTheStep)
+  {
+    const StepError error =
+      step_error({1 + 1. / 4, 1 + 1. / 16, 1 + 1. / 64}, 2, false);
+    EXPECT_NEAR(error.shift, -1. / 4, 1e-15);
+    EXPECT_LT(error.width, 0.1 / 4);
+  }
+
+  TEST(ErrorBars, KeepTheirPromiseOnProblemsWithKnownAnswers)
+  {
+    std::vector<Trial> trials;
+    for (const Family &family : all_families())
+      for (unsigned int seed = 1; seed <= 4; ++seed)
+        for (const Trial &trial : run_trials(family, seed, 40000))
+          trials.push_back(trial);
+    const Score all(trials);
+    EXPECT_GE(all.n_bars, 300);
+    EXPECT_GE(all.coverage(), 0.995);
+    EXPECT_LT(all.worst_miss, 3);
+    EXPECT_GE(all.share_with_bar, 0.9);
   }
 
   EXCMG_ON_BOTH_ENGINES(Targets);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "support.h"
+#include "draw.h"
 
 /// The measurement of the error bars, on problems whose answers are known.
 namespace excmg::test
@@ -9,22 +9,28 @@ namespace excmg::test
   struct Trial
   {
     std::string  family;
+    unsigned int seed;
     std::string  description;
     unsigned int n_levels;
     Quantity     quantity;
     double       exact;
 
-    bool covers() const
+    /// The error of the best value as a multiple of the bar. The exact one has
+    /// its own round-off.
+    double miss() const
     {
-      return std::abs(quantity.best - exact) <=
-             quantity.uncertainty.value_or(0) + 1e-15 * std::abs(exact);
+      return std::abs(quantity.best - exact) /
+             (quantity.uncertainty.value_or(0) + 1e-14 * std::abs(exact) +
+              1e-300);
     }
   };
 
-  /// Draws one problem of each family for each seed in [first, end), and solves
-  /// it with three levels, with four, and so on up to @p most_nodes.
+  std::vector<Family> all_families();
+
+  /// Draws the problem of a family for a seed, and solves it once, on three to
+  /// seven levels of at most @p most_nodes.
   std::vector<Trial>
-  run_trials(unsigned int first_seed, unsigned int end_seed, double most_nodes);
+  run_trials(const Family &family, unsigned int seed, double most_nodes);
 
   struct Score
   {
@@ -32,15 +38,17 @@ namespace excmg::test
     explicit Score(const std::vector<Trial> &trials,
                    const std::string        &family = "");
 
-    unsigned int n_quantities = 0;
-    unsigned int n_bars       = 0;
-    unsigned int n_misses     = 0;
+    unsigned int n_problems = 0;
+    unsigned int n_bars     = 0;
+    unsigned int n_misses   = 0;
+    double       worst_miss = 0;
 
-    /// The share of the quantities with five or more levels that have a bar.
+    /// The share of the quantities with four or more levels that have a bar.
     double share_with_bar = 0;
 
-    /// The median of a bar over the error of the finest level's own value.
-    double median_width = 0;
+    /// With five levels, the median of a bar over the error of the finest
+    /// level's own value.
+    double median_width = NAN;
 
     double coverage() const
     {

@@ -1,5 +1,7 @@
 #include "plain_solver.h"
 
+#include <boost/pending/disjoint_sets.hpp>
+
 #include <map>
 #include <numeric>
 #include <vector>
@@ -94,13 +96,28 @@ namespace excmg::test
     const unsigned int                                       axis,
     const std::function<double(std::int64_t, unsigned int)> &diffusion)
   {
-    const Index n_nodes = {n_cells[0] + 1, n_cells[1] + 1, n_cells[2] + 1};
-    std::map<Point, ElementMatrix> matrices;
-    std::vector<Element>           elements;
-    Values                         diagonal(product(n_nodes));
+    const auto tensor = [&](const std::int64_t c) {
+      return Point{diffusion(c, 0), diffusion(c, 1), diffusion(c, 2)};
+    };
+
+    // A node is a set of the cells' corners that shared faces join.
+    boost::disjoint_sets_with_storage<> corners(8 * product(n_cells));
     for (std::int64_t c = 0; c < product(n_cells); ++c)
-      if (const Point k = {diffusion(c, 0), diffusion(c, 1), diffusion(c, 2)};
-          k != Point{})
+      for (unsigned int d = 0; d < 3; ++d)
+        if (const Index above = corner(unflatten(c, n_cells), 1U << d);
+            above[d] < n_cells[d] && tensor(c) != Point{} &&
+            tensor(flatten(above, n_cells)) != Point{})
+          for (unsigned int v = 0; v < 8; ++v)
+            corners.union_set(8 * c + (v | 1U << d),
+                              8 * flatten(above, n_cells) + (v & ~(1U << d)));
+
+    std::map<Point, ElementMatrix>      matrices;
+    std::map<std::size_t, std::int64_t> numbers;
+    std::vector<Element>                elements;
+    std::vector<std::int64_t>           planes;
+    Values                              diagonal;
+    for (std::int64_t c = 0; c < product(n_cells); ++c)
+      if (const Point k = tensor(c); k != Point{})
         {
           if (matrices.count(k) == 0)
             matrices[k] = element_matrix(cell_size, k);
@@ -108,7 +125,11 @@ namespace excmg::test
           for (unsigned int v = 0; v < 8; ++v)
             {
               element.nodes[v] =
-                flatten(corner(unflatten(c, n_cells), v), n_nodes);
+                numbers.try_emplace(corners.find_set(8 * c + v), numbers.size())
+                  .first->second;
+              planes.resize(numbers.size(),
+                            corner(unflatten(c, n_cells), v)[axis]);
+              diagonal.resize(numbers.size());
               diagonal[element.nodes[v]] += matrices[k][v][v];
             }
         }
@@ -116,11 +137,10 @@ namespace excmg::test
     // u starts as the unit gradient, and keeps its values on the two faces.
     Values u(diagonal.size());
     Values inverse_diagonal(diagonal.size());
-    for (std::int64_t i = 0; i < product(n_nodes); ++i)
+    for (std::size_t i = 0; i < u.size(); ++i)
       {
-        const std::int64_t plane = unflatten(i, n_nodes)[axis];
-        u[i]                     = static_cast<double>(plane) * cell_size[axis];
-        if (plane > 0 && plane < n_cells[axis] && diagonal[i] > 0)
+        u[i] = static_cast<double>(planes[i]) * cell_size[axis];
+        if (planes[i] > 0 && planes[i] < n_cells[axis])
           inverse_diagonal[i] = 1 / diagonal[i];
       }
     minimize(elements, inverse_diagonal, u);

@@ -245,14 +245,57 @@ namespace excmg::test
 
   TEST_P(Voids, MayLeaveCellsThatTouchOnlyAtCorners)
   {
-    // All that the source gives must leave through the fixed face.
+    // Each of three cubes along the diagonal keeps its own source. The first
+    // has u = 9 x (2/3 - x) / 2, and the others 9 / 9.
+    const std::string gaps =
+      "floor(3*x) != floor(3*y) || floor(3*x) != floor(3*z)";
     const Results results =
       solve(unit_box(3, 3, 2) +
-            Entries{"Material gaps/Region=abs(x - y) > 0.1 || abs(x - z) > 0.1",
-                    "Material gaps/Void=true", "Equation/Source=9",
-                    "Boundary xmin/Value=0", "Solver/Tolerance=1e-10"});
-    EXPECT_EQ(results.levels.back().unknowns, 3 * 125 - 2);
-    EXPECT_NEAR(results.inflows[0].quantity.value, -1, 1e-8);
+            Entries{"Material gaps/Region=" + gaps, "Material gaps/Void=true",
+                    "Equation/Source=9", "Equation/Reaction=x > 1/3 ? 9 : 0",
+                    "Boundary xmin/Value=0",
+                    "Probe corner/Position=0.333333, 0.3, 0.3",
+                    "Probe beyond/Position=0.34, 0.34, 0.34",
+                    "Solver/Tolerance=1e-10"});
+    EXPECT_EQ(results.levels.back().unknowns, 3 * 125);
+    EXPECT_NEAR(results.inflows[0].quantity.value, -1. / 3, 1e-8);
+    EXPECT_NEAR(results.probes[0].quantity.value, 0.5, 1e-6);
+    EXPECT_NEAR(results.probes[1].quantity.value, 1, 1e-8);
+  }
+
+  TEST_P(Voids, MayPinchAnEdgeWhoseEndsAreJoined)
+  {
+    // Two slabs are joined by two columns that touch along their edge. The
+    // slabs have 2 x 18 vertices, 66 edges, 40 faces and 8 cells, and the
+    // columns add 8 edges, 8 faces and 2 cells.
+    const Entries columns = {
+      "Mesh/X=0, 2",
+      "Mesh/Y=0, 2",
+      "Mesh/Z=0, 3",
+      "Mesh/Cell size=1",
+      "Mesh/Refinements=1",
+      "Material gaps/Region=z > 1 && z < 2 && (x < 1) != (y < 1)",
+      "Material gaps/Void=true",
+      "Boundary zmin/Value=0"};
+    EXPECT_EQ(solve(columns).levels.back().unknowns,
+              36 + 66 + 40 + 8 + 8 + 8 + 2);
+  }
+
+  TEST(Pinches, OfTetrahedraCarryNoFlow)
+  {
+    // The two share an edge, and one has a face in the plane z = 0.
+    const std::filesystem::path mesh = write_file(
+      "pinch.msh",
+      "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n6\n1 0 0 0\n2 1 0 0\n3 0 "
+      "1 0\n4 0 0 1\n5 0 -1 -0.5\n6 0 -0.5 -1\n$EndNodes\n"
+      "$Elements\n3\n1 2 2 7 1 1 2 3\n2 4 2 1 1 1 2 3 4\n3 4 2 1 2 1 2 5 "
+      "6\n$EndElements\n");
+    const Results results =
+      test::solve({"Mesh/File=" + mesh.string(), "Mesh/Refinements=2",
+                   "Equation/Reaction=y < 0", "Boundary 7/Value=1",
+                   "Probe near/Position=0.3, -0.01, -0.01"});
+    EXPECT_EQ(results.levels.back().unknowns, 2 * 35);
+    EXPECT_EQ(results.probes[0].quantity.value, 0);
   }
 
   EXCMG_ON_BOTH_ENGINES(Flux);

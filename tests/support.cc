@@ -47,6 +47,15 @@ namespace excmg::test
     return entries;
   }
 
+  void expect_covers(const Quantity &quantity,
+                     const double    exact,
+                     const double    widest)
+  {
+    ASSERT_TRUE(quantity.uncertainty) << quantity.no_basis;
+    EXPECT_NEAR(quantity.best, exact, *quantity.uncertainty);
+    EXPECT_LT(*quantity.uncertainty, widest);
+  }
+
   Communicator world()
   {
     return Communicator(MPI_COMM_WORLD);

@@ -37,6 +37,16 @@ namespace excmg::test
   const Quantity &find(const std::vector<NamedQuantity> &quantities,
                        const std::string                &name);
 
+  /// That a quantity has a bar, which holds the exact value and is narrower
+  /// than @p widest.
+  void expect_covers(const Quantity &quantity, double exact, double widest);
+
+  /// A matcher of warnings, of which one has that text.
+  inline auto warns_of(const std::string &text)
+  {
+    return testing::Contains(testing::HasSubstr(text));
+  }
+
   /// A suite whose tests run on each engine.
   class OnBothEngines : public testing::TestWithParam<const char *>
   {

@@ -23,15 +23,6 @@ namespace excmg::test
   inline const Entries lump =
     unit_box(2, 2, 2) + Entries{"Probe P/Position=0.3, 0.6", "Time/End=10"};
 
-  inline void expect_covers(const Quantity &quantity,
-                            const double    exact,
-                            const double    widest)
-  {
-    ASSERT_TRUE(quantity.uncertainty) << quantity.no_basis;
-    EXPECT_NEAR(quantity.best, exact, *quantity.uncertainty);
-    EXPECT_LT(*quantity.uncertainty, widest);
-  }
-
   inline std::string entry(const std::string &name, const double value)
   {
     return fmt::format("{}={}", name, value);

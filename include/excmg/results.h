@@ -45,7 +45,8 @@ namespace excmg
     /// The part of the uncertainty that time steps cause.
     std::optional<double> time_uncertainty;
 
-    /// The value of each level, coarsest first.
+    /// The value of each level, coarsest first. It is NaN on one that was
+    /// passed over.
     std::vector<double> by_level;
   };
 
@@ -73,6 +74,18 @@ namespace excmg
 
     std::optional<double> estimated_error_rms;
     std::optional<double> estimated_extrapolated_error_rms;
+
+    /// Whether the level was too coarse to have a solution, so that the cascade
+    /// started again on the next.
+    bool passed_over = false;
+  };
+
+  /// The quantities at one of the output times.
+  struct Snapshot
+  {
+    double                     time = 0;
+    std::vector<NamedQuantity> probes;
+    std::vector<NamedQuantity> inflows;
   };
 
   struct Results
@@ -96,6 +109,7 @@ namespace excmg
     /// Where a time-dependent run ended.
     std::optional<double> time;
     std::size_t           time_steps = 0;
+    std::vector<Snapshot> snapshots;
   };
 
   /// The finest level after a time step. Steps count from 1.

@@ -125,7 +125,12 @@ namespace excmg
     problem->SetOperator(const_cast<Epetra_CrsMatrix *>(a.get()));
     auto solver = std::make_shared<Amesos_Klu>(*problem);
     require(solver->SymbolicFactorization(), "order a matrix");
-    require(solver->NumericFactorization(), "factorize a matrix");
+    int code = solver->NumericFactorization();
+    a->Comm().Broadcast(&code, 1, 0);
+    if (code == NumericallySingularMatrixError ||
+        code == StructurallySingularMatrixError)
+      throw NotPositiveDefinite();
+    require(code, "factorize a matrix");
     return [a, problem, solver](Vector &z, const Vector &r) {
       Epetra_Vector out = view(a->DomainMap(), z);
       Epetra_Vector in  = view(a->RangeMap(), r);

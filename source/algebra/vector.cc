@@ -75,6 +75,11 @@ namespace excmg
       });
   }
 
+  double sum_of(const Vector &v)
+  {
+    return sum_over(*v.space(), [v = v.data()](const long i) { return v[i]; });
+  }
+
   double dot(const Vector &a, const Vector &b)
   {
     assert_same_space(a, b);

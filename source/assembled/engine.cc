@@ -178,9 +178,23 @@ namespace excmg::assembled
     std::vector<Segment> AssembledLevel<dim>::segments(const Vector &v) const
     {
       const std::vector<std::int64_t> numbers = mesh.box_numbers();
-      std::vector<Segment>            result(v.size());
+      const Box                      &box     = *domain.box();
+      const std::int64_t   last_in_cell       = (std::int64_t(1) << number) - 1;
+      std::vector<Segment> result;
       for (std::size_t i = 0; i < v.size(); ++i)
-        result[i] = {numbers[i], 1, v.data() + i};
+        {
+          // The coarse vertices below and above the node, on whichever vertex,
+          // edge, face or cell it lies.
+          const Index node   = unflatten(numbers[i], box.nodes(number));
+          const auto  vertex = [&](const std::int64_t up) {
+            return flatten({(node[0] + up) >> number, (node[1] + up) >> number,
+                            (node[2] + up) >> number},
+                            box.nodes(0));
+          };
+          if (domain.pinches().side(mesh.nodes.coarse_cells[i], vertex(0),
+                                    vertex(last_in_cell)) == 0)
+            result.push_back({numbers[i], 1, v.data() + i});
+        }
       return result;
     }
 

@@ -13,7 +13,7 @@ namespace excmg::assembled
       {
       }
 
-      void restrict(Vector &coarse, const Vector &fine) const override
+      void restrict(Vector &coarse, Vector &fine) const override
       {
         nodes.prolongation->transpose_vmult(coarse, fine);
         fill(coarse, coarse_fixed.owned, 0);

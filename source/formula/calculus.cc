@@ -1,8 +1,10 @@
 #include <excmg/formula/calculus.h>
 
+#include <algorithm>
 #include <cmath>
 #include <functional>
 #include <map>
+#include <set>
 
 namespace excmg
 {
@@ -96,7 +98,127 @@ namespace excmg
         }
     }
 
+    bool is_condition(const Formula &formula)
+    {
+      return formula.operation() >= Operation::less &&
+             formula.operation() <= Operation::either;
+    }
+
+    /// The gate of an operand, given that of its formula.
+    Formula gate_of(const Formula    &formula,
+                    const std::size_t operand,
+                    const Formula    &gate)
+    {
+      const Operation             operation = formula.operation();
+      const std::vector<Formula> &operands  = formula.operands();
+      const bool is_branch   = operation == Operation::select && operand > 0;
+      const bool has_partner = operation == Operation::both ||
+                               operation == Operation::either ||
+                               (operation == Operation::multiply &&
+                                is_condition(operands[1 - operand]));
+      if (!is_branch && !has_partner)
+        return gate;
+
+      const Formula &other = is_branch ? operands[0] : operands[1 - operand];
+      if (other.depends_on(variable::u))
+        return gate;
+      const bool must_be_false =
+        is_branch ? operand == 2 : operation == Operation::either;
+      const Formula opens(
+        must_be_false ? Operation::equal : Operation::not_equal, {other, 0});
+      return gate.is(1) ? opens : Formula(Operation::both, {gate, opens});
+    }
+
+    /// A comparison a < b turns where b - a is zero. This is the variable's
+    /// value there, which for a margin that is not linear is Newton's estimate.
+    Formula threshold(const Formula &margin, const unsigned int v)
+    {
+      const Formula slope = derivative(margin, v);
+      return slope.depends_on(v) ? Formula::variable(v) - margin / slope :
+                                   -substitute(margin, v, 0) / slope;
+    }
+
+    Formula margin_of(const Formula &comparison)
+    {
+      return comparison.operands()[1] - comparison.operands()[0];
+    }
+
+    /// What a formula gains as a comparison in it becomes true.
+    Formula jump_at(const Formula     &formula,
+                    const Formula     &comparison,
+                    const unsigned int v)
+    {
+      const auto side = [&](const double truth) {
+        const Formula decided = rewrite(
+          formula, v, [](const Formula &f) { return f; },
+          [&](const Formula &f, const std::vector<Formula> &operands) {
+            return f == comparison  ? truth :
+                   operands.empty() ? f :
+                                      f.with_operands(operands);
+          });
+        return substitute(decided, v, threshold(margin_of(comparison), v));
+      };
+      const Formula yes = side(1);
+      const Formula no  = side(0);
+
+      // Two branches that are meant to meet may differ by the digits that were
+      // left out of their constants.
+      constexpr double same_value = 1e-9;
+      const bool meet = yes == no || (yes.is_constant() && no.is_constant() &&
+                                      !(std::abs(yes.value() - no.value()) >
+                                        same_value * std::abs(yes.value())));
+      return meet ? 0 : yes - no;
+    }
   } // namespace
+
+  void for_each_part(
+    const Formula                                               &formula,
+    const std::function<bool(const Formula &, const Formula &)> &visit)
+  {
+    std::set<const void *> seen;
+    const auto             descend = [&](const auto &self, const Formula &part,
+                             const Formula &gate) -> void {
+      if (seen.insert(part.identity()).second && visit(part, gate))
+        for (std::size_t i = 0; i < part.operands().size(); ++i)
+          self(self, part.operands()[i], gate_of(part, i, gate));
+    };
+    descend(descend, formula, 1);
+  }
+
+  std::vector<Formula> jumps_in(const Formula &formula, const unsigned int v)
+  {
+    std::vector<Formula> found;
+    for_each_part(formula, [&](const Formula &part, const Formula &) {
+      if ((part.operation() == Operation::less ||
+           part.operation() == Operation::less_equal) &&
+          part.depends_on(v) &&
+          std::find(found.begin(), found.end(), part) == found.end() &&
+          !derivative(margin_of(part), v).is(0) &&
+          !jump_at(formula, part, v).is(0))
+        found.push_back(part);
+      return part.depends_on(v);
+    });
+    return found;
+  }
+
+  Formula
+  with_ramps(const Formula &formula, const unsigned int v, const double width)
+  {
+    Formula result = formula;
+    for (const Formula &comparison : jumps_in(formula, v))
+      {
+        const Formula margin = margin_of(comparison);
+        const Formula distance =
+          margin / (width * Formula(Operation::abs, {derivative(margin, v)}));
+        const Formula on_ramp(Operation::less,
+                              {{Operation::abs, {distance}}, 0.5});
+        result = result + select(on_ramp,
+                                 jump_at(formula, comparison, v) *
+                                   (0.5 + distance - comparison),
+                                 0);
+      }
+    return result;
+  }
 
   Formula derivative(const Formula &formula, const unsigned int variable)
   {

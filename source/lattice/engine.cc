@@ -3,8 +3,8 @@
 #include <excmg/lattice/assembly/face_integrals.h>
 #include <excmg/lattice/assembly/make_kernel.h>
 #include <excmg/lattice/engine.h>
-#include <excmg/lattice/grid/interpolation.h>
 #include <excmg/lattice/grid/macro_mesh.h>
+#include <excmg/lattice/grid/pinch_transfers.h>
 #include <excmg/lattice/multigrid/grid_operator.h>
 #include <excmg/lattice/postprocess/cells.h>
 #include <excmg/lattice/postprocess/cells_around_nodes.h>
@@ -40,10 +40,8 @@ namespace excmg::lattice
       const IndexRanges &nodes() const override { return lattice.live().all(); }
       NodePlace          place(const std::size_t entry) const override
       {
-        const Index node = lattice.node_of(entry);
-        return {
-          lattice.position(node),
-          lattice.coarse_cell(lattice.live_cell_at(node).value_or(Index{}))};
+        return {lattice.position(lattice.node_of(entry)),
+                lattice.coarse_cell(lattice.cell_of(entry))};
       }
 
       const IndexRanges &fixed_nodes(const Equation &equation) const override
@@ -90,15 +88,15 @@ namespace excmg::lattice
       Vector interpolate(const Vector       &coarse,
                          const Interpolation kind) const override
       {
-        return lattice::interpolate(lattice, below(), coarse, kind);
+        return interpolate_with_pinches(lattice, below(), coarse, kind);
       }
       Vector inject(const Vector &fine) const override
       {
-        return lattice::inject(lattice.grid(), below().grid(), fine);
+        return inject_with_pinches(lattice, below(), fine);
       }
       Vector restrict(const Vector &fine) const override
       {
-        return lattice::restrict(lattice.grid(), below().grid(), fine);
+        return restrict_with_pinches(lattice, below(), fine);
       }
 
       void for_each_cell(
@@ -156,14 +154,18 @@ namespace excmg::lattice
             grid.prefetch_next(row, values.data());
             lattice.sample_node_row(sampler, row);
             for (const IndexRange &range : lattice.live().of(row))
-              {
-                sampler.check(range.begin - row.offset, range.end - row.offset);
-                std::copy_n(sampler[0] + (range.begin - row.offset),
-                             range.end - range.begin, &values[range.begin]);
-              }
+              if (range.begin < row.offset + grid.nx())
+                {
+                  sampler.check(range.begin - row.offset,
+                                 range.end - row.offset);
+                  std::copy_n(sampler[0] + (range.begin - row.offset),
+                               range.end - range.begin, &values[range.begin]);
+                }
           }
       };
       layout->communicator.together([&] { grid.chunks().for_each(rows); });
+      for (const auto &[extra, own] : grid.extra_nodes)
+        values[extra] = values[own];
       return values;
     }
 
@@ -191,12 +193,12 @@ namespace excmg::lattice
 
       std::vector<Weight> result;
       for_each_index({0, 0, 0}, n_nodes, [&](const Index &i) {
-        const Point node = {double(i[0]) / degree, double(i[1]) / degree,
-                            double(i[2]) / degree};
-        if (const Row *row =
-              lattice.grid().find(first[1] + i[1], first[2] + i[2]))
+        const Point node  = {double(i[0]) / degree, double(i[1]) / degree,
+                             double(i[2]) / degree};
+        const Index place = {first[0] + i[0], first[1] + i[1], first[2] + i[2]};
+        if (lattice.grid().find(place[1], place[2]) != nullptr)
           result.push_back(
-            {row->offset + first[0] + i[0],
+            {lattice.entry_in(first, degree, place),
              Shape{lattice.dim, false}.lagrange(degree, node, point)});
       });
       return result;
@@ -207,7 +209,9 @@ namespace excmg::lattice
       const Index          n_nodes = lattice.domain.box()->nodes(lattice.level);
       std::vector<Segment> result;
       for (const IndexRange &range : nodes())
-        if (writes && range.begin < layout->n_owned)
+        if (writes && range.begin < layout->n_owned &&
+            static_cast<long>(range.begin % lattice.grid().stride()) <
+              lattice.grid().nx())
           result.push_back({flatten(lattice.node_of(range.begin), n_nodes),
                             range.end - range.begin, v.data() + range.begin});
       return result;

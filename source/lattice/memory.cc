@@ -1,4 +1,5 @@
 #include <excmg/lattice/assembly/make_kernel.h>
+#include <excmg/lattice/grid/extra_nodes.h>
 #include <excmg/lattice/grid/macro_mesh.h>
 #include <excmg/lattice/memory.h>
 #include <excmg/lattice/multigrid/anisotropy.h>
@@ -37,13 +38,19 @@ namespace excmg::lattice
               ++live_rows;
               break;
             }
+      const auto padded = [](const double n) {
+        return std::floor(n / line_length + 1) * line_length;
+      };
+      const double tail =
+        domain.pinches().any() ? padded(most_extra_nodes(domain, level)) : 0;
+
       double entries = live_rows / static_cast<double>(cells[1] * cells[2]);
       for (unsigned int d = 0; d < domain.dim(); ++d)
         {
           const double n =
             std::ldexp(static_cast<double>(cells[d]), static_cast<int>(level)) +
             1;
-          entries *= d == 0 ? std::floor(n / line_length + 1) * line_length : n;
+          entries *= d == 0 ? padded(n) + tail : n;
         }
       return entries;
     }
@@ -164,8 +171,16 @@ namespace excmg::lattice
     if (domain.n_parts() > 1)
       working += 2;
 
+    // Measured: the couplings of an extra node, of the lattice's one in its
+    // place, and of their neighbours, with the terms that they are made from.
+    constexpr double bytes_per_extra_node = 3000;
+    const auto [vertices, edges]          = domain.pinches().n_extra_sides;
+    const double n_extra =
+      (finest + 1) * vertices + 2 * (std::exp2(finest) - 1) * edges;
+
     const double below = finest > 0 ? 1 / (std::exp2(domain.dim()) - 1) : 0;
-    return sizeof(double) * entries *
-           (kept * (1 + below) + working + 3 * below);
+    return bytes_per_extra_node * n_extra +
+           sizeof(double) * entries *
+             (kept * (1 + below) + working + 3 * below);
   }
 } // namespace excmg::lattice

@@ -39,6 +39,9 @@ namespace excmg
         throw std::out_of_range(
           fmt::format("SolvedModel: there is no level {}. The finest is {}.",
                       level, solution->stages().size() - 1));
+      if (results.levels[level].passed_over)
+        throw std::out_of_range(fmt::format(
+          "SolvedModel: level {} was too coarse to have a solution.", level));
       return levels.try_emplace(level, problem, level, communicator)
         .first->second;
     }
@@ -131,10 +134,11 @@ namespace excmg
   typename SolvedModel<dim>::Vector
   SolvedModel<dim>::extrapolated_solution(const unsigned int level) const
   {
-    if (level == 0)
-      throw std::out_of_range("SolvedModel: extrapolation starts on level 1.");
     const auto  &exported = state->exported(level);
     const Stage &stage    = state->solution->stages()[level];
+    if (stage.below() == nullptr)
+      throw std::out_of_range(fmt::format(
+        "SolvedModel: extrapolation starts on level {}.", level + 1));
     return exported.convert(stage.level, fourth_order_solution(stage));
   }
 
@@ -155,13 +159,25 @@ namespace excmg
     // keeps it well below the changes that the bar is made from.
     constexpr double     round_off = 1e-12;
     std::vector<Reading> readings;
-    for (unsigned int level = 0; level <= finest; ++level)
+    const Stages        &stages = state->solution->stages();
+    const unsigned int   first  = stages.back().first_level();
+    for (unsigned int level = first; level <= finest; ++level)
       {
         const double value = functional(dof_handler(level), solution(level));
-        readings.push_back({value, value, round_off * std::abs(value)});
+        readings.push_back(
+          {value, value, round_off * std::abs(value), 0,
+           SolvedLevel(stages[level], state->problem).field_changes()});
       }
-    return ErrorBudget(state->problem, finest)
-      .quantity(readings, std::abs(readings.back().value));
+
+    Quantity quantity = ErrorBudget(state->problem)
+                          .quantity({readings,
+                                     finest,
+                                     std::abs(readings.back().value),
+                                     {results().minimum, results().maximum}});
+    quantity.by_level.assign(first, NAN);
+    for (const Reading &reading : readings)
+      quantity.by_level.push_back(reading.value);
+    return quantity;
   }
 
   template class SolvedModel<1>;

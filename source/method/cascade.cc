@@ -5,11 +5,13 @@
 #include <excmg/method/nonlinear/linearization.h>
 #include <excmg/method/nonlinear/nonlinear_solver.h>
 #include <excmg/method/nonlinear/nonlinear_start.h>
+#include <excmg/method/nonlinear/reach.h>
 
 namespace excmg
 {
   namespace
   {
+
     /// How far the iteration has taken u from its guess. To have kept the guess
     /// itself would have added a fifth vector to CG's four.
     Norms distance_from(const Prediction &prediction, const Stage &stage)
@@ -27,14 +29,14 @@ namespace excmg
     , discretization(discretization)
     , observer(observer)
     , nonlinear(problem.equation.is_nonlinear())
-    , assessment(problem, observer)
+    , assessment(problem, problem, observer)
   {
     EXCMG_ASSERT(!problem.time, "A cascade solves a steady problem.");
   }
 
-  Results Cascade::run(const unsigned int finest)
+  Results Cascade::run(const unsigned int last)
   {
-    assessment.look_for_jumps(finest);
+    finest = last;
     for (unsigned int l = 0; l <= finest && !is_stopped(l); ++l)
       {
         const Stopwatch watch;
@@ -48,17 +50,22 @@ namespace excmg
             break;
           }
         LevelResult &result = assess(stage, outcome);
-
-        result.seconds = watch.seconds();
+        result.seconds      = watch.seconds();
         observer.level_solved(result);
+        if (result.passed_over)
+          continue;
+
         if (!outcome.shortfall.empty())
           assessment.fall_short(
             fmt::format("On level {}, {}.", l, outcome.shortfall));
-        if ((nonlinear && !outcome.shortfall.empty()) ||
-            assessment.meets_targets())
+        if (outcome.has_failed || (nonlinear && !outcome.shortfall.empty()) ||
+            assessment.is_done_with_targets())
           break;
       }
+
     release_spare_vectors();
+    if (nonlinear)
+      check_steady_state(stages.back(), problem);
     assessment.finish(stages.back());
     return assessment.results;
   }
@@ -66,8 +73,21 @@ namespace excmg
   Stage &Cascade::next_stage()
   {
     release_spare_vectors();
-    return add_stage(stages, discretization.hierarchy().level(stages.size()),
-                     problem.equation);
+    Stage &stage =
+      add_stage(stages, discretization.hierarchy().level(stages.size()),
+                problem.equation);
+    if (const std::vector<LevelResult> &rows = assessment.results.levels;
+        !rows.empty() && rows.back().passed_over)
+      stage.coarser = nullptr;
+    if (nonlinear)
+      check_given_values(stage.level, problem.equation);
+    return stage;
+  }
+
+  bool Cascade::may_pass_over(const Stage &stage) const
+  {
+    return stage.number < finest &&
+           stage.level.space()->n_nodes <= most_nodes_passed_over;
   }
 
   Outcome Cascade::solve(Stage &stage)
@@ -77,55 +97,86 @@ namespace excmg
     const Prediction prediction(stage, nonlinear && kind == InitialGuess::zero ?
                                          InitialGuess::linear :
                                          kind);
-    stage.u = prediction.interpolated();
-    scatter(fixed_values(stage.level, problem.equation), stage.fixed, stage.u);
+    const auto       set_guess = [&] {
+      stage.u = prediction.interpolated();
+      scatter(fixed_values(stage.level, problem.equation), stage.fixed,
+                    stage.u);
+    };
+    set_guess();
 
-    Outcome outcome        = iterate(stage);
-    outcome.guess_distance = distance_from(prediction, stage);
+    Outcome outcome;
+    try
+      {
+        outcome                = iterate(stage);
+        outcome.guess_distance = distance_from(prediction, stage);
+        if (outcome.guess_distance.max > Field::largest)
+          throw Overflow();
+      }
+    catch (const NotPositiveDefinite &)
+      {
+        refuse_indefinite(problem, stage.level, !may_pass_over(stage));
+        outcome.has_failed = true;
+      }
+    catch (const Overflow &)
+      {
+        set_guess();
+        outcome                   = Outcome();
+        outcome.relative_residual = 1;
+        outcome.shortfall         = overflow_shortfall();
+        outcome.has_failed        = true;
+      }
     return outcome;
   }
 
   Outcome Cascade::iterate(Stage &stage)
   {
     const StoppingRule rule = steady_rule(stage, problem);
-    Outcome            outcome;
-    refusing_indefinite(problem, stage.number, [&] {
-      if (nonlinear)
-        outcome = solve_nonlinear(stage, problem, rule, observer);
-      else
-        {
-          stage.matrix = discretization.matrix(stage.number, problem.equation);
-          stage.load   = std::make_unique<Load>(stage.level, problem.equation);
-          outcome      = solve_linear(stage, problem.solver, rule, observer);
-        }
-    });
-    return outcome;
+    if (nonlinear)
+      return solve_nonlinear(stage, problem, rule, observer);
+
+    stage.matrix = discretization.matrix(stage.number, problem.equation);
+    stage.load   = std::make_unique<Load>(stage.level, problem.equation);
+    return solve_linear(stage, problem.solver, rule, observer);
   }
 
   LevelResult &Cascade::assess(const Stage &stage, Outcome &outcome)
   {
+    if (outcome.has_failed && may_pass_over(stage))
+      return assessment.pass_over(stage, outcome);
+
     // The algebraic error goes into error bars, which take three levels.
-    Vector error     = problem.refinements >= 2 ?
-                         algebraic_error(stage, problem.solver, outcome.residual) :
-                         Vector();
+    AlgebraicError error;
+    if (problem.refinements >= 2 && !outcome.has_failed)
+      try
+        {
+          error = {algebraic_error(stage, problem.solver, outcome.residual),
+                   sum_of(outcome.residual)};
+        }
+      catch (const NotPositiveDefinite &)
+        {
+          refuse_indefinite(problem, stage.level, !may_pass_over(stage));
+          return assessment.pass_over(stage, outcome);
+        }
     outcome.residual = Vector();
     return assessment.add_level(stage, outcome, std::move(error));
   }
 
-  void Cascade::check(const unsigned int finest)
+  void Cascade::check(const unsigned int built)
   {
+    assessment.warn_of_jumps(problem.refinements);
     std::vector<FloatingParts::Balance> balances;
-    for (unsigned int l = 0; l <= finest; ++l)
+    for (unsigned int l = 0; l <= built; ++l)
       {
-        Stage &stage = next_stage();
-        stage.u      = Vector::zeros(stage.level.space());
-        scatter(fixed_values(stage.level, problem.equation), stage.fixed,
-                stage.u);
-        if (nonlinear)
-          set_nonlinear_start(stage, problem.equation);
-        balances.push_back(Linearization(stage, problem.equation, stage.u)
-                             .load->sources()
-                             .floating);
+        Stage                    &stage = next_stage();
+        const std::vector<double> values =
+          fixed_values(stage.level, problem.equation);
+        stage.u = nonlinear ? nonlinear_start(stage, problem.equation, values) :
+                              Vector::zeros(stage.level.space());
+        scatter(values, stage.fixed, stage.u);
+        balances.push_back(
+          Linearization(stage, problem.equation.linearized(), stage.u)
+            .load->sources()
+            .floating);
         if (problem.exact_solution)
           stage.level.sample(*problem.exact_solution);
       }
@@ -137,7 +188,7 @@ namespace excmg
   {
     if (!observer.is_stopped())
       return false;
-    if (level == 0)
+    if (level == 0 || assessment.results.levels.at(level - 1).passed_over)
       throw Interrupted();
     assessment.fall_short(fmt::format(
       "The run was stopped. Its results are those of level {}.", level - 1));

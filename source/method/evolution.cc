@@ -1,4 +1,5 @@
 #include <excmg/method/evolution.h>
+#include <excmg/method/nonlinear/reach.h>
 #include <excmg/method/time/range_watch.h>
 #include <excmg/method/time/step_plan.h>
 
@@ -11,29 +12,6 @@ namespace excmg
     /// Data that leaves a straight line by this share of its range inside one
     /// step has a pulse or a swing there, and not just a bend.
     constexpr double pulse = 0.7;
-
-    /// Without output times, the fields are written at so many even intervals.
-    constexpr int n_default_frames = 10;
-
-    /// Entry n tells whether the fields are written after n steps.
-    std::vector<bool> frames_among(const std::vector<double> &times,
-                                   const TimeSettings        &settings)
-    {
-      std::vector<double> wanted = settings.output_times;
-      for (int n = 0; n < n_default_frames && settings.output_times.empty();
-           ++n)
-        wanted.push_back(settings.end * n / n_default_frames);
-
-      std::vector<bool> is_frame(times.size() + 1);
-      for (const double t : wanted)
-        if (const std::size_t n =
-              std::lower_bound(times.begin(), times.end(), t) - times.begin();
-            n < times.size())
-          is_frame[t - (n > 0 ? times[n - 1] : 0) < times[n] - t ? n : n + 1] =
-            true;
-      is_frame.back() = true;
-      return is_frame;
-    }
 
     void warn_of_missed_pulse(const std::vector<double> &times,
                               DataHistory               &data,
@@ -68,15 +46,20 @@ namespace excmg
       {
         stepper.reset();
         shared.refine_to(last, hierarchy);
-        Assessment assessment(now(), shared.observer);
+        Assessment assessment(shared.problem, now(), shared.observer);
 
-        std::vector<double> times  = choose_steps(assessment);
-        const Course        course = take_steps(std::move(times), assessment);
-        const std::optional<TimeError> time_error = check_steps(course);
-        assess_levels(course, time_error, assessment);
+        const std::vector<double>      times  = choose_steps(assessment);
+        Record                         record = take_steps(times, assessment);
+        const std::optional<TimeError> time_error = check_steps(record);
+        assess_levels(record, time_error, assessment);
 
-        if (last < finest && assessment.results.converged &&
-            !assessment.meets_targets() && !assessment.steps_miss_targets())
+        const bool may_be_too_coarse =
+          stepper->has_failed() &&
+          shared.problem.domain.n_nodes(last) <= most_nodes_passed_over;
+        if (last < finest &&
+            (may_be_too_coarse || (assessment.results.converged &&
+                                   !assessment.is_done_with_targets() &&
+                                   !assessment.steps_miss_targets())))
           continue;
         for (const LevelResult &level : assessment.results.levels)
           shared.observer.level_solved(level);
@@ -105,46 +88,83 @@ namespace excmg
                                 plan.times;
   }
 
-  Evolution::Course Evolution::take_steps(std::vector<double> times,
-                                          Assessment         &assessment)
+  Evolution::Record Evolution::take_steps(const std::vector<double> &times,
+                                          Assessment                &assessment)
   {
     EXCMG_ASSERT(!times.empty() && times.front() > 0 &&
                    std::is_sorted(times.begin(), times.end()),
                  "Steps go forward from t = 0.");
-    const std::vector<bool> is_frame = frames_among(times, shared.settings);
-    const Stages           &stages   = stepper.emplace(shared).stages;
-    RangeWatch              watch(shared, stages.back());
-    shared.observer.steps_started(times.size());
-    if (is_frame[0])
-      {
-        shared.instant.move_to(0);
-        shared.observer.frame_reached(0, stages, now());
-      }
+    const Stages &stages = stepper.emplace(shared).stages;
+    Record        record{{}, {shared, times}, {*stepper, shared}};
+    Snapshots    &snapshots = record.snapshots;
+    RangeWatch    watch(shared, stages.back());
+    Reach         reach(watch.range);
 
-    std::size_t n = 0;
-    for (bool stopped = false; n < times.size() && !stopped;)
+    shared.observer.steps_started(times.size());
+    shared.instant.move_to(0);
+    if (snapshots.is_frame(0))
+      shared.observer.frame_reached(0, stages, now());
+    if (snapshots.is_due(0))
+      snapshots.take(*stepper, record.iteration_error, watch.range);
+
+    std::optional<std::string> stop;
+    for (std::size_t n = 1; n <= times.size() && !stop; ++n)
       {
         const double before = stepper->time();
-        stepper->advance_to(times[n++]);
+
+        stepper->advance_to(record.course.times.emplace_back(times[n - 1]));
         if (stepper->has_failed())
           break;
         watch.update(stages.back(), stepper->time());
         report_step(n, stepper->time() - before);
 
-        stopped = n < times.size() && shared.observer.is_stopped();
-        if (stopped)
-          assessment.fall_short(
-            fmt::format("The run was stopped at t = {:g}.", stepper->time()));
-        if (is_frame[n] || stopped)
+        if (const std::optional<std::string> fault =
+              fault_of_step(watch, reach))
+          stop = fmt::format("At t = {:g}, {}.", stepper->time(), *fault);
+        else if (n < times.size() && shared.observer.is_stopped())
+          stop =
+            fmt::format("The run was stopped at t = {:g}.", stepper->time());
+        else if (snapshots.is_due(n) && n < times.size())
+          {
+            snapshots.take(*stepper, record.iteration_error, watch.range);
+            note_reading(record.course);
+          }
+        if (snapshots.is_frame(n) || stop)
           shared.observer.frame_reached(stepper->time(), stages, now());
       }
 
+    // A plan that ends early has said why.
+    if (stop &&
+        (assessment.results.converged || stepper->time() < times.back()))
+      assessment.fall_short(*stop);
     if (!stepper->shortfall.empty())
       assessment.fall_short(stepper->shortfall);
     if (const auto warning = watch.warning())
       assessment.warn(*warning);
-    times.resize(n);
-    return {std::move(times), watch.range};
+    note_reading(record.course);
+    record.range    = watch.range;
+    record.is_whole = !stop && !stepper->has_failed();
+    return record;
+  }
+
+  /// Why the run cannot go on from the last step, if it cannot.
+  std::optional<std::string> Evolution::fault_of_step(const RangeWatch &watch,
+                                                      Reach &reach) const
+  {
+    if (std::max(-watch.range[0], watch.range[1]) > TimeSettings::largest_u)
+      return overflow_shortfall();
+    return now().equation.is_nonlinear() ?
+             reach.fault(stepper->stages.back(), now().equation) :
+             std::nullopt;
+  }
+
+  void Evolution::note_reading(Course &course) const
+  {
+    course.readings.push_back(course.times.size());
+    if (const Stage &finest = stepper->stages.back();
+        finest.n_levels_below() >= 2)
+      course.increment_change = std::max(
+        course.increment_change, stepper->increment_change(finest.number - 1));
   }
 
   void Evolution::report_step(const std::size_t number, const double length)
@@ -154,53 +174,60 @@ namespace excmg
     step.time   = stepper->time();
     step.length = length;
     const std::vector<double> values =
-      values_of(shared.functionals, stepper->stages.back(), now().equation);
+      values_of(shared.functionals, stepper->stages.back(), now());
     for (std::size_t f = 0; f < values.size(); ++f)
       (step.*shared.functionals[f]->kind.in_step).push_back(values[f]);
     shared.observer.stepped(step);
   }
 
-  std::optional<TimeError> Evolution::check_steps(const Course &course)
+  std::optional<TimeError> Evolution::check_steps(const Record &record)
   {
-    if (stepper->has_failed() || shared.observer.is_stopped())
+    if (!record.is_whole || shared.observer.is_stopped())
       return std::nullopt;
     const double             time_of_data = shared.instant.time();
     std::optional<TimeError> error =
-      measure_time_error(shared, *stepper, course.times);
+      measure_time_error(shared, *stepper, record.course);
     shared.instant.move_to(time_of_data);
     return error;
   }
 
-  void Evolution::assess_levels(const Course                   &course,
+  void Evolution::assess_levels(Record                         &record,
                                 const std::optional<TimeError> &time_error,
                                 Assessment                     &assessment)
   {
-    assessment.look_for_jumps(stepper->stages.back().number);
-    if (time_error)
-      assessment.set_step_errors(time_error->of_quantities);
-
-    IterationError iteration_error(*stepper, now());
+    assessment.set_course(record.range, time_error ?
+                                          time_error->of_quantities.back() :
+                                          std::vector<StepError>());
     for (const Stage &stage : stepper->stages)
       {
-        stepper->conclude(stage.number);
         const TimeStepper::History &history = stepper->histories[stage.number];
-        LevelResult                &result  = assessment.add_level(
-                          stage, history.outcome, iteration_error.on_level(stage.number),
-          time_error ? time_error->on_level(shared, stage.number) : Vector());
-        result.seconds = history.seconds;
+        if (stage.number < stepper->stages.back().first_level())
+          {
+            assessment.pass_over(stage, history.outcome);
+            continue;
+          }
+        Vector residual = stepper->conclude(stage.number);
+        assessment
+          .add_level(
+            stage, history.outcome,
+            history.outcome.has_failed ? AlgebraicError() :
+                                         record.iteration_error.on_level(
+                                           stage.number, std::move(residual)),
+            time_error ? time_error->on_level(shared, stage.number) : Vector())
+          .seconds = history.seconds;
       }
 
     Results &results   = assessment.results;
-    results.minimum    = course.range[0];
-    results.maximum    = course.range[1];
     results.time       = stepper->time();
-    results.time_steps = course.times.size();
+    results.time_steps = record.course.times.size();
+    record.snapshots.store_in(results, record.is_whole, assessment.budget,
+                              time_error);
   }
 
   void Evolution::check(const unsigned int finest)
   {
-    for (const std::string &text : shared.problem.warnings)
-      shared.observer.warned(text);
+    Assessment(shared.problem, now(), shared.observer)
+      .warn_of_jumps(shared.problem.refinements);
     shared.refine_to(finest, hierarchy);
 
     const TimeSettings       &settings = shared.settings;
@@ -211,7 +238,8 @@ namespace excmg
     for (Semidiscretization &level : shared.levels)
       {
         level.fixed_values();
-        integrate_sources(level.level, now().equation, &level.initial_value());
+        integrate_sources(level.level, now().equation.tolerant(),
+                          &level.initial_value());
         level.rates();
       }
     shared.instant.move_to(settings.end);

@@ -47,6 +47,9 @@ namespace excmg
       double *surrounded = &flux.is_surrounded[around.first];
       find_largest_trace(around, largest);
       std::fill_n(total, n, 0.);
+      std::fill_n(count, n, 0.);
+      for (Vector &component : flux.components)
+        std::fill_n(&component[around.first], n, 0.);
       std::copy_n(around.is_interior, n, surrounded);
 
       for (std::size_t c = 0; c < around.corners.size(); ++c)

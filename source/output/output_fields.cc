@@ -34,8 +34,9 @@ namespace excmg
   OutputFields::OutputFields(const Stages &stages, const Problem &problem)
     : stages(stages)
     , problem(problem)
-    , solved(std::min(problem.output.level.value_or(stages.back().number),
-                      stages.back().number))
+    , solved(std::clamp(problem.output.level.value_or(stages.back().number),
+                        stages.back().first_level(),
+                        stages.back().number))
     , written(written_level(problem, solved))
     , u(sampled(stages[solved].u))
   {
@@ -50,7 +51,8 @@ namespace excmg
   {
     const Level &level = stages[written].level;
     AveragedFlux fine(level, problem.equation, u);
-    if (written == 0)
+    if (written == 0 ||
+        (written == solved && stages[solved].below() == nullptr))
       return std::move(fine.components);
 
     // The two averages must share their leading error: that of one solution on
@@ -71,7 +73,7 @@ namespace excmg
     std::vector<const Vector *> vectors   = {&u, &extrapolated};
 
     Vector estimate;
-    if (solved > 0)
+    if (stages[solved].below() != nullptr)
       {
         // At the nodes of a coarser level, the correction needs no
         // interpolation.

@@ -40,6 +40,8 @@ namespace excmg
              level.estimated_extrapolated_error_rms}})
         if (value)
           json[name] = *value;
+      if (level.passed_over)
+        json["passed_over"] = true;
       return json;
     }
 
@@ -87,6 +89,14 @@ namespace excmg
       {
         json["time"]       = *results.time;
         json["time_steps"] = results.time_steps;
+        json["snapshots"]  = Json::array();
+        for (const Snapshot &snapshot : results.snapshots)
+          {
+            Json &entry =
+              json["snapshots"].emplace_back(Json{{"time", snapshot.time}});
+            for (const QuantityKind *kind : quantity_kinds)
+              entry[kind->key] = quantities_json(snapshot.*kind->in_snapshot);
+          }
       }
     return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
   }

@@ -33,6 +33,12 @@ namespace excmg
         has_order ? fmt::format("{:.2f}", std::log2(*before / *error)) : "");
     }
 
+    std::string row_of_passed_over(const LevelResult &result)
+    {
+      return level_and_unknowns(result.number, result.unknowns) +
+             "  too coarse for a solution, and passed over";
+    }
+
     std::optional<double> rms(const std::optional<Norms> &norms)
     {
       return norms ? std::optional(norms->rms) : std::nullopt;
@@ -131,10 +137,21 @@ namespace excmg
   void Screen::level_solved(const LevelResult &result)
   {
     clear_progress();
+    // The heading waits for the first solved level, which tells its columns.
+    if (result.passed_over && !previous)
+      return passed_over.push_back(result);
     if (!previous)
       out << fmt::format(
         "level {:>13} iterations  residual  seconds {}\n", "unknowns",
         result.error ? "    error order 4th-order order" : "estimated order");
+    for (const LevelResult &coarser : std::exchange(passed_over, {}))
+      out << row_of_passed_over(coarser) << std::endl;
+    if (result.passed_over)
+      {
+        out << row_of_passed_over(result) << std::endl;
+        previous = result;
+        return;
+      }
     const LevelResult before = previous.value_or(LevelResult());
     std::string       row =
       level_and_unknowns(result.number, result.unknowns) +

@@ -3,6 +3,7 @@
 
 #include <boost/pending/disjoint_sets.hpp>
 
+#include <algorithm>
 #include <cmath>
 
 namespace excmg
@@ -57,31 +58,35 @@ namespace excmg
       n_live -= void_materials[material] ? 1 : 0;
     if (has_voids() || box() == nullptr)
       {
-        census = coarse_mesh->census(
-          [&](const std::int64_t cell) { return is_live(cell); });
+        const auto live = [&](const std::int64_t cell) {
+          return is_live(cell);
+        };
+        pinched = Pinches(*coarse_mesh, live);
+        census  = coarse_mesh->census(live);
+        census[0][0] += pinched.n_extra_sides[0];
+        census[0][1] += pinched.n_extra_sides[1];
         find_parts();
       }
   }
 
   void Domain::find_parts()
   {
-    boost::disjoint_sets_with_storage<> joined(coarse_mesh->n_vertices());
+    boost::disjoint_sets_with_storage<> joined(coarse_mesh->n_cells());
     for (std::int64_t c = 0; c < coarse_mesh->n_cells(); ++c)
       if (is_live(c))
-        {
-          const Cell cell = coarse_mesh->cell(c);
-          for (unsigned int v = 1; v < cell.shape.n_vertices(); ++v)
-            joined.union_set(cell.vertices[0], cell.vertices[v]);
-        }
+        for (unsigned int f = 0, n = coarse_mesh->cell(c).shape.n_faces();
+             f < n; ++f)
+          if (const auto other = coarse_mesh->neighbor({c, f});
+              other && other->cell < c && is_live(other->cell))
+            joined.union_set(other->cell, c);
 
-    std::vector<std::uint32_t> numbers(coarse_mesh->n_vertices());
+    std::vector<std::uint32_t> numbers(coarse_mesh->n_cells());
     parts.assign(coarse_mesh->n_cells(), 0);
     part_count = 0;
     for (std::int64_t c = 0; c < coarse_mesh->n_cells(); ++c)
       if (is_live(c))
         {
-          std::uint32_t &number =
-            numbers[joined.find_set(coarse_mesh->cell(c).vertices[0])];
+          std::uint32_t &number = numbers[joined.find_set(c)];
           if (number == 0)
             number = ++part_count;
           parts[c] = number - 1;
@@ -108,6 +113,22 @@ namespace excmg
         in_simplex *= (n - 1 - d) / (d + 1);
       }
     return count;
+  }
+
+  std::optional<unsigned int> Domain::boundary_of(const Face &face) const
+  {
+    const auto found = std::lower_bound(
+      faces.begin(), faces.end(), face,
+      [](const BoundaryFace &a, const Face &b) { return a.face < b; });
+    return found == faces.end() || face < found->face ?
+             std::nullopt :
+             std::optional(found->boundary);
+  }
+
+  double Domain::relative_cell_size(const unsigned int level) const
+  {
+    return std::pow(static_cast<double>(n_live), -1. / dim()) /
+           std::exp2(level);
   }
 
   double Domain::volume() const

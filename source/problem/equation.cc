@@ -21,6 +21,19 @@ namespace excmg
       factor_of_u.formula = factor_of_u.formula + slope;
       right.formula = right.formula + slope * Formula::variable(variable::u);
     }
+    /// The condition of Sylvester's criterion, in which minors that use u may
+    /// be zero.
+    Formula or_zero(const Formula &condition)
+    {
+      if (!condition.depends_on(variable::u))
+        return condition;
+      std::vector<Formula> operands = condition.operands();
+      if (condition.operation() == Operation::less)
+        return {Operation::less_equal, operands};
+      std::transform(operands.begin(), operands.end(), operands.begin(),
+                     or_zero);
+      return condition.with_operands(operands);
+    }
   } // namespace
 
   std::vector<Field *> Equation::fields()
@@ -99,6 +112,71 @@ namespace excmg
   {
     Equation result         = *this;
     result.reaction.formula = reaction.formula + weight * capacity.formula;
+    return result;
+  }
+
+  Equation Equation::with_losses_as_sources() const
+  {
+    const Formula u         = Formula::variable(variable::u);
+    Equation      result    = *this;
+    result.source.formula   = source.formula - reaction.formula * u;
+    result.reaction.formula = 0;
+    for (Boundary &boundary : result.boundaries)
+      {
+        boundary.flux.formula =
+          boundary.flux.formula - boundary.transfer.formula * u;
+        boundary.transfer.formula = 0;
+      }
+    return result;
+  }
+
+  bool Equation::jumps_in_u() const
+  {
+    Equation                   copy = *this;
+    const std::vector<Field *> all  = copy.fields();
+    return std::any_of(all.begin(), all.end(), [](const Field *field) {
+      return !jumps_in(field->formula, variable::u).empty();
+    });
+  }
+
+  Equation Equation::with_ramps(const double width) const
+  {
+    Equation result = *this;
+    for (Field *field : result.fields())
+      field->formula = excmg::with_ramps(field->formula, variable::u, width);
+    return result;
+  }
+
+  Equation Equation::allowing_zero() const
+  {
+    Equation result                = *this;
+    result.diffusion[0].admissible = or_zero(diffusion[0].admissible);
+    return result;
+  }
+
+  Equation Equation::tolerant() const
+  {
+    // Next to nothing, so that no row of a matrix is empty.
+    constexpr double least_diffusion = 1e-100;
+
+    Equation result = *this;
+    if (const Formula &is_positive = diffusion[0].admissible;
+        is_positive.depends_on(variable::u))
+      {
+        for (unsigned int i = 0; i < diffusion.size(); ++i)
+          if (!diffusion[i].formula.is(0))
+            result.diffusion[i].formula = select(
+              is_positive, diffusion[i].formula, i < 3 ? least_diffusion : 0);
+        result.diffusion[0].admissible = 1;
+      }
+
+    const auto zero_for_nan = [](Formula &f) {
+      if (f.depends_on(variable::u))
+        f = select({Operation::equal, {f, f}}, f, 0);
+    };
+    zero_for_nan(result.source.formula);
+    for (Boundary &boundary : result.boundaries)
+      zero_for_nan(boundary.flux.formula);
     return result;
   }
 

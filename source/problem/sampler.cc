@@ -122,14 +122,15 @@ namespace excmg
     for (unsigned int f = 0; f < fields.size(); ++f)
       {
         if (fields[f].formula.is_constant() &&
-            std::isfinite(fields[f].formula.value()) &&
+            std::abs(fields[f].formula.value()) <= Field::largest &&
             fields[f].admissible.is(1))
           continue;
-        // 0 * value is NaN unless the value is finite, and so is the sum.
+        // A NaN fails the comparison too.
         const double *values     = evaluator.result(f);
         const double *admissible = evaluator.result(fields.size() + f);
         if (vector_sum(begin, end, [=](const long i) {
-              return 0 * values[i] + (1 - admissible[i]);
+              return (std::abs(values[i]) <= Field::largest ? 1. : 2.) -
+                     admissible[i];
             }) != 0)
           for (std::size_t i = begin; i < end; ++i)
             check_point(f, i);
@@ -143,10 +144,16 @@ namespace excmg
     const bool   finite = std::isfinite(value) ||
                         (std::isnan(value) && field.may_be_indeterminate &&
                          is_finite_next_to(f, i));
-    if (finite && evaluator.result(fields.size() + f)[i] != 0)
+    const bool is_too_large = finite && std::abs(value) > Field::largest;
+    if (finite && !is_too_large && evaluator.result(fields.size() + f)[i] != 0)
       return;
     const std::string &origin = field.origin(domain.material(cell(i)));
     const std::string  place  = to_string(position(i), domain.dim());
+    if (is_too_large)
+      refuse(origin,
+             "at {} it is {:.3g}, and its square would overflow. Keep it below "
+             "{:g}, or choose other units.",
+             place, value, Field::largest);
     if (finite)
       refuse(origin, "at {} it is not {}.", place, field.requirement);
     refuse(origin,

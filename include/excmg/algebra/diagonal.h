@@ -25,6 +25,11 @@ namespace excmg
       return values.data() + classes[r] * space->row_length;
     }
 
+    double operator[](const std::size_t entry) const
+    {
+      return row(entry / space->row_length)[entry % space->row_length];
+    }
+
     /// Takes the reciprocal of each entry that is positive, and zeroes the
     /// rest.
     void invert();

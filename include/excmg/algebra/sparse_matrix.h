@@ -1,5 +1,6 @@
 #pragma once
 
+#include <excmg/algebra/breakdown.h>
 #include <excmg/algebra/diagonal.h>
 
 namespace dealii::TrilinosWrappers
@@ -53,7 +54,8 @@ namespace excmg
     void gauss_seidel(Vector &x, const Vector &b, bool forward) const;
 
     /// Approximate inverses. If @p singular, they see a diagonal that is raised
-    /// just enough to make the matrix definite.
+    /// just enough to make the matrix definite. A factorization that finds no
+    /// pivot throws NotPositiveDefinite.
     Preconditioner factorization(bool singular) const;
     Preconditioner algebraic_multigrid(bool singular) const;
 

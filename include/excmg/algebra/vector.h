@@ -132,6 +132,7 @@ namespace excmg
             space.communicator.max(largest)};
   }
 
+  double sum_of(const Vector &v);
   double dot(const Vector &a, const Vector &b);
   double l2_norm(const Vector &v);
   Norms  norms(const Vector &v);

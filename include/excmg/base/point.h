@@ -1,7 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
+#include <utility>
 
 namespace excmg
 {
@@ -31,6 +33,28 @@ namespace excmg
   inline Index corner(const Index &i, const unsigned int c)
   {
     return {i[0] + (c & 1U), i[1] + (c >> 1U & 1U), i[2] + (c >> 2U & 1U)};
+  }
+
+  /// The cell that has a node as its corner @p c.
+  inline Index cell_at(const Index &node, const unsigned int c)
+  {
+    return {node[0] - (c & 1U), node[1] - (c >> 1U & 1U),
+            node[2] - (c >> 2U & 1U)};
+  }
+
+  /// The lowest and the highest corner of the box around the first @p n points.
+  template <typename Points>
+  std::pair<Point, Point> bounding_box(const Points     &points,
+                                       const std::size_t n)
+  {
+    std::pair<Point, Point> box = {points[0], points[0]};
+    for (std::size_t i = 1; i < n; ++i)
+      for (unsigned int d = 0; d < 3; ++d)
+        {
+          box.first[d]  = std::min(box.first[d], points[i][d]);
+          box.second[d] = std::max(box.second[d], points[i][d]);
+        }
+    return box;
   }
 
   /// The 2-point Gauss rule on [0, 1]. Both weights are 1/2.

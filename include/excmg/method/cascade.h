@@ -15,13 +15,13 @@ namespace excmg
             Discretization &discretization,
             Observer       &observer);
 
-    /// Solves level after level, until a target is met or @p finest is done.
+    /// Solves level after level, until a target is met or @p last is done.
     /// Memory may have put that below the problem's refinements.
-    Results run(unsigned int finest);
+    Results run(unsigned int last);
 
-    /// Builds the systems up to level @p finest, to find what is wrong with
+    /// Builds the systems up to level @p built, to find what is wrong with
     /// their fields, and solves none.
-    void check(unsigned int finest);
+    void check(unsigned int built);
 
     const Stages &solved_stages() const { return stages; }
 
@@ -29,6 +29,7 @@ namespace excmg
     Stage       &next_stage();
     Outcome      solve(Stage &stage);
     Outcome      iterate(Stage &stage);
+    bool         may_pass_over(const Stage &stage) const;
     LevelResult &assess(const Stage &stage, Outcome &outcome);
 
     bool is_stopped(unsigned int level);
@@ -39,7 +40,8 @@ namespace excmg
     Observer       &observer;
     const bool      nonlinear;
 
-    Stages     stages;
-    Assessment assessment;
+    unsigned int finest = 0;
+    Stages       stages;
+    Assessment   assessment;
   };
 } // namespace excmg

@@ -1,6 +1,9 @@
 #pragma once
 
 #include <excmg/method/assessment/assessment.h>
+#include <excmg/method/nonlinear/reach.h>
+#include <excmg/method/time/range_watch.h>
+#include <excmg/method/time/snapshots.h>
 #include <excmg/method/time/time_error.h>
 
 namespace excmg
@@ -24,22 +27,31 @@ namespace excmg
     const Problem &now() const { return shared.instant.now(); }
 
   private:
-    /// The steps that were taken, and the range that u had in them.
-    struct Course
+    /// What taking the steps has shown.
+    struct Record
     {
-      std::vector<double>   times;
-      std::array<double, 2> range;
+      Course         course;
+      Snapshots      snapshots;
+      IterationError iteration_error;
+
+      /// The range that u has had, and whether the run got to the end of its
+      /// steps with a u that means something.
+      std::array<double, 2> range    = {};
+      bool                  is_whole = false;
     };
 
     /// The four phases of a run.
     std::vector<double> choose_steps(Assessment &assessment);
-    Course take_steps(std::vector<double> times, Assessment &assessment);
-    std::optional<TimeError> check_steps(const Course &course);
-    void                     assess_levels(const Course                   &course,
+    Record take_steps(const std::vector<double> &times, Assessment &assessment);
+    std::optional<TimeError> check_steps(const Record &record);
+    void                     assess_levels(Record                         &record,
                                            const std::optional<TimeError> &time_error,
                                            Assessment                     &assessment);
 
-    void report_step(std::size_t number, double length);
+    std::optional<std::string> fault_of_step(const RangeWatch &watch,
+                                             Reach            &reach) const;
+    void                       note_reading(Course &course) const;
+    void                       report_step(std::size_t number, double length);
 
     Hierarchy                 &hierarchy;
     TimeLevels                 shared;

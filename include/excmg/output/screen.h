@@ -44,6 +44,7 @@ namespace excmg
     const bool    is_terminal;
 
     std::optional<LevelResult> previous;
+    std::vector<LevelResult>   passed_over;
     std::string                row_start;
     Stopwatch                  level_watch;
     double                     last_shown      = -1;

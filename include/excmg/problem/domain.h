@@ -3,6 +3,7 @@
 #include <excmg/formula/formula.h>
 #include <excmg/problem/cell_data.h>
 #include <excmg/problem/mesh/box.h>
+#include <excmg/problem/pinches.h>
 
 namespace excmg
 {
@@ -46,6 +47,10 @@ namespace excmg
     }
     bool has_voids() const { return n_live < coarse_mesh->n_cells(); }
 
+    /// Cells share the nodes of the vertices, edges and faces that they have in
+    /// common, except at these. Every engine numbers its nodes so.
+    const Pinches &pinches() const { return pinched; }
+
     /// The pieces of the domain that share no node, numbered from 0.
     unsigned int n_parts() const { return part_count; }
     unsigned int part(const std::int64_t cell) const
@@ -56,6 +61,9 @@ namespace excmg
     std::int64_t n_live_cells() const { return n_live; }
     double       n_nodes(unsigned int level) const;
     double       volume() const;
+
+    /// The size of a typical cell of a level, as a share of the domain's.
+    double relative_cell_size(unsigned int level) const;
 
     /// The formula, but zero in the voids.
     Formula without_voids(const Formula &formula) const;
@@ -71,6 +79,12 @@ namespace excmg
     /// The faces that have a condition, in ascending order.
     std::vector<BoundaryFace> faces;
 
+    std::optional<unsigned int> boundary_of(const Face &face) const;
+
+    /// Whether the edge of a material or a boundary, as it was stated, runs
+    /// through coarse cells or faces.
+    bool is_cut = false;
+
   private:
     void find_parts();
 
@@ -81,5 +95,6 @@ namespace excmg
     unsigned int                      part_count = 1;
     std::int64_t                      n_live     = 0;
     CoarseMesh::Census                census{};
+    Pinches                           pinched;
   };
 } // namespace excmg

@@ -67,6 +67,22 @@ namespace excmg
     /// With @p weight times the capacity added to the reaction.
     Equation with_storage(double weight) const;
 
+    /// With the reaction and the transfer moved to the right, as a source and
+    /// fluxes in u. Their integral is the net inflow.
+    Equation with_losses_as_sources() const;
+
+    /// Whether a formula may jump as u changes, and the same equation with each
+    /// such jump spread over @p width of u.
+    bool     jumps_in_u() const;
+    Equation with_ramps(double width) const;
+
+    /// With a Diffusion that may be zero if it uses u.
+    Equation allowing_zero() const;
+
+    /// For iterates and coarse levels that overshoot: where a formula in u is
+    /// not a number, or Diffusion is not positive, it is zero.
+    Equation tolerant() const;
+
     /**
      * The linear equation whose solution corrects an iterate, with u in its
      * formulas standing for that iterate. Sources and fluxes that fall as u

@@ -16,6 +16,10 @@ namespace excmg
     {
     }
 
+    /// The largest size of any field, and the inverse of the smallest of
+    /// Diffusion. Beyond it, the products in a solve overflow.
+    static constexpr double largest = 1e150;
+
     /// Another formula that answers to the same entries.
     Field with(const Formula &other) const
     {

@@ -21,6 +21,14 @@ namespace excmg
     /// Times that differ by this share of the run differ only by round-off.
     static constexpr double same_time = 1e-12;
 
+    /// A step must span so many times that the data can tell apart, since it
+    /// may be taken in halves of four parts each.
+    static constexpr double fewest_distinct_times = 16;
+
+    /// A run ends once u has grown past this, while the sums of its squares are
+    /// still finite.
+    static constexpr double largest_u = 1e130;
+
     double end = 1;
     /// A formula in t.
     std::optional<Field> step;

@@ -33,8 +33,8 @@ namespace excmg::assembled
     , indices(domain.mesh().n_cells())
     , on_p4est(fits_p4est(domain))
   {
-    std::vector<int> vertex_indices(domain.mesh().n_vertices(), -1);
-    const auto       add_all = [&](const bool simplices) {
+    VertexIndices vertex_indices;
+    const auto    add_all = [&](const bool simplices) {
       const std::size_t before = cells.size();
       for (const std::int64_t number : live_cells(simplices))
         add(number, vertex_indices);
@@ -87,7 +87,7 @@ namespace excmg::assembled
 
   template <int dim>
   void CoarseCells<dim>::add(const std::int64_t number,
-                             std::vector<int>  &vertex_indices)
+                             VertexIndices     &vertex_indices)
   {
     const Cell cell = domain.mesh().cell(number);
     indices[number] = cells.size();
@@ -95,17 +95,18 @@ namespace excmg::assembled
     dealii::CellData<dim> &data = cells.emplace_back(cell.shape.n_vertices());
     for (unsigned int v = 0; v < cell.shape.n_vertices(); ++v)
       {
-        int &index = vertex_indices[cell.vertices[v]];
-        if (index < 0)
+        const std::int64_t vertex  = cell.vertices[v];
+        const auto [index, is_new] = vertex_indices.try_emplace(
+          {vertex, domain.pinches().side(number, vertex, vertex)},
+          vertices.size());
+        if (is_new)
           {
-            index = static_cast<int>(vertices.size());
-            vertex_numbers.push_back(cell.vertices[v]);
+            vertex_numbers.push_back(vertex);
             vertices.emplace_back();
             for (unsigned int d = 0; d < dim; ++d)
-              vertices.back()[d] =
-                domain.mesh().vertex(cell.vertices[v])[d] - origin[d];
+              vertices.back()[d] = domain.mesh().vertex(vertex)[d] - origin[d];
           }
-        data.vertices[v] = index;
+        data.vertices[v] = index->second;
       }
     if (dim == 3 && cell.shape.simplex)
       {
@@ -164,28 +165,48 @@ namespace excmg::assembled
   }
 
   template <int dim>
+  std::vector<dealii::CellData<dim>>
+  CoarseCells<dim>::split(std::vector<Point> &points,
+                          const unsigned int  n_splits) const
+  {
+    const auto side_of = [&](const std::size_t cell, const unsigned int a,
+                             const unsigned int b) {
+      return domain.pinches().side(numbers[cell], vertex_numbers[a],
+                                   vertex_numbers[b]);
+    };
+    const auto converted = [](const auto &children) {
+      std::vector<dealii::CellData<dim>> result(children.size());
+      for (std::size_t i = 0; i < result.size(); ++i)
+        result[i].vertices.assign(children[i].begin(), children[i].end());
+      return result;
+    };
+
+    std::vector<std::vector<unsigned int>> parents(cells.size());
+    std::transform(cells.begin(), cells.end(), parents.begin(),
+                   [](const auto &cell) { return cell.vertices; });
+    if (has_cubes)
+      return converted(split_hexahedra(parents, Middles(points, side_of)));
+
+    std::vector<Tetrahedron> tetrahedra(parents.size());
+    std::transform(parents.begin(), parents.end(), tetrahedra.begin(),
+                   to_tetrahedron);
+    split_tetrahedra(points, tetrahedra, n_splits, side_of);
+    return converted(tetrahedra);
+  }
+
+  template <int dim>
   void CoarseCells<dim>::create(dealii::Triangulation<dim> &triangulation,
                                 const unsigned int          n_splits) const
   {
-    std::vector<Point>                 points = vertices;
-    std::vector<dealii::CellData<dim>> split;
-    if (n_splits > 0)
-      {
-        std::vector<Tetrahedron> tetrahedra(cells.size());
-        std::transform(
-          cells.begin(), cells.end(), tetrahedra.begin(),
-          [](const auto &cell) { return to_tetrahedron(cell.vertices); });
-        split_tetrahedra(points, tetrahedra, n_splits);
-        split.resize(tetrahedra.size(), dealii::CellData<dim>(4));
-        for (std::size_t i = 0; i < split.size(); ++i)
-          split[i].vertices.assign(tetrahedra[i].begin(), tetrahedra[i].end());
-      }
+    std::vector<Point>                       points = vertices;
+    const std::vector<dealii::CellData<dim>> roots =
+      n_splits > 0 ? split(points, n_splits) : cells;
+
     std::vector<dealii::Point<dim>> converted(points.size());
     for (std::size_t i = 0; i < points.size(); ++i)
       for (unsigned int d = 0; d < dim; ++d)
         converted[i][d] = points[i][d];
-    triangulation.create_triangulation(converted, n_splits > 0 ? split : cells,
-                                       dealii::SubCellData());
+    triangulation.create_triangulation(converted, roots, dealii::SubCellData());
   }
 
   template <int dim>
@@ -203,7 +224,8 @@ namespace excmg::assembled
             const auto first = static_cast<double>(
               unflatten(numbers[root], domain.box()->cells(0))[d]);
             descend(
-              TreeCell<dim>(triangulation, root, 0), corners(root),
+              TreeCell<dim>(triangulation, root, n_splits(level)),
+              corners(root),
               [&](const TreeCell<dim> &tree_cell, const Corners &reference) {
                 for (const unsigned int v : tree_cell.cell()->vertex_indices())
                   tree_cell.cell()->vertex(v)[d] =

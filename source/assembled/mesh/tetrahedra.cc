@@ -1,7 +1,6 @@
 #include <excmg/assembled/mesh/tetrahedra.h>
 
 #include <algorithm>
-#include <unordered_map>
 
 namespace excmg::assembled
 {
@@ -47,26 +46,16 @@ namespace excmg::assembled
                          [&](const auto &s, const auto &t) { return diagonal(s) < diagonal(t); });
   }
 
-  void split_tetrahedra(std::vector<Point>       &vertices,
-                        std::vector<Tetrahedron> &cells,
-                        const unsigned int        n_splits)
+  void split_tetrahedra(std::vector<Point>        &vertices,
+                        std::vector<Tetrahedron>  &cells,
+                        const unsigned int         n_splits,
+                        const Middles::SideOfEdge &side_of)
   {
     std::vector<bool> mirrored(cells.size());
     for (unsigned int split = 0; split < n_splits; ++split)
       {
-        std::unordered_map<std::uint64_t, unsigned int> middles;
-        const auto middle = [&](const unsigned int a, const unsigned int b) {
-          if (a == b)
-            return a;
-          const auto [place, is_new] = middles.try_emplace(
-            std::uint64_t(std::min(a, b)) << 32U | std::max(a, b),
-            vertices.size());
-          if (is_new)
-            vertices.push_back({(vertices[a][0] + vertices[b][0]) / 2,
-                                (vertices[a][1] + vertices[b][1]) / 2,
-                                (vertices[a][2] + vertices[b][2]) / 2});
-          return place->second;
-        };
+        // After the first split, each side of a pinch has edges of its own.
+        Middles middles(vertices, split == 0 ? side_of : nullptr);
 
         std::vector<Tetrahedron> children(8 * cells.size());
         std::vector<bool>        mirrored_children(children.size());
@@ -76,8 +65,9 @@ namespace excmg::assembled
               child_tetrahedron(i % 8, mirrored[i / 8]);
             mirrored_children[i] = child.mirrored;
             for (unsigned int v = 0; v < 4; ++v)
-              children[i][v] = middle(cells[i / 8][child.between[v][0]],
-                                      cells[i / 8][child.between[v][1]]);
+              children[i][v] =
+                middles.of(i / 8, {cells[i / 8][child.between[v][0]],
+                                   cells[i / 8][child.between[v][1]]});
           }
         cells    = std::move(children);
         mirrored = std::move(mirrored_children);

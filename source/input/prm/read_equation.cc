@@ -1,5 +1,6 @@
 #include <excmg/base/text.h>
 #include <excmg/input/prm/read_equation.h>
+#include <excmg/problem/analysis/crossings.h>
 
 namespace excmg
 {
@@ -105,6 +106,21 @@ namespace excmg
       return field_of(choices, entries);
     }
 
+    void refuse_vanishing(const std::array<Field, 6> &diffusion,
+                          const Domain               &domain)
+    {
+      const auto [low, high] = domain.mesh().bounds();
+      for (unsigned int d = 0; d < domain.dim(); ++d)
+        if (const double largest = Staircase(domain, diffusion[d].formula)
+                                     .between(low, high, std::nullopt)
+                                     .high;
+            largest > 0 && largest < 1 / Field::largest)
+          refuse(diffusion[d].origin(),
+                 "it is below {:g} everywhere, so its square would vanish. "
+                 "Choose other units.",
+                 1 / Field::largest);
+    }
+
     std::array<Field, 6>
     read_diffusion(const std::vector<const Entry *> &entries,
                    const Names                      &names,
@@ -185,6 +201,7 @@ namespace excmg
       read_diffusion(entries_by_material(prm, domain, prm.equation.diffusion,
                                          &Material::diffusion),
                      names_and_u, domain.dim());
+    refuse_vanishing(equation.diffusion, domain);
     equation.reaction =
       read_scalar(entries_by_material(prm, domain, prm.equation.reaction,
                                       &Material::reaction),

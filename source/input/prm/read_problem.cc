@@ -86,6 +86,11 @@ namespace excmg
           else
             source.in_time = Field(section.strength.formula(with_t),
                                    section.strength.origin());
+          if (std::abs(source.strength) > Field::largest)
+            refuse(section.strength.origin(),
+                   "its square would overflow. Keep it below {:g}, or choose "
+                   "other units.",
+                   Field::largest);
           problem.equation.point_sources.push_back(std::move(source));
         }
     }

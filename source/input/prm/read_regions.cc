@@ -3,6 +3,7 @@
 #include <excmg/base/threads.h>
 #include <excmg/input/formats/files.h>
 #include <excmg/input/prm/read_regions.h>
+#include <excmg/problem/analysis/cuts.h>
 #include <excmg/problem/sampler.h>
 
 namespace excmg
@@ -205,8 +206,8 @@ namespace excmg
       std::vector<std::vector<Face>> bare;
     };
 
-    std::vector<Face> faces_of(const sections::Boundary &section,
-                               const Names              &names,
+    /// The faces that a section names, before its Where.
+    std::vector<Face> named_by(const sections::Boundary &section,
                                const Domain             &domain,
                                const NamedFaces         &named)
     {
@@ -222,6 +223,15 @@ namespace excmg
       if (faces.empty())
         refuse(section.origin(), "it selects no face, since none of those "
                                  "named touches a cell of the domain.");
+      return faces;
+    }
+
+    std::vector<Face> faces_of(const sections::Boundary &section,
+                               const Names              &names,
+                               const Domain             &domain,
+                               const NamedFaces         &named)
+    {
+      std::vector<Face> faces = named_by(section, domain, named);
       if (!section.where.is_set())
         return faces;
 
@@ -239,6 +249,16 @@ namespace excmg
                "it selects no face. It is tested at the centres of the coarse "
                "faces, so add planes or cells that resolve it.");
       return narrowed;
+    }
+
+    void note_cut(const std::optional<std::string> &warning,
+                  Domain                           &domain,
+                  Warnings                         &warnings)
+    {
+      if (!warning)
+        return;
+      domain.is_cut = true;
+      warnings.push_back(*warning);
     }
 
     void warn_of_hidden(const Section &section,
@@ -269,6 +289,18 @@ namespace excmg
       visible[material] = true;
     for (std::size_t m = 1; m < visible.size(); ++m)
       warn_of_hidden(prm.materials[m - 1], visible[m], prm.warnings);
+
+    // In a cell that a later section takes, it does not matter where an edge
+    // runs.
+    for (std::size_t m = 1; m < visible.size(); ++m)
+      if (const Entry &region = prm.materials[m - 1].region; region.is_set())
+        note_cut(cut_cells({region.formula(names), region.origin()}, domain,
+                           [&](const std::int64_t cell) {
+                             return by_cell[cell] <= m &&
+                                    !(is_void[m] && by_cell[cell] < m &&
+                                      is_void[by_cell[cell]]);
+                           }),
+                 domain, prm.warnings);
 
     domain.set_materials(std::move(by_cell), std::move(is_void));
     if (domain.n_live_cells() == 0)
@@ -308,5 +340,19 @@ namespace excmg
       visible[face.boundary] = true;
     for (std::size_t b = 0; b < visible.size(); ++b)
       warn_of_hidden(prm.boundaries[b], visible[b], prm.warnings);
+
+    for (unsigned int b = 0; b < visible.size(); ++b)
+      if (const Entry &where = prm.boundaries[b].where; where.is_set())
+        {
+          std::vector<Face> open = named_by(prm.boundaries[b], domain, named);
+          open.erase(std::remove_if(open.begin(), open.end(),
+                                    [&](const Face &face) {
+                                      return domain.boundary_of(face) > b;
+                                    }),
+                     open.end());
+          note_cut(
+            cut_faces({where.formula(names), where.origin()}, domain, open),
+            domain, prm.warnings);
+        }
   }
 } // namespace excmg

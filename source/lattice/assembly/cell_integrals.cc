@@ -7,13 +7,18 @@ namespace excmg::lattice
   namespace
   {
     /// The integrals of a factor times the shape functions of a whole axis.
+    /// Raises @p largest to the factor's size.
     std::vector<double> integrate_axis(const Lattice     &lattice,
                                        const unsigned int d,
-                                       const Formula     &factor)
+                                       const Formula     &factor,
+                                       double            &largest)
     {
       const Extent &extent = lattice.grid().axis(d);
       if (extent.is_flat())
-        return {factor.value()};
+        {
+          largest = std::abs(factor.value());
+          return {factor.value()};
+        }
       const std::size_t   n = extent.widths.size();
       std::vector<double> integrals(n + 1);
       Evaluator           evaluator({factor});
@@ -27,6 +32,9 @@ namespace excmg::lattice
           const double *f = evaluator.result(0);
           for (std::size_t i = 0; i < n; ++i)
             {
+              largest = std::abs(f[i]) <= largest ? largest :
+                        std::isnan(f[i])          ? INFINITY :
+                                                    std::abs(f[i]);
               integrals[i] += extent.widths[i] / 2 * f[i] * (1 - point);
               integrals[i + 1] += extent.widths[i] / 2 * f[i] * point;
             }
@@ -35,7 +43,8 @@ namespace excmg::lattice
     }
 
     /// For f = X(x) Y(y) Z(z), b_ijk is the product of three 1D integrals. This
-    /// gives up on values that are not finite, for sampling to refuse by place.
+    /// gives up on values that are not finite or too large, for sampling to
+    /// refuse by place.
     std::optional<Vector>
     integrate_products(const Lattice              &lattice,
                        const std::vector<Product> &products)
@@ -46,14 +55,11 @@ namespace excmg::lattice
           double largest = 1;
           for (unsigned int d = 0; d < 3; ++d)
             {
-              factors[p][d] = integrate_axis(lattice, d, products[p][d]);
-              largest *= vector_sum<std::size_t>(
-                0, factors[p][d].size(),
-                [f = factors[p][d].data()](const long i) {
-                  return std::abs(f[i]);
-                });
+              double size   = 0;
+              factors[p][d] = integrate_axis(lattice, d, products[p][d], size);
+              largest *= size;
             }
-          if (!std::isfinite(largest))
+          if (!(largest <= Field::largest))
             return std::nullopt;
         }
 
@@ -101,10 +107,12 @@ namespace excmg::lattice
               const double weight =
                 cells.shape(1, edge, line) * cells.shape(2, edge, line) *
                 cells.width(1) * cells.width(2) / (2 * cells.n_lines);
-              vector_loop(0L, grid.nx(),
-                          [=, out = &load[cells.offset(edge)]](const long i) {
-                            out[i] += weight * (left[i] + right[i - 1]);
-                          });
+              double *out = &load[cells.offset(edge)];
+              cells.swap_extra_nodes(edge, out);
+              vector_loop(0L, grid.nx(), [=](const long i) {
+                out[i] += weight * (left[i] + right[i - 1]);
+              });
+              cells.swap_extra_nodes(edge, out);
             }
         }
     }

@@ -68,21 +68,21 @@ namespace excmg::lattice
       (*load)[i] = 0;
 
     std::vector<double> integrals(fields.size());
-    for_each_face(
-      lattice, fields, u,
-      [&](const unsigned int b, const FaceRule &rule, const Index &cell,
-          const double *values) {
-        const double weight = rule.weight(grid, cell);
-        for (std::size_t c = 0; c < rule.corners.size(); ++c)
-          {
-            double term = 0;
-            for (std::size_t q = 0; q < rule.points.size(); ++q)
-              term += weight * values[q] * rule.shapes[q][c];
-            integrals[b] += term;
-            if (load != nullptr)
-              (*load)[lattice.entry_of(corner(cell, rule.corners[c]))] += term;
-          }
-      });
+    for_each_face(lattice, fields, u,
+                  [&](const unsigned int b, const FaceRule &rule,
+                      const Index &cell, const double *values) {
+                    const double weight = rule.weight(grid, cell);
+                    for (std::size_t c = 0; c < rule.corners.size(); ++c)
+                      {
+                        double term = 0;
+                        for (std::size_t q = 0; q < rule.points.size(); ++q)
+                          term += weight * values[q] * rule.shapes[q][c];
+                        integrals[b] += term;
+                        if (load != nullptr)
+                          (*load)[lattice.entry_of(cell, rule.corners[c])] +=
+                            term;
+                      }
+                  });
     if (load != nullptr)
       grid.sum_shared(load->data());
     grid.block().communicator.sum(integrals);

@@ -1,5 +1,6 @@
 #include <excmg/lattice/assembly/face_integrals.h>
 #include <excmg/lattice/assembly/make_kernel.h>
+#include <excmg/lattice/assembly/pinch_terms.h>
 #include <excmg/lattice/assembly/stencil_assembly.h>
 #include <excmg/lattice/kernels/separable_kernel.h>
 
@@ -107,7 +108,10 @@ namespace excmg::lattice
       kind == KernelKind::separable ? make_separable(lattice, equation) :
       kind == KernelKind::per_cell  ? make_per_cell(lattice, equation) :
                                       assemble_stencil(lattice, equation, u);
-    return add_transfer_terms(lattice, std::move(cells),
-                              equation.on_boundaries(&Boundary::transfer), u);
+    return separate_pinches(
+      lattice,
+      add_transfer_terms(lattice, std::move(cells),
+                         equation.on_boundaries(&Boundary::transfer), u),
+      equation, u);
   }
 } // namespace excmg::lattice

@@ -61,12 +61,28 @@ namespace excmg::lattice
       if (equation.boundaries.at(boundary).value)
         {
           const auto [begin, end] = lattice.nodes_on(face);
+          const std::int64_t size = std::int64_t(1) << lattice.level;
+          Index first = unflatten(face.cell, lattice.domain.box()->cells(0));
+          for (std::int64_t &index : first)
+            index *= size;
           for (std::int64_t k = begin[2]; k < end[2]; ++k)
             for (std::int64_t j = begin[1]; j < end[1]; ++j)
               {
                 std::vector<Edge> &list = edges[grid.find(j, k)->slot - 1];
-                list.insert(list.end(),
-                            {{begin[0], boundary, 1}, {end[0], boundary, -1}});
+                const auto add = [&, b = boundary](const std::int64_t from,
+                                                   const std::int64_t to) {
+                  list.insert(list.end(), {{from, b, 1}, {to, b, -1}});
+                };
+                if (lattice.extra_nodes().in_row(j, k).empty())
+                  add(begin[0], end[0]);
+                else
+                  for (std::int64_t i = begin[0]; i < end[0]; ++i)
+                    {
+                      const auto column = static_cast<std::int64_t>(
+                        lattice.entry_in(first, size, {i, j, k}) -
+                        grid.offset(j, k));
+                      add(column, column + 1);
+                    }
               }
         }
     for (const Row &row : grid.rows())

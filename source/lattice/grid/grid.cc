@@ -22,15 +22,17 @@ namespace excmg::lattice
   }
 
   Grid::Grid(Block                                                  block,
-             const std::function<bool(std::int64_t, std::int64_t)> &exists)
+             const std::function<bool(std::int64_t, std::int64_t)> &exists,
+             const long                                             tail_length)
     : cells(std::move(block))
+    , tail_length(tail_length)
     , layout(std::make_shared<Space>())
     , table_width(axis(1).last - axis(1).first + 3)
     , slots(table_width * (axis(2).last - axis(2).first + 3))
   {
     // Each row ends in at least one zero.
     layout->communicator = cells.communicator;
-    layout->row_length   = line_end(nx() + 1);
+    layout->row_length   = line_end(width() + 1);
     const Extent &y      = axis(1);
     const Extent &z      = axis(2);
     for (const bool owned : {true, false})
@@ -139,11 +141,11 @@ namespace excmg::lattice
     for (const unsigned int side : {0, 1})
       if (!on_cuts[d][side].empty())
         {
-          sent[side].reserve(on_cuts[d][side].size() * nx());
+          sent[side].reserve(on_cuts[d][side].size() * width());
           for (const std::size_t r : on_cuts[d][side])
             {
               const double *values = source(stored_rows[r], side);
-              sent[side].insert(sent[side].end(), values, values + nx());
+              sent[side].insert(sent[side].end(), values, values + width());
             }
           received[side].resize(sent[side].size());
           const auto n = static_cast<int>(sent[side].size());
@@ -158,7 +160,7 @@ namespace excmg::lattice
     for (const unsigned int side : {0, 1})
       for (std::size_t i = 0; i < on_cuts[d][side].size(); ++i)
         receive(stored_rows[on_cuts[d][side][i]], side,
-                &received[side][i * nx()]);
+                &received[side][i * width()]);
   }
 
   void Grid::sum_shared(double *vector, const unsigned int d) const
@@ -176,9 +178,10 @@ namespace excmg::lattice
         exchange(
           across, [&](const Row &row, unsigned int) { return row_values(row); },
           [&](const Row &row, unsigned int, const double *more) {
-            vector_loop(0L, nx(), [more, own = row_values(row)](const long i) {
-              own[i] += more[i];
-            });
+            vector_loop(0L, width(),
+                        [more, own = row_values(row)](const long i) {
+                          own[i] += more[i];
+                        });
           });
   }
 } // namespace excmg::lattice

@@ -133,12 +133,17 @@ namespace excmg::lattice
     /// Calls body(out, scratch, row) on the coarse rows, and adds up what the
     /// ranks found. Each must use its owned fine rows alone.
     template <typename Body>
-    Vector collect(const Grid &fine, const Grid &coarse, const Body &body)
+    Vector collect(const Grid      &fine,
+                   const Grid      &coarse,
+                   const Amendment &amend,
+                   const Body      &body)
     {
       Vector result = Vector::blank(coarse.space());
       coarse.for_each_row(3, [&](const Row &row, double *scratch) {
         body(&result[row.offset], scratch, row);
       });
+      if (amend)
+        amend(result);
       if (coarse.block().communicator.size() ==
           fine.block().communicator.size())
         coarse.sum_shared(result.data());
@@ -181,34 +186,42 @@ namespace excmg::lattice
     interpolate_rows<true>(fine, coarse, v, false, result);
   }
 
-  Vector inject(const Grid &fine, const Grid &coarse, const Vector &v)
+  Vector inject(const Grid      &fine,
+                const Grid      &coarse,
+                const Vector    &v,
+                const Amendment &amend)
   {
     EXCMG_ASSERT(v.space() == fine.space(), "The vector is of the fine level.");
-    return collect(fine, coarse, [&](double *out, double *, const Row &row) {
-      vector_loop(0L, coarse.nx(),
-                  [=, in = owned_row(fine, v, 2 * row.j, 2 * row.k)](
-                    const long i) { out[i] = in[2 * i]; });
-    });
+    return collect(
+      fine, coarse, amend, [&](double *out, double *, const Row &row) {
+        vector_loop(0L, coarse.nx(),
+                    [=, in = owned_row(fine, v, 2 * row.j, 2 * row.k)](
+                      const long i) { out[i] = in[2 * i]; });
+      });
   }
 
   // Full weighting: the weights 1/2, 1, 1/2 along each axis, first across the
   // nine rows and then along their sum.
-  Vector restrict(const Grid &fine, const Grid &coarse, const Vector &v)
+  Vector restrict(const Grid      &fine,
+                  const Grid      &coarse,
+                  const Vector    &v,
+                  const Amendment &amend)
   {
     EXCMG_ASSERT(v.space() == fine.space(), "The vector is of the fine level.");
-    return collect(fine, coarse, [&](double *out, double *sum, const Row &row) {
-      std::array<const double *, 9> rows{};
-      for (int n = 0; n < 9; ++n)
-        rows[n] =
-          owned_row(fine, v, 2 * row.j + n % 3 - 1, 2 * row.k + n / 3 - 1);
-      vector_loop(0L, fine.nx(), [=](const long i) {
-        sum[i] = rows[4][i] +
-                 (rows[1][i] + rows[3][i] + rows[5][i] + rows[7][i]) / 2 +
-                 (rows[0][i] + rows[2][i] + rows[6][i] + rows[8][i]) / 4;
+    return collect(
+      fine, coarse, amend, [&](double *out, double *sum, const Row &row) {
+        std::array<const double *, 9> rows{};
+        for (int n = 0; n < 9; ++n)
+          rows[n] =
+            owned_row(fine, v, 2 * row.j + n % 3 - 1, 2 * row.k + n / 3 - 1);
+        vector_loop(0L, fine.nx(), [=](const long i) {
+          sum[i] = rows[4][i] +
+                   (rows[1][i] + rows[3][i] + rows[5][i] + rows[7][i]) / 2 +
+                   (rows[0][i] + rows[2][i] + rows[6][i] + rows[8][i]) / 4;
+        });
+        vector_loop(0L, coarse.nx(), [=](const long i) {
+          out[i] = sum[2 * i] + (sum[2 * i - 1] + sum[2 * i + 1]) / 2;
+        });
       });
-      vector_loop(0L, coarse.nx(), [=](const long i) {
-        out[i] = sum[2 * i] + (sum[2 * i - 1] + sum[2 * i + 1]) / 2;
-      });
-    });
   }
 } // namespace excmg::lattice

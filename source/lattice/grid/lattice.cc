@@ -10,6 +10,7 @@ namespace excmg::lattice
     , dim(domain.dim())
     , coarse_cells(domain.box()->cells(0))
     , live_coarse_rows(coarse_cells[1] * coarse_cells[2], !domain.has_voids())
+    , extras(domain, level, block)
   {
     for (unsigned int d = 0; d < 3; ++d)
       planes[d] = domain.box()->axis(d).nodes(level);
@@ -20,7 +21,8 @@ namespace excmg::lattice
           domain.is_live(static_cast<std::int64_t>(row) * coarse_cells[0] + i);
 
     const auto grid = std::make_shared<Grid>(
-      block, [&](const std::int64_t j, const std::int64_t k) {
+      block,
+      [&](const std::int64_t j, const std::int64_t k) {
         if (!domain.has_voids())
           return true;
         const std::vector<std::int64_t> rows = coarse_rows_at(j, k);
@@ -28,7 +30,8 @@ namespace excmg::lattice
                            [&](const std::int64_t first) {
                              return live_coarse_rows[first / coarse_cells[0]];
                            });
-      });
+      },
+      std::lround(most_extra_nodes(domain, level)));
     layout = grid;
     find_live_nodes(*grid);
   }
@@ -49,35 +52,53 @@ namespace excmg::lattice
     return rows;
   }
 
+  // At a pinch, the lattice's node is that of the cell with the highest number.
+  void Lattice::add_live_nodes(const Row &row)
+  {
+    IndexRange open{};
+    const auto add = [&](const std::size_t begin, const std::size_t end,
+                         const std::int64_t cell) {
+      if (cell < 0 || begin == end)
+        return;
+      if (begin != open.end || domain.part(cell) != open.label)
+        {
+          live_nodes.add(row, open.begin, open.end, open.label);
+          open = {begin, end, domain.part(cell)};
+        }
+      open.end = end;
+    };
+
+    const std::vector<std::int64_t> rows = coarse_rows_at(row.j, row.k);
+    for (std::int64_t i = 0, left = -1; i <= coarse_cells[0]; ++i)
+      {
+        std::int64_t right = -1;
+        for (const std::int64_t first : rows)
+          right = i < coarse_cells[0] && domain.is_live(first + i) ? first + i :
+                                                                     right;
+        add(i << level, (i << level) + 1, std::max(left, right));
+        add((i << level) + 1, (i + 1) << level, right);
+        left = right;
+      }
+
+    for (std::size_t e   = grid().tail(),
+                     end = e + extras.in_row(row.j, row.k).size();
+         e < end; ++e)
+      add(e, e + 1, coarse_cell(cell_of(row.offset + e)));
+    live_nodes.add(row, open.begin, open.end, open.label);
+  }
+
   void Lattice::find_live_nodes(Grid &grid)
   {
     for (const Row &row : grid.rows())
       {
-        if (!domain.has_voids())
-          {
-            live_nodes.add(row, 0, grid.nx());
-            continue;
-          }
-        const std::vector<std::int64_t> rows  = coarse_rows_at(row.j, row.k);
-        std::int64_t                    begin = -1;
-        unsigned int                    part  = 0;
-        for (std::int64_t i = 0; i <= coarse_cells[0]; ++i)
-          {
-            const auto live = std::find_if(
-              rows.begin(), rows.end(), [&](const std::int64_t first) {
-                return i < coarse_cells[0] && domain.is_live(first + i);
-              });
-            if (live != rows.end() && begin < 0)
-              {
-                begin = i;
-                part  = domain.part(*live + i);
-              }
-            else if (live == rows.end() && begin >= 0)
-              {
-                live_nodes.add(row, begin << level, (i << level) + 1, part);
-                begin = -1;
-              }
-          }
+        if (domain.has_voids())
+          add_live_nodes(row);
+        else
+          live_nodes.add(row, 0, grid.nx());
+
+        std::size_t entry = row.offset + grid.tail();
+        for (const ExtraNode &extra : extras.in_row(row.j, row.k))
+          grid.extra_nodes.emplace_back(entry++, row.offset + extra.i);
       }
     grid.set_live(live_nodes);
   }
@@ -103,8 +124,64 @@ namespace excmg::lattice
 
   Index Lattice::node_of(const std::size_t entry) const
   {
-    const Row &row = grid().row_of(entry);
-    return {static_cast<std::int64_t>(entry - row.offset), row.j, row.k};
+    const Row &row    = grid().row_of(entry);
+    const auto column = static_cast<long>(entry - row.offset);
+    return {column < grid().nx() ?
+              column :
+              extras.in_row(row.j, row.k).at(column - grid().tail()).i,
+            row.j, row.k};
+  }
+
+  unsigned int Lattice::corners_of(const std::size_t entry) const
+  {
+    const Index  node    = node_of(entry);
+    unsigned int corners = 0;
+    for (unsigned int c = 0; c < 1U << dim; ++c)
+      if (const Index cell = cell_at(node, c);
+          is_live(cell) && entry_of(cell, c) == entry)
+        corners |= 1U << c;
+    return corners;
+  }
+
+  Index Lattice::cell_of(const std::size_t entry) const
+  {
+    const Index node = node_of(entry);
+    for (unsigned int c = 0; c < 1U << dim; ++c)
+      if (const Index cell = cell_at(node, c);
+          is_live(cell) && entry_of(cell, c) == entry)
+        return cell;
+    return {};
+  }
+
+  long Lattice::column_of(const Index &cell, const unsigned int c) const
+  {
+    const Index                   node = corner(cell, c);
+    const std::vector<ExtraNode> &row  = extras.in_row(node[1], node[2]);
+    for (auto extra = std::lower_bound(
+           row.begin(), row.end(), node[0],
+           [](const ExtraNode &a, const std::int64_t i) { return a.i < i; });
+         extra != row.end() && extra->i == node[0]; ++extra)
+      if ((extra->corners >> c & 1U) != 0)
+        return grid().tail() + (extra - row.begin());
+    return node[0];
+  }
+
+  std::size_t Lattice::entry_in(const Index       &first,
+                                const std::int64_t size,
+                                const Index       &node) const
+  {
+    unsigned int c = 0;
+    for (unsigned int d = 0; d < dim; ++d)
+      c |= node[d] == first[d] + size ? 1U << d : 0;
+    return entry_of(cell_at(node, c), c);
+  }
+
+  std::optional<unsigned int>
+  Lattice::boundary_of(const Index &cell, const unsigned int face) const
+  {
+    const bool on_it =
+      (cell[face / 2] + face % 2) % (std::int64_t(1) << level) == 0;
+    return on_it ? domain.boundary_of({coarse_cell(cell), face}) : std::nullopt;
   }
 
   bool Lattice::is_live(const Index &cell) const

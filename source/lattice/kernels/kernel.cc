@@ -1,7 +1,26 @@
 #include <excmg/lattice/kernels/kernel.h>
 
+#include <algorithm>
+
 namespace excmg::lattice
 {
+  void Kernel::for_each_coupling(const Row             &row,
+                                 double                *scratch,
+                                 const CouplingVisitor &visit) const
+  {
+    const Stencil                    a       = stencil(row, scratch);
+    const std::array<std::size_t, 9> offsets = grid.around(row);
+    for (long i = 0; i < grid.nx(); ++i)
+      for (int n = 0; n < 27; ++n)
+        if (const long other = i + step_to(n, 0); a[n][i] != 0 && other >= 0)
+          visit(i, offsets[n / 3] + other, a[n][i]);
+  }
+
+  void Kernel::diagonal(const Row &row, double *out, double *scratch) const
+  {
+    std::copy_n(stencil(row, scratch)[center], grid.nx(), out);
+  }
+
   // B_ii is the sum of |A_ij| over j.
   void Kernel::bound(const Row &row, double *out, double *scratch) const
   {

@@ -15,7 +15,7 @@ namespace excmg::lattice
     class AxisTransfers : public Transfer
     {
     public:
-      void restrict(Vector &coarse, const Vector &fine) const override
+      void restrict(Vector &coarse, Vector &fine) const override
       {
         Vector between;
         for (std::size_t s = 0; s + 1 < steps.size(); ++s)
@@ -55,7 +55,7 @@ namespace excmg::lattice
       {
       }
 
-      void restrict(Vector &coarse, const Vector &fine) const override
+      void restrict(Vector &coarse, Vector &fine) const override
       {
         coarse = Vector();
         coarse = lattice::restrict(*fine_grid, *coarse_grid, fine);
@@ -73,6 +73,56 @@ namespace excmg::lattice
       std::shared_ptr<const Grid>      coarse_grid;
       std::shared_ptr<const RowRanges> coarse_fixed;
     };
+
+    /// Coarse grids join the sides of a pinch. So an extra node takes the
+    /// correction of the lattice's node in its place, and the smoother tells
+    /// them apart.
+    class PinchTransfer : public Transfer
+    {
+    public:
+      PinchTransfer(std::shared_ptr<const Grid>      fine,
+                    std::shared_ptr<const RowRanges> fixed,
+                    std::unique_ptr<Transfer>        joined)
+        : grid(std::move(fine))
+        , fixed(std::move(fixed))
+        , joined(std::move(joined))
+      {
+      }
+
+      void restrict(Vector &coarse, Vector &fine) const override
+      {
+        for (const auto &[extra, own] : grid->extra_nodes)
+          fine[own] += fine[extra];
+        joined->restrict(coarse, fine);
+      }
+
+      void prolong(Vector &fine, const Vector &coarse) const override
+      {
+        for (const auto &[extra, own] : grid->extra_nodes)
+          fine[extra] -= fine[own];
+        joined->prolong(fine, coarse);
+        for (const auto &[extra, own] : grid->extra_nodes)
+          fine[extra] += fine[own];
+        fill(fine, fixed->all(), 0);
+      }
+
+    private:
+      std::shared_ptr<const Grid>      grid;
+      std::shared_ptr<const RowRanges> fixed;
+      std::unique_ptr<Transfer>        joined;
+    };
+
+    std::shared_ptr<const RowRanges> without_extra_nodes(const Grid      &grid,
+                                                         const RowRanges &nodes)
+    {
+      const auto result = std::make_shared<RowRanges>();
+      for (const Row &row : grid.rows())
+        for (const IndexRange &range : nodes.of(row))
+          if (range.begin < row.offset + grid.nx())
+            result->add(row, range.begin - row.offset, range.end - row.offset,
+                        range.label);
+      return result;
+    }
 
     /// See Coarsening::lowest_smoothed. The separable bound is sharp, so on
     /// cubes the modes that alternate fill the spectrum from a quarter up. The
@@ -121,8 +171,9 @@ namespace excmg::lattice
 
     auto                        transfers = std::make_unique<AxisTransfers>();
     std::shared_ptr<const Grid> coarse    = grid;
-    std::shared_ptr<const RowRanges> coarse_fixed = fixed;
-    std::unique_ptr<Kernel>          product;
+    std::shared_ptr<const RowRanges> coarse_fixed =
+      grid->extra_nodes.empty() ? fixed : without_extra_nodes(*grid, *fixed);
+    std::unique_ptr<Kernel> product;
     for (const unsigned int d : {2, 1, 0})
       {
         const std::vector<std::int64_t> &kept = (*plan)[d];
@@ -152,6 +203,9 @@ namespace excmg::lattice
     if (is_linear && halves_evenly(grid->block(), *plan))
       result.transfer =
         std::make_unique<HalvingTransfer>(grid, coarse, coarse_fixed);
+    if (!grid->extra_nodes.empty())
+      result.transfer = std::make_unique<PinchTransfer>(
+        grid, fixed, std::move(result.transfer));
     return result;
   }
 } // namespace excmg::lattice

@@ -111,6 +111,7 @@ namespace excmg::lattice
   {
     // Nodes whose three indices have the same parities do not touch each other.
     // A row does both of its colours at once, unless it has to wait for a sum.
+    // An extra node takes the colour of its place in the tail.
     inverse_diagonal();
     const std::array<long, 2> parities = {forward ? 0 : 1, forward ? 1 : 0};
     const auto defect = [&](const Row &row, double *out, double *scratch) {
@@ -143,7 +144,7 @@ namespace excmg::lattice
                   if (row.shared && has_turn(row))
                     defect(row, &sums[row.offset], scratch);
                   else if (row.shared)
-                    std::fill_n(&sums[row.offset], grid->nx(), 0.);
+                    std::fill_n(&sums[row.offset], grid->width(), 0.);
                 });
               grid->sum_shared(sums.data());
               for (const Row &row : grid->rows())
@@ -203,7 +204,7 @@ namespace excmg::lattice
   {
     if (!diagonal)
       diagonal = inverse_of([&](const Row &row, double *out, double *scratch) {
-        std::copy_n(kernel->stencil(row, scratch)[center], grid->nx(), out);
+        kernel->diagonal(row, out, scratch);
       });
     return *diagonal;
   }

@@ -15,8 +15,8 @@ namespace excmg::lattice
       for (const Row &row : grid.rows())
         if (row.owned)
           {
-            const std::vector<bool> is_fixed = fixed.marks(row, grid.nx());
-            for (long i = 0; i < grid.nx(); ++i)
+            const std::vector<bool> is_fixed = fixed.marks(row, grid.width());
+            for (long i = 0; i < grid.width(); ++i)
               if (!is_fixed[i] && inverse_diagonal.row(row.slot)[i] > 0)
                 entries.push_back(row.offset + i);
           }
@@ -30,19 +30,14 @@ namespace excmg::lattice
       std::vector<SparseMatrix::Term> terms;
       LargeArray scratch(Kernel::stencil_scratch * grid.stride());
       for (const Row &row : grid.rows())
-        {
-          const Stencil a = kernel.stencil(row, scratch.data());
-          const std::array<std::size_t, 9> offsets = grid.around(row);
-          for (long i = 0; i < grid.nx(); ++i)
-            for (int n = 0; n < 27; ++n)
-              {
-                const auto own   = static_cast<int>(numbers[row.offset + i]);
-                const auto other = static_cast<int>(
-                  (numbers.data() + offsets[n / 3])[i + step_to(n, 0)]);
-                if (own > 0 && other > 0 && a[n][i] != 0)
-                  terms.push_back({own - 1, other - 1, a[n][i]});
-              }
-        }
+        kernel.for_each_coupling(
+          row, scratch.data(),
+          [&](const long i, const std::size_t entry, const double value) {
+            const auto own   = static_cast<int>(numbers[row.offset + i]);
+            const auto other = static_cast<int>(numbers[entry]);
+            if (own > 0 && other > 0)
+              terms.push_back({own - 1, other - 1, value});
+          });
       return terms;
     }
   } // namespace

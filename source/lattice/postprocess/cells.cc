@@ -51,7 +51,8 @@ namespace excmg::lattice
           const Index node = node_at(corner(i, c));
           if (step > 1 && !lattice.live_cell_at(node))
             return;
-          cell.nodes[c] = lattice.entry_of(node);
+          cell.nodes[c] =
+            step > 1 ? lattice.entry_of(node) : lattice.entry_of(low, c);
         }
       visit(cell);
     });

@@ -18,29 +18,10 @@ namespace excmg::lattice
             on_face[d]    = c >> d & 1U;
             result[d] += (2 * on_face[d] - 1) *
                          shape_value(lattice.dim, c, on_face) *
-                         u[lattice.entry_of(corner(cell, c))] /
+                         u[lattice.entry_of(cell, c)] /
                          lattice.grid().axis(d).widths[cell[d]];
           }
       return result;
-    }
-
-    /// The Dirichlet boundary of a face of a cell, if it has one.
-    std::optional<unsigned int> dirichlet_boundary(const Lattice     &lattice,
-                                                   const Equation    &equation,
-                                                   const Index       &cell,
-                                                   const unsigned int face)
-    {
-      const std::vector<BoundaryFace> &faces = lattice.domain.faces;
-      const Face coarse = {lattice.coarse_cell(cell), face};
-      const auto found  = std::lower_bound(
-         faces.begin(), faces.end(), coarse,
-         [](const BoundaryFace &a, const Face &b) { return a.face < b; });
-      const bool on_it =
-        (cell[face / 2] + face % 2) % (std::int64_t(1) << lattice.level) == 0;
-      if (!on_it || found == faces.end() || coarse < found->face ||
-          !equation.boundaries[found->boundary].value)
-        return std::nullopt;
-      return found->boundary;
     }
 
     /// The integral of (K grad u) . n times the shape function of corner @p c.
@@ -81,17 +62,17 @@ namespace excmg::lattice
     for_each_entry(fixed.junctions.all(), [&](const std::size_t entry,
                                               std::size_t, unsigned int) {
       // Areas come from the faces of all blocks, and fluxes from this one's.
-      const std::size_t first = result.size();
-      double            area  = 0;
+      const std::size_t  first   = result.size();
+      double             area    = 0;
+      const unsigned int corners = lattice.corners_of(entry);
       for (unsigned int c = 0; c < 1U << lattice.dim; ++c)
-        for (unsigned int d = 0; d < lattice.dim; ++d)
+        for (unsigned int d = 0; d < lattice.dim && (corners >> c & 1U) != 0;
+             ++d)
           {
-            const Index cell = Lattice::cell_at(lattice.node_of(entry), c);
+            const Index        cell = cell_at(lattice.node_of(entry), c);
             const unsigned int face = 2 * d + (c >> d & 1U);
-            if (const auto boundary =
-                  lattice.is_live(cell) ?
-                    dirichlet_boundary(lattice, equation, cell, face) :
-                    std::nullopt)
+            if (const auto boundary = lattice.boundary_of(cell, face);
+                boundary && equation.boundaries[*boundary].value)
               {
                 const bool own = grid.axis(1).holds_cell(cell[1]) &&
                                  grid.axis(2).holds_cell(cell[2]);

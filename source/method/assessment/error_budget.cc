@@ -1,36 +1,176 @@
+#include <excmg/base/messages.h>
+#include <excmg/formula/calculus.h>
+#include <excmg/formula/intervals.h>
 #include <excmg/method/assessment/error_budget.h>
 
+#include <fmt/format.h>
+
+#include <algorithm>
 #include <cmath>
 
 namespace excmg
 {
-  ErrorBudget::ErrorBudget(const Problem &problem, const unsigned int finest)
-    : jump(finest >= 2 ? find_jump_inside_cells(problem, finest - 2) :
-                         std::nullopt)
-    , coarse_h(std::pow(static_cast<double>(problem.domain.n_live_cells()),
-                        -1. / problem.domain.dim()))
-    , is_in_time(problem.time.has_value())
+  namespace
   {
+    /// A bar takes three levels, which must all have a jump between their
+    /// cells, or a source on their nodes.
+    bool serves(const std::optional<unsigned int> &from,
+                const unsigned int                 finest)
+    {
+      return from && *from + 2 <= finest;
+    }
+
+    std::optional<unsigned int>
+    first_level_with_node_at(const Location &location)
+    {
+      // As a share of a cell. Past that level, every point is so close to a
+      // node.
+      constexpr double on_node = 1e-7;
+      constexpr int    deepest = 20;
+      for (int level = 0; level <= deepest; ++level)
+        if (std::all_of(location.reference.begin(), location.reference.end(),
+                        [&](const double x) {
+                          return std::abs(std::ldexp(x, level) -
+                                          std::round(std::ldexp(x, level))) <
+                                 on_node;
+                        }))
+          return level;
+      return std::nullopt;
+    }
+
+    /// The level from which on the errors fall as they would without it, if
+    /// there is one.
+    std::optional<unsigned int> harmless_from(const Jump        &jump,
+                                              const unsigned int finest)
+    {
+      if (!jump.is_peak)
+        return jump.aligned_from;
+      for (unsigned int level = 0; level <= finest; ++level)
+        if (!jump.is_missed_on(level))
+          return level;
+      return std::nullopt;
+    }
+
+    bool is_missed(const Jump &jump, const unsigned int finest)
+    {
+      return jump.is_missed_on(finest) &&
+             (jump.is_peak || jump.aligned_from.value_or(finest + 1) > finest);
+    }
+  } // namespace
+
+  ErrorBudget::ErrorBudget(const Problem &problem)
+    : problem(problem)
+    , jumps(find_jumps(problem))
+  {
+    Equation equation = problem.equation;
+    for (const Field *field : equation.fields())
+      for (const Formula &comparison : jumps_in(field->formula, variable::u))
+        jumps_in_u.push_back(comparison);
+
+    for (const PointSource &source : equation.point_sources)
+      {
+        const std::optional<unsigned int> level =
+          source.strength == 0 ? 0 : first_level_with_node_at(source.location);
+        sources_on_nodes = level && sources_on_nodes ?
+                             std::max(level, sources_on_nodes) :
+                             std::nullopt;
+      }
   }
 
-  Quantity
-  ErrorBudget::quantity(const std::vector<Reading>     &readings,
-                        const double                    variation,
-                        const std::optional<StepError> &from_steps) const
+  std::optional<double>
+  ErrorBudget::share_of_jumps(const unsigned int           finest,
+                              const std::array<double, 2> &range,
+                              const double                 ramp_width) const
   {
-    if (is_in_time && !from_steps)
-      return without_bar(readings,
-                         "the error of the time steps was not measured");
+    std::optional<double> share;
+    for (const Jump &jump : jumps)
+      if (!serves(harmless_from(jump, finest), finest))
+        share =
+          std::max(share.value_or(0), jump.is_peak ? 0 : jump.share_on(finest));
 
-    const double h = coarse_h / std::exp2(readings.size() - 1);
-    Quantity     result =
-      error_bar(readings, jump ? std::optional(h * variation) : std::nullopt);
+    for (const Formula &comparison : jumps_in_u)
+      {
+        IntervalEvaluator truth(comparison);
+        truth.set(variable::u, {range[0], range[1]});
+        if (!truth.evaluate().is_point())
+          share = std::max(
+            {share.value_or(0), problem.domain.relative_cell_size(finest),
+             ramp_width > 0 ?
+               ramp_width / std::max(range[1] - range[0], ramp_width) :
+               0});
+      }
+    return share;
+  }
+
+  Quantity ErrorBudget::quantity(const Evidence &evidence) const
+  {
+    const auto &[all, finest, variation, range, from_steps] = evidence;
+    if (problem.domain.is_cut)
+      return without_bar(all, "a Region or Where cuts through the coarse mesh");
+    if (all.back().obstacle)
+      return without_bar(all, all.back().obstacle->reason);
+    if (std::any_of(jumps.begin(), jumps.end(), [&](const Jump &jump) {
+          return is_missed(jump, evidence.finest);
+        }))
+      return without_bar(all, "a layer or a peak is too thin for the mesh");
+    if (problem.time && !from_steps)
+      return without_bar(all, "the error of the time steps was not measured");
+
+    Roughness roughness;
+    if (const std::optional<double> share =
+          share_of_jumps(finest, range, all.back().ramp_width))
+      roughness.of_jumps = *share * variation;
+    roughness.has_pole =
+      problem.domain.dim() > 1 && !problem.equation.point_sources.empty();
+    roughness.has_loose_source = !serves(sources_on_nodes, finest);
+
+    roughness.of_steps = from_steps ? from_steps->width : 0;
+
+    // Coarser levels have solved another problem.
+    unsigned int first = roughness.has_loose_source ? 0 : *sources_on_nodes;
+    for (const Jump &jump : jumps)
+      if (const std::optional<unsigned int> from = harmless_from(jump, finest);
+          serves(from, finest))
+        first = std::max(first, *from);
+    const auto n_used =
+      static_cast<long>(std::min<std::size_t>(finest + 1 - first, all.size()));
+
+    Quantity result = error_bar({all.end() - n_used, all.end()}, roughness);
     if (from_steps && result.uncertainty)
       {
         result.best += from_steps->shift;
         result.time_uncertainty = from_steps->width;
         *result.uncertainty += from_steps->width;
       }
+
     return result;
+  }
+
+  Warnings ErrorBudget::warnings(const unsigned int finest) const
+  {
+    Warnings              texts;
+    std::set<std::string> named;
+    const auto            add = [&](const Jump &jump, const std::string &text) {
+      if (named.insert(jump.origin).second)
+        texts.push_back(
+                     fmt::format(fmt::runtime(text), jump.origin,
+                                 to_string(jump.position, problem.domain.dim())));
+    };
+
+    for (const Jump &jump : jumps)
+      if (is_missed(jump, finest))
+        add(jump, jump.is_peak ?
+                    "{} has a peak near {} that is too narrow for the mesh. "
+                    "The run may miss it, and gives no error bars. Grade the "
+                    "mesh toward it, or use a Point source." :
+                    "{} has a layer near {} that is too thin for the mesh. The "
+                    "run may miss it, and gives no error bars. Let the coarse "
+                    "mesh follow both of its sides.");
+    for (const Jump &jump : jumps)
+      if (!jump.is_peak && finest >= 2 && !serves(jump.aligned_from, finest))
+        add(jump, "{} switches inside a cell near {}. It jumps there, so the "
+                  "order is only 1 and error bars are wide. Let the coarse "
+                  "mesh follow the jump.");
+    return texts;
   }
 } // namespace excmg

@@ -24,6 +24,12 @@ namespace excmg
     /// A change below this share of u is the round-off of the solves.
     constexpr double round_off = 1e-10;
 
+    /// An order is read only from changes of which the iteration leaves at most
+    /// this share. If they are below the second share of the steps' error, the
+    /// mesh is not what needs mending.
+    constexpr double share_of_iteration = 0.1;
+    constexpr double share_of_steps     = 0.1;
+
     /// The factor by which the last of some changes fell, within limits.
     double last_fall(const std::vector<double> &changes,
                      const double               if_unknown,
@@ -36,16 +42,20 @@ namespace excmg
     }
   } // namespace
 
-  void FieldError::add_level(const LevelSolution &level,
-                             const Vector        &correction,
-                             const double         algebraic,
-                             const Vector        &from_steps,
-                             LevelResult         &result)
+  void FieldError::add_level(SolvedLevel  &level,
+                             const Vector &correction,
+                             const Vector &from_steps,
+                             LevelResult  &result)
   {
-    rms_from_steps = from_steps.empty() ? 0 : norms(from_steps).rms;
-    if (result.number == 0)
-      return;
-    EXCMG_ASSERT(changes.size() + 1 == result.number, "Levels come in turn.");
+    rms_from_steps             = from_steps.empty() ? 0 : norms(from_steps).rms;
+    const unsigned int n_below = level.stage.n_levels_below();
+    if (n_below == 0)
+      {
+        changes.clear();
+        fourth_order_changes.clear();
+        return;
+      }
+    EXCMG_ASSERT(changes.size() + 1 == n_below, "Levels come in turn.");
 
     // The correction is a third of the change, since it takes the fall to be 4.
     // At another fall, the later levels add up to the change over (fall - 1).
@@ -61,11 +71,16 @@ namespace excmg
                                          s = from_steps.data()](const long i) {
           return scale * c[i] + s[i];
         }).rms;
+    const Vector &left      = level.algebraic_error.correction;
+    const double  algebraic = left.empty() ? 0 : norms(left).rms;
+    blur = std::max(last_algebraic, algebraic) / share_of_iteration +
+           share_of_steps * rms_from_steps;
+    last_algebraic             = algebraic;
     result.estimated_error_rms = std::hypot(of_discretization, algebraic);
-    if (result.number < 2)
+    if (n_below < 2)
       return;
 
-    fourth_order_changes.push_back(fourth_order_change(level));
+    fourth_order_changes.push_back(level.field_changes().of_fourth_order.rms);
     const double of_mesh =
       fourth_order_changes.back() /
       (last_fall(fourth_order_changes, fall, fourth_order_fall) - 1);
@@ -75,7 +90,7 @@ namespace excmg
 
   std::optional<double> FieldError::observed_order(const double magnitude) const
   {
-    if (changes.size() < 3 || !(changes.back() > round_off * magnitude))
+    if (changes.size() < 3 || !(changes.back() > round_off * magnitude + blur))
       return std::nullopt;
     return std::log2(changes[changes.size() - 2] / changes.back());
   }

@@ -1,6 +1,8 @@
 #include <excmg/method/assessment/flows.h>
+#include <excmg/problem/sampler.h>
 
 #include <algorithm>
+#include <limits>
 #include <map>
 
 namespace excmg
@@ -10,6 +12,12 @@ namespace excmg
     /// At rest, all flows are the round-off of the stored heat over a step. So
     /// the largest counts as no less than this share of that.
     constexpr double least_share_of_stored = 1e-7;
+
+    /// Where nothing flows, the largest flow counts as this many times the
+    /// inflows' round-off.
+    constexpr double least_multiple_of_round_off = 1e6;
+
+    constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
     using Junctions = std::map<std::size_t, std::vector<JunctionTerm>>;
 
@@ -77,14 +85,12 @@ namespace excmg
     }
   } // namespace
 
-  Flows::Flows(const Stage &stage, const Equation &equation)
+  Flows::Flows(const Stage &stage)
     : stage(stage)
   {
     EXCMG_ASSERT(stage.matrix && stage.load, "The stage has been solved.");
-    for (const Boundary &boundary : equation.boundaries)
-      densities.push_back(boundary.flux.with(boundary.flux.formula -
-                                             boundary.transfer.formula *
-                                               Formula::variable(variable::u)));
+    densities = stage.load->equation().with_losses_as_sources().on_boundaries(
+      &Boundary::flux);
     if (stage.storage != nullptr)
       stored_at_fixed_nodes =
         stage.storage->mass->fixed_rows(stage.storage->past);
@@ -99,53 +105,149 @@ namespace excmg
     EXCMG_ASSERT(rows.size() == sources.size(),
                  "The load was integrated for the matrix's fixed nodes.");
 
-    Inflows inflows{std::vector<double>(densities.size()),
-                    std::vector<double>(densities.size())};
-    auto    junction = junctions.begin();
+    const Diagonal     &inverse = stage.matrix->a.inverse_diagonal();
+    std::vector<double> net(densities.size());
+    std::vector<double> gross(densities.size());
+    std::vector<double> round_off(densities.size());
+    auto                junction = junctions.begin();
     for_each_entry(stage.fixed, [&](const std::size_t  entry,
                                     const std::size_t  place,
                                     const unsigned int boundary) {
+      const bool   is_owned = entry < u.space()->n_owned;
       const double inflow =
         rows[place] -
         (stored_at_fixed_nodes.empty() ? 0 : stored_at_fixed_nodes[place]) -
-        (entry < u.space()->n_owned ? sources[place] : 0);
+        (is_owned ? sources[place] : 0);
+      const double last_digit =
+        is_owned && u[entry] != 0 && inverse[entry] > 0 ?
+          epsilon * std::abs(u[entry]) / inverse[entry] :
+          0;
       if (junction != junctions.end() && junction->first == entry)
-        return divide(inflow, (junction++)->second, inflows.net);
-      inflows.net[boundary] += inflow;
-      inflows.gross_at_fixed_nodes[boundary] += std::abs(inflow);
+        {
+          for (const JunctionTerm &term : junction->second)
+            round_off[term.boundary] += term.fraction * last_digit;
+          return divide(inflow, (junction++)->second, net);
+        }
+      net[boundary] += inflow;
+      gross[boundary] += std::abs(inflow);
+      round_off[boundary] += last_digit;
     });
     EXCMG_ASSERT(junction == junctions.end(),
                  "Every junction is a fixed node.");
-    u.space()->communicator.sum(inflows.net);
-    u.space()->communicator.sum(inflows.gross_at_fixed_nodes);
+
+    for (std::vector<double> *sums : {&net, &gross, &round_off})
+      u.space()->communicator.sum(*sums);
+    Inflows inflows;
+    for (std::size_t b = 0; b < net.size(); ++b)
+      inflows.push_back({net[b],
+                         stage.load->equation().boundaries[b].value ?
+                           std::optional(gross[b]) :
+                           std::nullopt,
+                         round_off[b]});
     return inflows;
   }
 
-  Flows::Inflows Flows::inflows(const Vector &u) const
+  Flows::Inflows Flows::at(const Vector &u) const
   {
     Inflows                   result = through_fixed_nodes(u);
     const std::vector<double> more =
       stage.level.integrate_boundaries(densities, &u, nullptr);
     for (std::size_t b = 0; b < more.size(); ++b)
-      result.net[b] += more[b];
+      result[b].net += more[b];
     return result;
   }
 
-  Flows::Balance Flows::balance(const Inflows &own) const
+  Flows::Inflows Flows::inflows(const Vector &correction) const
+  {
+    Inflows result = at(stage.u);
+    if (const std::vector<double> &conductances =
+          stage.matrix->conductances(stage.level, stage.u);
+        std::any_of(conductances.begin(), conductances.end(),
+                    [](const double h) { return h > 0; }))
+      {
+        const double size = norms(stage.u).max;
+        for (std::size_t b = 0; b < result.size(); ++b)
+          result[b].round_off += epsilon * size * conductances[b];
+      }
+    if (correction.empty())
+      return result;
+
+    Vector better = Vector::blank(stage.u.space());
+    better.assign([u = stage.u.data(), e = correction.data()](const long i) {
+      return u[i] + e[i];
+    });
+    const Inflows improved = at(better);
+    for (std::size_t b = 0; b < result.size(); ++b)
+      result[b].algebraic = std::abs(improved[b].net - result[b].net);
+    return result;
+  }
+
+  Flows::Balance Flows::balance(const Inflows &inflows) const
   {
     std::vector<Field> absolute = densities;
-    for (Field &density : absolute)
-      density.formula = Formula(Operation::abs, {density.formula});
+    for (std::size_t b = 0; b < absolute.size(); ++b)
+      absolute[b].formula =
+        inflows[b].gross ? 0 : Formula(Operation::abs, {absolute[b].formula});
     const std::vector<double> gross =
       stage.level.integrate_boundaries(absolute, &stage.u, nullptr);
 
     Balance result;
     for (std::size_t b = 0; b < gross.size(); ++b)
-      add_flow(result, own.net[b], own.gross_at_fixed_nodes[b] + gross[b]);
+      {
+        add_flow(result, inflows[b].net, inflows[b].gross.value_or(gross[b]));
+        result.round_off += inflows[b].round_off;
+      }
+    result.largest =
+      std::max(result.largest, least_multiple_of_round_off * result.round_off);
     add_flow(result, stage.load->sources().net, stage.load->sources().gross);
     add_reaction(result, stage);
     if (stage.storage != nullptr)
       add_storage(result, stage);
+    return result;
+  }
+
+  std::vector<std::optional<unsigned int>>
+  Flows::clashes(const double range_of_u) const
+  {
+    // Values that are written with six digits are meant to meet.
+    constexpr double same_value = 1e-5;
+
+    const std::vector<Boundary> &boundaries = stage.load->equation().boundaries;
+    std::vector<Field>           values(boundaries.size());
+    for (std::size_t b = 0; b < values.size(); ++b)
+      values[b] = boundaries[b].value.value_or(Field());
+    const Junctions junctions = junctions_of(stage, stage.u);
+    Points          points;
+    for (const auto &[entry, terms] : junctions)
+      {
+        const NodePlace place = stage.level.place(entry);
+        points.add(place.position, place.coarse_cell);
+      }
+    Sampler sampler(stage.level.domain, values);
+    if (points.size() > 0)
+      sampler.sample_unchecked(points);
+
+    std::vector<double> partners(boundaries.size(), -1);
+    std::size_t         p = 0;
+    for (const auto &[entry, terms] : junctions)
+      {
+        for (const JunctionTerm &a : terms)
+          for (const JunctionTerm &b : terms)
+            if (std::abs(sampler[a.boundary][p] - sampler[b.boundary][p]) >
+                same_value * range_of_u +
+                  100 * epsilon * std::abs(stage.u[entry]))
+              partners[a.boundary] =
+                std::max<double>(partners[a.boundary], b.boundary);
+        ++p;
+      }
+
+    std::vector<std::optional<unsigned int>> result;
+    for (const double own : partners)
+      if (const double partner = stage.u.space()->communicator.max(own);
+          partner >= 0)
+        result.emplace_back(static_cast<unsigned int>(partner));
+      else
+        result.emplace_back();
     return result;
   }
 } // namespace excmg

@@ -1,4 +1,10 @@
 #include <excmg/method/assessment/functional.h>
+#include <excmg/method/linear/level_solver.h>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
 
 namespace excmg
 {
@@ -16,75 +22,105 @@ namespace excmg
     class ProbeValue : public Functional
     {
     public:
-      explicit ProbeValue(const Probe &probe)
+      ProbeValue(const Probe &probe, const Problem &problem)
         : Functional(probe_kind, probe.name)
         , location(probe.location)
       {
+        for (const Field &field : problem.equation.diffusion)
+          resolved = std::max(
+            resolved,
+            problem.domain.level_of_constancy(field.formula).value_or(0));
+        for (const PointSource &source : problem.equation.point_sources)
+          if (source.strength != 0)
+            to_source = std::min(to_source, problem.domain.mesh().cells_between(
+                                              location, source.location));
       }
 
       double value(SolvedLevel &solved) const override
       {
-        return linear_value(solved.stage.level, solved.stage.u);
+        return interpolate(solved.stage.level, solved.stage.u, 0);
       }
 
       Reading read(SolvedLevel &solved) const override
       {
-        const Level &level           = solved.stage.level;
-        const double algebraic       = solved.algebraic_error.empty() ?
-                                         0 :
-                                         linear_value(level, solved.algebraic_error);
+        const Stage  &stage          = solved.stage;
+        const Vector &correction     = solved.algebraic_error.correction;
         const auto [least, greatest] = solved.range();
-        return {
-          value(solved),
-          interpolate(level, solved.stage.u, location, smooth_depth(solved)),
-          algebraic_safety * std::abs(algebraic) +
-            round_off_of_u * std::max(-least, greatest)};
+
+        Reading reading{value(solved), smooth_value(stage.level, stage.u)};
+        reading.noise =
+          algebraic_safety *
+            (correction.empty() ?
+               0 :
+               std::abs(interpolate(stage.level, correction, 0))) +
+          algebraic_safety *
+            relative(solved.lost_flow(), solved.balance().largest) *
+            (greatest - least) +
+          round_off_of_u * std::max(-least, greatest);
+        if (const Stage *below = stage.below())
+          reading.by_interpolation =
+            reading.smooth_value - smooth_value(below->level, below->u) -
+            smooth_value(below->level, solved.change());
+
+        // In one dimension, u is finite even at the source.
+        constexpr double fewest_cells_to_source = 1.5;
+        if (stage.level.domain.dim() > 1 &&
+            cells_to_source(stage.level) < fewest_cells_to_source)
+          reading.obstacle = {"it is next to a point source",
+                              "u is infinite at the source. Move the probe "
+                              "away, or refine the mesh.",
+                              to_source == 0};
+        return reading;
       }
 
       double variation(const SolutionScales &scales) const override
       {
-        return scales.maximum - scales.minimum;
+        return scales.maximum - scales.minimum + scales.lift;
       }
-
       double magnitude(const SolutionScales &scales) const override
       {
         return std::max(-scales.minimum, scales.maximum);
       }
 
     private:
-      static double interpolate(const Level       &level,
-                                const Vector      &u,
-                                const Location    &place,
-                                const unsigned int depth)
+      double cells_to_source(const Level &level) const
+      {
+        return std::ldexp(to_source, static_cast<int>(level.number));
+      }
+
+      double interpolate(const Level       &level,
+                         const Vector      &u,
+                         const unsigned int depth) const
       {
         double sum = 0;
-        for (const Weight &weight : level.weights(place, depth))
+        for (const Weight &weight : level.weights(
+               depth == 0 ?
+                 level.domain.mesh().on_level(location, level.number) :
+                 location,
+               depth))
           if (weight.entry < u.space()->n_owned)
             sum += weight.value * u[weight.entry];
         return u.space()->communicator.sum(sum);
       }
 
-      double linear_value(const Level &level, const Vector &u) const
-      {
-        return interpolate(
-          level, u, level.domain.mesh().on_level(location, level.number), 0);
-      }
-
       /// Linear interpolation errs by an O(h^2) that jumps about from level to
       /// level. A quartic, through a cell of two levels below, does not. That
-      /// cell must lie in one material.
-      static unsigned int smooth_depth(const SolvedLevel &solved)
+      /// cell must lie in one material, and hold no point source.
+      double smooth_value(const Level &level, const Vector &u) const
       {
-        const Level &level    = solved.stage.level;
-        unsigned int resolved = 0;
-        for (const Field &field : solved.equation.diffusion)
-          resolved = std::max(
-            resolved,
-            level.domain.level_of_constancy(field.formula).value_or(0));
-        return std::min(level.number - std::min(level.number, resolved), 2U);
+        unsigned int depth =
+          std::min(level.number - std::min(level.number, resolved), 2U);
+        while (depth > 0 && cells_to_source(level) < 1U << depth)
+          --depth;
+        return interpolate(level, u, depth);
       }
 
       Location location;
+
+      /// The level on whose cells the diffusion's arrays are constant, and the
+      /// coarse cells to the nearest point source.
+      unsigned int resolved  = 0;
+      double       to_source = INFINITY;
     };
 
     /// The integral of (K grad u) . n over a boundary.
@@ -97,27 +133,35 @@ namespace excmg
       {
       }
 
+      /// Before the first time step, there is none.
       double value(SolvedLevel &solved) const override
       {
-        return solved.inflows()[boundary];
+        return solved.stage.load ? solved.inflows()[boundary].net : NAN;
       }
 
       Reading read(SolvedLevel &solved) const override
       {
-        const double inflow    = value(solved);
-        const double round_off = round_off_of_flows * solved.balance().largest;
-        return {
-          inflow, inflow,
-          algebraic_safety *
-              std::abs(solved.inflows_after_iterating()[boundary] - inflow) +
-            round_off};
+        const Flows::Inflow &inflow = solved.inflows()[boundary];
+        Reading              reading{inflow.net, inflow.net};
+        reading.noise =
+          algebraic_safety * (inflow.algebraic + solved.lost_flow()) +
+          inflow.round_off + round_off_of_flows * solved.balance().largest;
+        if (const std::optional<unsigned int> other =
+              solved.clashes()[boundary])
+          reading.obstacle = {
+            "it is infinite",
+            fmt::format(
+              "Its Value differs from that of Boundary {} where they meet. Let "
+              "the two agree there, or give one a Transfer coefficient.",
+              solved.problem.equation.boundaries[*other].name),
+            true};
+        return reading;
       }
 
       double variation(const SolutionScales &scales) const override
       {
         return scales.largest_flow;
       }
-
       double magnitude(const SolutionScales &scales) const override
       {
         return scales.largest_flow;
@@ -132,7 +176,7 @@ namespace excmg
   {
     Functionals all;
     for (const Probe &probe : problem.probes)
-      all.push_back(std::make_unique<ProbeValue>(probe));
+      all.push_back(std::make_unique<ProbeValue>(probe, problem));
     for (std::size_t b = 0; b < problem.equation.boundaries.size(); ++b)
       all.push_back(std::make_unique<Inflow>(problem.equation, b));
     return all;
@@ -140,9 +184,9 @@ namespace excmg
 
   std::vector<double> values_of(const Functionals &functionals,
                                 const Stage       &stage,
-                                const Equation    &equation)
+                                const Problem     &problem)
   {
-    SolvedLevel         solved(stage, equation);
+    SolvedLevel         solved(stage, problem);
     std::vector<double> values;
     values.reserve(functionals.size());
     for (const auto &functional : functionals)

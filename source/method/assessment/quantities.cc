@@ -1,5 +1,7 @@
 #include <excmg/method/assessment/quantities.h>
 
+#include <fmt/format.h>
+
 #include <map>
 
 namespace excmg
@@ -7,17 +9,42 @@ namespace excmg
   Quantities::Quantities(const Problem &problem)
     : functionals(functionals_of(problem))
     , readings(functionals.size())
+    , by_level(functionals.size())
     , quantities(functionals.size())
   {
+  }
+
+  void Quantities::note(const std::size_t f,
+                        const Stage      &stage,
+                        const Reading    &reading)
+  {
+    if (stage.below() == nullptr)
+      readings[f].clear();
+    EXCMG_ASSERT(readings[f].size() == stage.n_levels_below(),
+                 "Levels are read in turn.");
+    readings[f].push_back(reading);
+    by_level[f].resize(stage.number, NAN);
+    by_level[f].push_back(reading.value);
+    finest = stage.number;
   }
 
   void Quantities::read(SolvedLevel &level)
   {
     for (std::size_t f = 0; f < functionals.size(); ++f)
       {
-        EXCMG_ASSERT(readings[f].size() == level.stage.number,
-                     "Levels are read in turn.");
-        readings[f].push_back(functionals[f]->read(level));
+        Reading reading    = functionals[f]->read(level);
+        reading.field      = level.field_changes();
+        reading.ramp_width = level.stage.ramp_width;
+        note(f, level.stage, reading);
+      }
+  }
+
+  void Quantities::read_values(SolvedLevel &level, const std::string &reason)
+  {
+    for (std::size_t f = 0; f < functionals.size(); ++f)
+      {
+        note(f, level.stage, {functionals[f]->value(level)});
+        quantities[f] = without_bar(readings[f], reason);
       }
   }
 
@@ -29,17 +56,11 @@ namespace excmg
                  "The steps' errors are those of these functionals.");
     for (std::size_t f = 0; f < functionals.size(); ++f)
       quantities[f] = budget.quantity(
-        readings[f], functionals[f]->variation(scales),
-        from_steps.empty() ? std::nullopt : std::optional(from_steps[f]));
-  }
-
-  void Quantities::store_in(Results &results) const
-  {
-    for (const QuantityKind *kind : quantity_kinds)
-      (results.*kind->in_results).clear();
-    for (std::size_t f = 0; f < functionals.size(); ++f)
-      (results.*functionals[f]->kind.in_results)
-        .push_back({functionals[f]->name, quantities[f]});
+        {readings[f],
+         finest,
+         functionals[f]->variation(scales),
+         {scales.minimum, scales.maximum},
+         from_steps.empty() ? std::nullopt : std::optional(from_steps[f])});
   }
 
   bool
@@ -72,5 +93,26 @@ namespace excmg
       if (quantity.steady)
         order = std::min(order, quantity.order.value_or(2));
     return order;
+  }
+
+  Warnings Quantities::obstacles() const
+  {
+    Warnings texts;
+    for (std::size_t f = 0; f < functionals.size(); ++f)
+      if (const std::optional<Obstacle> &obstacle = readings[f].back().obstacle;
+          obstacle && (obstacle->is_lasting || readings[f].size() >= 3))
+        texts.push_back(fmt::format("The {} {} has no error bar, since {}. {}",
+                                    functionals[f]->kind.label,
+                                    functionals[f]->name, obstacle->reason,
+                                    obstacle->cure));
+    return texts;
+  }
+
+  bool Quantities::has_lasting_obstacle() const
+  {
+    return std::any_of(
+      readings.begin(), readings.end(), [](const std::vector<Reading> &levels) {
+        return levels.back().obstacle && levels.back().obstacle->is_lasting;
+      });
   }
 } // namespace excmg

@@ -1,12 +1,16 @@
 #include <excmg/method/assessment/solved_level.h>
+#include <excmg/method/assessment/stiff_inflows.h>
+
+#include <algorithm>
+#include <cmath>
 
 namespace excmg
 {
-  SolvedLevel::SolvedLevel(const Stage    &stage,
-                           const Equation &equation,
-                           Vector          algebraic_error)
+  SolvedLevel::SolvedLevel(const Stage   &stage,
+                           const Problem &problem,
+                           AlgebraicError algebraic_error)
     : stage(stage)
-    , equation(equation)
+    , problem(problem)
     , algebraic_error(std::move(algebraic_error))
   {
   }
@@ -18,33 +22,63 @@ namespace excmg
     return *extremes;
   }
 
-  const Flows::Inflows &SolvedLevel::own_inflows()
+  const Vector &SolvedLevel::change()
   {
-    if (!own)
-      own = flows.emplace(stage, equation).inflows(stage.u);
-    return *own;
+    if (last_change.empty())
+      last_change = excmg::last_change(stage);
+    return last_change;
   }
 
-  const std::vector<double> &SolvedLevel::inflows_after_iterating()
+  const FieldChanges &SolvedLevel::field_changes()
   {
-    const std::vector<double> &present = inflows();
-    if (algebraic_error.empty())
-      return present;
-    if (!improved)
+    if (!changes)
+      changes = FieldChanges{
+        stage.n_levels_below() > 0 ? norms(change()) : Norms(),
+        stage.n_levels_below() > 1 ? fourth_order_change(stage, change()) :
+                                     Norms()};
+    return *changes;
+  }
+
+  const Flows &SolvedLevel::flows()
+  {
+    return known_flows ? *known_flows : known_flows.emplace(stage);
+  }
+
+  const Flows::Inflows &SolvedLevel::inflows()
+  {
+    if (!known_inflows)
       {
-        Vector better = Vector::blank(stage.u.space());
-        better.assign([u = stage.u.data(), e = algebraic_error.data()](
-                        const long i) { return u[i] + e[i]; });
-        improved = flows->inflows(better);
+        known_inflows = flows().inflows(algebraic_error.correction);
+        mend_stiff_inflows(stage, problem.solver, algebraic_error.correction,
+                           *known_inflows);
       }
-    return improved->net;
+    return *known_inflows;
   }
 
   const Flows::Balance &SolvedLevel::balance()
   {
-    const Flows::Inflows &present = own_inflows();
     if (!sums)
-      sums = flows->balance(present);
+      sums = flows().balance(inflows());
     return *sums;
+  }
+
+  const std::vector<std::optional<unsigned int>> &SolvedLevel::clashes()
+  {
+    if (!known_clashes)
+      known_clashes = flows().clashes(range().second - range().first);
+    return *known_clashes;
+  }
+
+  // On a floating part, quadrature upsets the balance too, and the levels tell
+  // by how much.
+  double SolvedLevel::lost_flow()
+  {
+    const Flows::Balance &flows = balance();
+    const double          unexplained =
+      std::min(std::abs(flows.total),
+               std::abs(flows.total - algebraic_error.sum_of_residual));
+    return stage.matrix->floating_parts.any() ?
+             0 :
+             std::max(unexplained - flows.round_off, 0.);
   }
 } // namespace excmg

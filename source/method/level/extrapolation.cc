@@ -60,8 +60,14 @@ namespace excmg
 
   Vector fourth_order_correction(const LevelSolution &level)
   {
-    return level.transfer.interpolate(last_change(level, later_levels_weight),
-                                      Interpolation::linear);
+    return fourth_order_correction(level.transfer, last_change(level));
+  }
+
+  Vector fourth_order_correction(const LevelTransfer &transfer, Vector change)
+  {
+    change.assign(
+      [d = change.data()](const long i) { return later_levels_weight * d[i]; });
+    return transfer.interpolate(change, Interpolation::linear);
   }
 
   Vector fourth_order_solution(const LevelSolution &level)
@@ -84,10 +90,12 @@ namespace excmg
     return (1 + later_levels_weight) * norms(miss).rms / 15;
   }
 
-  double fourth_order_change(const LevelSolution &level)
+  Norms fourth_order_change(const LevelSolution &level, const Vector &change)
   {
-    return distance(last_change(level, 1 + later_levels_weight),
-                    fourth_order_correction(coarser_of(level)))
-      .rms;
+    const Vector before = fourth_order_correction(coarser_of(level));
+    return norms_over(*change.space(), [d      = change.data(),
+                                        before = before.data()](const long i) {
+      return (1 + later_levels_weight) * d[i] - before[i];
+    });
   }
 } // namespace excmg

@@ -68,23 +68,25 @@ namespace excmg
                                        const unsigned int part,
                                        const double       net)
     {
-      const Domain &domain = problem.domain;
-      std::int64_t  cell   = 0;
-      while (!domain.is_live(cell) || domain.part(cell) != part)
-        ++cell;
-      const std::string where =
-        domain.n_parts() == 1 ?
-          "the domain" :
-          "the part of the domain around " +
-            to_string(domain.mesh().center(cell), domain.dim());
       refuse(
         problem.origin,
         "nothing holds {}, and its Source, Flux and point sources do not "
         "balance: they add up to {:.6g}. So there is no steady state. Add a "
         "Boundary with a Value or a Transfer coefficient, or balance them.",
-        where, net);
+        name_of_part(problem.domain, part), net);
     }
   } // namespace
+
+  std::string name_of_part(const Domain &domain, const unsigned int part)
+  {
+    std::int64_t cell = 0;
+    while (!domain.is_live(cell) || domain.part(cell) != part)
+      ++cell;
+    return domain.n_parts() == 1 ?
+             "the domain" :
+             "the part of the domain around " +
+               to_string(domain.mesh().center(cell), domain.dim());
+  }
 
   FloatingParts::FloatingParts(const Level    &level,
                                const Equation &equation,

@@ -95,6 +95,8 @@ namespace excmg
     for (double rz = dot(r, p);;)
       {
         const double pq = a.apply(q, p);
+        if (!std::isfinite(pq) || !std::isfinite(rz))
+          throw Overflow();
         if (!(pq > 0 && rz > 0))
           throw NotPositiveDefinite();
         const double alpha     = rz / pq;

@@ -5,6 +5,38 @@
 
 namespace excmg
 {
+  namespace
+  {
+    constexpr double epsilon = std::numeric_limits<double>::epsilon();
+
+    /// The norm of term(v_i, 1 / A_ii). On a large level, a sample of the rows
+    /// tells the order of magnitude. Its stride is prime, so that it follows no
+    /// pattern of the grid.
+    template <typename Term>
+    double sampled_norm(const Operator &a, const Vector &v, const Term &term)
+    {
+      constexpr std::size_t most_rows_read = 4096;
+      const Diagonal       &inverse        = a.inverse_diagonal();
+      const Space          &space          = *v.space();
+      const std::size_t     stride = space.n_rows() > most_rows_read ? 17 : 1;
+
+      double squares = 0;
+      for (std::size_t row = 0; row * space.row_length < space.n_owned;
+           row += stride)
+        inverse.for_rows(
+          row, row + 1,
+          [&](const std::size_t begin, const std::size_t n, const double *d) {
+            squares += vector_sum<std::size_t>(
+              0, n, [=, v = v.data() + begin](const long i) {
+                const double value = term(v[i], d[i]);
+                return value * value;
+              });
+          });
+      return std::sqrt(
+        space.communicator.sum(squares * static_cast<double>(stride)));
+    }
+  } // namespace
+
   double relative(const double r, const double b)
   {
     return r == 0 ? 0 : r / (b > 0 ? b : r);
@@ -25,55 +57,77 @@ namespace excmg
       outcome.iterations, outcome.relative_residual);
   }
 
-  void refusing_indefinite(const Problem               &problem,
-                           const unsigned int           level,
-                           const std::function<void()> &solve)
+  std::string overflow_shortfall()
   {
-    try
+    return "u grows until it overflows. Look for a source that feeds itself, "
+           "or choose other units";
+  }
+
+  void refuse_indefinite(const Problem &problem,
+                         const Level   &level,
+                         const bool     is_last)
+  {
+    // With more digits than these between its rows, a matrix may be indefinite
+    // whatever the reaction is.
+    constexpr double contrast_of_round_off = 1e13;
+
+    const Field &reaction = problem.equation.reaction;
+    bool         blames_reaction =
+      value_range(level, level.integrate(reaction, nullptr)).first < 0;
+    if (blames_reaction && !problem.equation.is_nonlinear())
       {
-        solve();
+        Equation diffusion  = problem.equation.mass_term();
+        diffusion.diffusion = problem.equation.diffusion;
+        diffusion.reaction  = Field();
+        blames_reaction = SystemMatrix(level, diffusion, nullptr).contrast() <
+                          contrast_of_round_off;
       }
-    catch (const NotPositiveDefinite &)
-      {
-        const Field &reaction = problem.equation.reaction;
-        if (reaction.formula.is_constant() && reaction.formula.value() >= 0)
-          refuse(problem.origin,
-                 "on level {}, round-off leaves the matrix indefinite. Narrow "
-                 "the range of Diffusion, or of the cells' sides.",
-                 level);
-        if (problem.time)
-          refuse(
-            reaction.origin(),
-            "it makes u grow too fast for the time steps. Shorten Time/Step.");
-        refuse(reaction.origin(),
-               "it is so negative that the problem is not positive definite, "
-               "and has no stable solution. Raise it.");
-      }
+
+    // Far from its solution, a nonlinear level may have any matrix.
+    if (!is_last && (blames_reaction || problem.equation.is_nonlinear()))
+      return;
+    if (!blames_reaction)
+      refuse(problem.equation.diffusion[0].origin(),
+             "on level {}, round-off leaves the matrix indefinite. Narrow the "
+             "range of Diffusion, or of the cells' sides.",
+             level.number);
+    if (problem.time)
+      refuse(reaction.origin(),
+             "it makes u grow too fast for the time steps. Shorten Time/Step.");
+    refuse(reaction.origin(),
+           "it is so negative that the problem is not positive definite, and "
+           "has no stable solution. Raise it.");
   }
 
   double round_off_residual(const Operator &a, const Vector &u)
   {
-    const Diagonal &inverse = a.inverse_diagonal();
-    const Space    &space   = *u.space();
-    // On a large level, a sample of the rows tells the order of magnitude. Its
-    // stride is prime, so that it follows no pattern of the grid.
-    constexpr std::size_t most_rows_read = 4096;
-    const std::size_t     stride  = space.n_rows() > most_rows_read ? 17 : 1;
-    double                squares = 0;
-    for (std::size_t row = 0; row * space.row_length < space.n_owned;
-         row += stride)
-      inverse.for_rows(
-        row, row + 1,
-        [&](const std::size_t begin, const std::size_t n, const double *d) {
-          squares += vector_sum<std::size_t>(
-            0, n, [d, u = u.data() + begin](const long i) {
-              const double term = d[i] > 0 ? u[i] / d[i] : 0;
-              return term * term;
-            });
-        });
-    return std::numeric_limits<double>::epsilon() *
-           std::sqrt(
-             space.communicator.sum(squares * static_cast<double>(stride)));
+    return epsilon * sampled_norm(a, u, [](const double value, const double d) {
+             return d > 0 ? value / d : 0;
+           });
+  }
+
+  double residual_for_share(const Operator &a,
+                            const Vector   &u,
+                            const Vector   &r,
+                            const double    norm,
+                            const double    share)
+  {
+    const double update = sampled_norm(
+      a, r, [](const double value, const double d) { return value * d; });
+    const double size =
+      sampled_norm(a, u, [](const double value, double) { return value; });
+    return update > 0 ? norm * share * std::max(size / update, 1.) : INFINITY;
+  }
+
+  double attainable_residual(const Operator &a,
+                             const Vector   &u,
+                             const Vector   &r,
+                             const double    norm)
+  {
+    // Where all rows are alike, the first is to decide.
+    constexpr double margin = 4;
+    return std::min(round_off_residual(a, u),
+                    residual_for_share(a, u, r, norm, margin * epsilon));
   }
 
   Work iterate(const Stage          &stage,
@@ -110,10 +164,17 @@ namespace excmg
     constexpr double below_round_off = 1e-3;
     for (unsigned int attempt = 0;; ++attempt)
       {
-        Load::Residual start     = stage.residual();
-        const double   round_off = round_off_residual(a, stage.u);
-        const double   wanted    = rule.tolerance.value_or(0) * start.load_norm;
-        outcome.residual         = std::move(start.vector);
+        Load::Residual start = stage.residual();
+        if (!std::isfinite(start.norm))
+          throw Overflow();
+        const double round_off =
+          attainable_residual(a, stage.u, start.vector, start.norm);
+        double wanted = rule.tolerance.value_or(0) * start.load_norm;
+        if (rule.tolerance && !rule.is_binding)
+          wanted =
+            std::min(wanted, residual_for_share(a, stage.u, start.vector,
+                                                start.norm, *rule.tolerance));
+        outcome.residual          = std::move(start.vector);
         outcome.relative_residual = relative(start.norm, start.load_norm);
         if (start.norm <= (rule.tolerance ? wanted : round_off))
           break;

@@ -69,8 +69,7 @@ namespace excmg
     Vector b = sources_in_cells(level, linear, &u);
     if (!linear.source.formula.is(0) || !linear.point_sources.empty())
       {
-        last_sources.net =
-          sum_over(*b.space(), [b = b.data()](const long i) { return b[i]; });
+        last_sources.net   = sum_of(b);
         last_sources.gross = sum_over(
           *b.space(), [b = b.data()](const long i) { return std::abs(b[i]); });
       }

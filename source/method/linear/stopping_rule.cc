@@ -74,7 +74,7 @@ namespace excmg
     StoppingRule rule = prescribed_rule(problem.solver, problem, stage.number);
     if (!rule.is_left_open())
       return rule;
-    if (rule.by_best_method || stage.number < 2)
+    if (rule.by_best_method || stage.n_levels_below() < 2)
       rule.tolerance = tolerance_without_estimate;
     else
       rule.allowed_error = automatic_allowance(stage);

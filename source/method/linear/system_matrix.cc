@@ -19,4 +19,24 @@ namespace excmg
                  "The operator is one of this level.");
     EXCMG_ASSERT(storage_weight >= 0, "Time steps go forward.");
   }
+
+  double SystemMatrix::contrast() const
+  {
+    if (!known_contrast)
+      {
+        const Diagonal one = Diagonal::identity(a.space());
+        known_contrast     = 1 / a.inverse_diagonal().least_ratio_to(one) /
+                         one.least_ratio_to(a.inverse_diagonal());
+      }
+    return *known_contrast;
+  }
+
+  const std::vector<double> &SystemMatrix::conductances(const Level  &level,
+                                                        const Vector &u) const
+  {
+    if (!known_conductances)
+      known_conductances = level.integrate_boundaries(
+        equation.on_boundaries(&Boundary::transfer), &u, nullptr);
+    return *known_conductances;
+  }
 } // namespace excmg

@@ -3,10 +3,9 @@
 namespace excmg
 {
   Linearization::Linearization(const Stage    &stage,
-                               const Equation &equation,
+                               const Equation &linear,
                                const Vector   &u)
-    : load(std::make_unique<Load>(
-        stage.level, equation.linearized(), stage.storage))
+    : load(std::make_unique<Load>(stage.level, linear, stage.storage))
   {
     matrix = std::make_shared<SystemMatrix>(
       stage.level, load->equation(), &u,

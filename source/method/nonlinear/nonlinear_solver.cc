@@ -1,265 +1,216 @@
-#include <excmg/method/nonlinear/anderson.h>
-#include <excmg/method/nonlinear/linearization.h>
+#include <excmg/base/errors.h>
+#include <excmg/method/nonlinear/newton.h>
 #include <excmg/method/nonlinear/nonlinear_solver.h>
 #include <excmg/method/nonlinear/nonlinear_start.h>
+#include <excmg/method/nonlinear/reach.h>
+
+#include <algorithm>
+#include <cmath>
 
 namespace excmg
 {
   namespace
   {
-    /// A solve is given up after so many corrections, or after so many of them
-    /// that did not lower the residual at any length.
-    constexpr unsigned int most_corrections = 200;
-    constexpr unsigned int most_stalls      = 8;
 
-    /// A correction is solved for to this share of its residual, since the next
-    /// linearization changes it by more.
-    constexpr double inner_reduction = 1e-4;
+    /// A jump in u is spread over what u changes across so many typical cells,
+    /// so that several Gauss points lie on the ramp.
+    constexpr double cells_on_ramp = 2;
 
-    /// Under the automatic tolerance it is solved for to this share of its
-    /// size, and the residual is only a backstop.
-    constexpr double inner_error_share = 1e-3;
-    constexpr double inner_backstop    = 1e-12;
+    /// A ramp is made again if the solution needs one that is this many times
+    /// as wide as its guess did.
+    constexpr double outgrown = 2;
 
-    /// Within this factor of round-off, no iterate can be told to be better.
-    constexpr double round_off_margin = 100;
+    /// A uniform u counts as having this share of itself as its range, and a
+    /// zero one the share itself.
+    constexpr double least_range = 1e-6;
 
-    struct Iterate
+    /// The mean of what u changes across a cell, weighted by that change.
+    /// Beside a front it is the front's, and at a singular point it still
+    /// shrinks with the cells.
+    double typical_change(const Level &level, const Vector &u)
     {
-      Iterate(Vector values, const Stage &stage, const Problem &problem)
-        : u(std::move(values))
-        , linear(stage, problem.equation, u)
-        , norm(linear.residual.norm)
-      {
-      }
+      const unsigned int dim           = level.domain.dim();
+      const auto         sum_of_powers = [&](const double power) {
+        return level.walk_around_nodes(u, {}, [&](CellsAroundNodes &around) {
+          double sum = 0;
+          while (around.next())
+            for (const auto &[weight, gradient] : around.corners)
+              for (long i = 0;
+                   i < around.n_nodes && around.first < u.space()->n_owned; ++i)
+                {
+                  double square = 0;
+                  for (unsigned int d = 0; d < dim && weight[i] > 0; ++d)
+                    square += gradient[d][i] * gradient[d][i];
+                  sum += square > 0 ?
+                                   std::pow(square / std::pow(weight[i], 2. / dim),
+                                            power / 2) :
+                                   0;
+                }
+          return sum;
+        });
+      };
+      return relative(sum_of_powers(2), sum_of_powers(1));
+    }
 
-      Vector        u;
-      Linearization linear;
-      double        norm;
-    };
-
-    class Newton
+    class NonlinearSolver
     {
     public:
-      Newton(Stage              &stage,
-             const Problem      &problem,
-             const StoppingRule &rule,
-             Observer           &observer)
+      NonlinearSolver(Stage              &stage,
+                      const Problem      &problem,
+                      const StoppingRule &rule,
+                      Observer           &observer)
         : stage(stage)
         , problem(problem)
         , rule(rule)
         , observer(observer)
+        , fixed_values(gather(stage.u, stage.fixed))
       {
       }
 
-      Outcome run();
+      /// With the storage term, a matrix is definite however far the formulas
+      /// are from their range.
+      Outcome solve_step()
+      {
+        if (!solves(Formulas::tolerant, stage.u.copy()) &&
+            !solves(Formulas::tolerant, stage.storage->start.copy()))
+          refuse_if_never_started();
+        return std::move(outcome);
+      }
+
+      Outcome solve_steady()
+      {
+
+        // Extrapolation overshoots at a front, and linear interpolation cannot.
+        if (const Stage *below = stage.below())
+          {
+            const auto interpolated = [&] {
+              return stage.level.interpolate(below->u, Interpolation::linear);
+            };
+            if (solves(Formulas::strict, std::move(stage.u)) ||
+                (!has_started && solves(Formulas::strict, interpolated())) ||
+                (met_refusal && solves_tolerantly(interpolated())))
+              return std::move(outcome);
+          }
+
+        const auto constant = [&] {
+          return nonlinear_start(stage, problem.equation, fixed_values);
+        };
+        if (!solves(Formulas::strict, constant()))
+          {
+            refuse_if_never_started();
+            if (met_refusal)
+              solves_tolerantly(constant());
+          }
+        return std::move(outcome);
+      }
 
     private:
-      Iterate                first_iterate();
-      std::optional<Iterate> attempt(Vector u);
-      std::optional<Iterate> damped(const Vector &correction);
-      void                   accept(Iterate iterate);
-      Vector                 correction();
-      bool                   is_small(double size, double previous_size) const;
-      std::string            failure(unsigned int n_corrections) const;
-
-      Stage              &stage;
-      const Problem      &problem;
-      const StoppingRule &rule;
-      Observer           &observer;
-
-      Outcome      outcome;
-      double       norm      = 0;
-      double       load_norm = 0;
-      unsigned int n_stalls  = 0;
-      std::string  last_refusal;
-    };
-
-    Iterate Newton::first_iterate()
-    {
-      if (stage.number == 0 && stage.storage == nullptr)
-        set_nonlinear_start(stage, problem.equation);
-      else if (auto guess = attempt(stage.u.copy()))
-        return std::move(*guess);
-      else
-        {
-          // Extrapolation overshoots at a front, and linear interpolation
-          // cannot.
-          const std::vector<double> values = gather(stage.u, stage.fixed);
-          stage.u =
-            stage.storage != nullptr ?
-              stage.storage->start.copy() :
-              stage.level.interpolate(stage.below()->u, Interpolation::linear);
-          scatter(values, stage.fixed, stage.u);
-        }
-      return {stage.u.copy(), stage, problem};
-    }
-
-    std::optional<Iterate> Newton::attempt(Vector u)
-    {
-      try
-        {
-          if (stage.matrix)
-            stage.matrix->floating_parts.remove_mean(u);
-          Iterate iterate(std::move(u), stage, problem);
-          if (std::isfinite(iterate.norm))
-            return iterate;
-        }
-      catch (const InputError &error)
-        {
-          last_refusal = error.what();
-        }
-      return std::nullopt;
-    }
-
-    std::optional<Iterate> Newton::damped(const Vector &correction)
-    {
-      const auto step = [&](const double length) {
-        Vector u = stage.u.copy();
-        u.add(length, correction);
-        return attempt(std::move(u));
+      /// See Equation::tolerant().
+      enum class Formulas
+      {
+        strict,
+        tolerant
       };
-      // Picard's direction need not lower the residual at any length. The
-      // longest step that does not raise it by much is the way on from there.
-      constexpr double armijo_slope   = 1e-4;
-      constexpr double tolerable_rise = 3;
 
-      // A correction can be too long by many powers of ten, so the halvings
-      // come ever faster. They end soon after a tolerable length is found.
-      constexpr int    most_halvings   = 60;
-      constexpr double furthest_search = 30;
-      double           tolerable       = 0;
-      for (int cut = 0; cut < most_halvings; cut += 1 + cut / 4)
-        {
-          const double length = std::ldexp(1., -cut);
-          auto         trial  = step(length);
-          if (trial && trial->norm < (1 - armijo_slope * length) * norm)
-            return trial;
-          if (trial && tolerable == 0 && trial->norm < tolerable_rise * norm)
-            tolerable = length;
-          if (length < tolerable / furthest_search)
-            break;
-        }
-      ++n_stalls;
-      return tolerable > 0 ? step(tolerable) : std::nullopt;
-    }
+      double ramp_width() const
+      {
+        const double size = norms(stage.u).max;
+        const double step = stage.storage != nullptr ?
+                              distance(stage.u, stage.storage->start).max :
+                              0;
+        const double least =
+          std::max(least_range * (size > 0 ? size : 1), step) *
+          problem.domain.relative_cell_size(stage.number);
+        return cells_on_ramp *
+               std::max(typical_change(stage.level, stage.u), least);
+      }
 
-    void Newton::accept(Iterate iterate)
-    {
-      stage.u                   = std::move(iterate.u);
-      stage.matrix              = std::move(iterate.linear.matrix);
-      stage.load                = std::move(iterate.linear.load);
-      outcome.residual          = std::move(iterate.linear.residual.vector);
-      norm                      = iterate.norm;
-      load_norm                 = iterate.linear.residual.load_norm;
-      outcome.relative_residual = relative(norm, load_norm);
-      observer.iterated(outcome.iterations, outcome.relative_residual);
-    }
+      /// Whether Newton's method finds a solution from that start. Sampled at
+      /// Gauss points, a jump in u can leave none to find.
+      bool solves(const Formulas formulas, Vector start)
+      {
+        stage.u = std::move(start);
+        scatter(fixed_values, stage.fixed, stage.u);
+        const Equation &equation = problem.equation;
+        if (!equation.jumps_in_u())
+          return iterates(formulas, equation);
+        for (double width = ramp_width();;)
+          {
+            stage.ramp_width = width;
+            const bool is_solved =
+              iterates(formulas, equation.with_ramps(width));
+            if (const double needed = ramp_width();
+                !(needed > outgrown * std::exchange(width, needed)) ||
+                needed > Field::largest)
+              return is_solved;
+          }
+      }
 
-    Vector Newton::correction()
-    {
-      Goal goal;
-      goal.first_residual = norm;
-      goal.is_stopped     = [&] { return observer.is_stopped(); };
-      goal.residual =
-        (rule.n_iterations ? deepest_reduction : inner_reduction) * norm;
-      goal.most_iterations = rule.most_iterations -
-                             std::min(outcome.iterations, rule.most_iterations);
-      if (rule.allowed_error)
-        {
-          // The smooth error that matters hides under a rough residual.
-          goal.residual      = inner_backstop * norm;
-          goal.allowed_error = [&](const Vector &x) {
-            Vector u = stage.u.copy();
-            u.add(1, x);
-            return std::max(rule.allowed_error(u),
-                            inner_error_share * norms(x).rms);
-          };
-        }
-      Vector     x    = Vector::zeros(stage.u.space());
-      Vector     r    = outcome.residual.copy();
-      const Work work = iterate(stage, problem.solver, rule, goal, x, r);
-      outcome.iterations += work.iterations;
-      if (!work.reached)
-        outcome.shortfall =
-          fmt::format("after {} iterations the nonlinear problem is not "
-                      "solved. Raise Solver/Maximum iterations",
-                      outcome.iterations);
-      stage.matrix->inverses.release();
-      return x;
-    }
+      bool iterates(const Formulas formulas, const Equation &equation)
+      {
+        try
+          {
+            const unsigned int before = outcome.iterations;
+            NewtonOutcome      result = run_newton(
+                   stage,
+              formulas == Formulas::strict ? equation : equation.tolerant(),
+                   problem.solver, rule, observer);
+            has_started = true;
+            met_refusal = met_refusal || result.met_refusal;
+            result.iterations += before;
+            outcome = std::move(result);
+            return !outcome.has_failed;
+          }
+        catch (const InputError &error)
+          {
+            met_refusal = true;
+            refusal     = error.what();
+            return false;
+          }
+      }
 
-    /// Whether the correction of that rms size was the last one needed.
-    bool Newton::is_small(const double size, const double previous_size) const
-    {
-      // At a rate of at most 1/2, later corrections add up to less than twice
-      // the next. A faster rate than 1/20 is not believed.
-      constexpr double least_remainder = 0.1;
-      const double     rate =
-        std::min(previous_size > 0 ? size / previous_size : 1, 0.5);
-      return rule.n_iterations || (rule.allowed_error &&
-                                   size * std::max(2 * rate, least_remainder) <=
-                                     rule.allowed_error(stage.u));
-    }
+      /// The formulas may be out of their range where the level overshoots, but
+      /// not where the problem itself takes u.
+      bool solves_tolerantly(Vector start)
+      {
+        const std::string strict_shortfall = outcome.shortfall;
+        try
+          {
+            if (solves(Formulas::tolerant, std::move(start)))
+              if (const auto fault =
+                    Reach(stage).fault(stage, problem.equation))
+                {
+                  outcome.shortfall  = *fault;
+                  outcome.has_failed = true;
+                  return false;
+                }
+          }
+        catch (const NotPositiveDefinite &)
+          {
+            outcome.has_failed = true;
+          }
+        if (outcome.has_failed && !strict_shortfall.empty())
+          outcome.shortfall = strict_shortfall;
+        return has_started && !outcome.has_failed;
+      }
 
-    std::string Newton::failure(const unsigned int n_corrections) const
-    {
-      return fmt::format(
-        "the nonlinear iteration does not converge: after {} corrections the "
-        "relative residual is {:.1e}, and |u| reaches {:.3g}. The problem may "
-        "have no solution, as when a source grows with u faster than diffusion "
-        "carries it away{}",
-        n_corrections, outcome.relative_residual, norms(stage.u).max,
-        last_refusal.empty() ?
-          "" :
-          ". Longer steps ran into " +
-            last_refusal.substr(0, last_refusal.find(". ")));
-    }
+      void refuse_if_never_started() const
+      {
+        if (!has_started)
+          throw InputError(refusal);
+      }
 
-    Outcome Newton::run()
-    {
-      accept(first_iterate());
-      Anderson mixing;
-      double   previous_size = 0;
-      for (unsigned int n = 0; outcome.shortfall.empty(); ++n)
-        {
-          const double round_off = round_off_residual(stage.matrix->a, stage.u);
-          if (norm <=
-              std::max(rule.tolerance.value_or(0) * load_norm, 2 * round_off))
-            break;
-          const Vector step = correction();
-          auto         next = std::optional<Iterate>();
-          if (auto mixed = mixing.next(stage.u, step))
-            next = attempt(std::move(*mixed));
-          if (!next || next->norm >= norm)
-            {
-              if (next)
-                mixing.restart();
-              next.reset();
+      Stage                    &stage;
+      const Problem            &problem;
+      const StoppingRule       &rule;
+      Observer                 &observer;
+      const std::vector<double> fixed_values;
 
-              const unsigned int stalls_before = n_stalls;
-              next                             = damped(step);
-              if (n_stalls > stalls_before &&
-                  norm <= round_off_margin * round_off)
-                break;
-            }
-          if (!next || n_stalls > most_stalls || n == most_corrections)
-            {
-              outcome.shortfall = failure(n + 1);
-              break;
-            }
-          accept(std::move(*next));
-          const double size = norms(step).rms;
-          if (is_small(size, previous_size))
-            break;
-          previous_size = size;
-        }
-      if (outcome.shortfall.empty() && rule.is_binding &&
-          outcome.relative_residual > rule.tolerance)
-        outcome.shortfall = round_off_shortfall(outcome.relative_residual);
-      return std::move(outcome);
-    }
-
+      Outcome     outcome;
+      bool        has_started = false;
+      bool        met_refusal = false;
+      std::string refusal;
+    };
   } // namespace
 
   Outcome solve_nonlinear(Stage              &stage,
@@ -267,6 +218,8 @@ namespace excmg
                           const StoppingRule &rule,
                           Observer           &observer)
   {
-    return Newton(stage, problem, rule, observer).run();
+    NonlinearSolver solver(stage, problem, rule, observer);
+    return stage.storage != nullptr ? solver.solve_step() :
+                                      solver.solve_steady();
   }
 } // namespace excmg

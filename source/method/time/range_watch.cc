@@ -1,4 +1,5 @@
 
+#include <excmg/method/nonlinear/reach.h>
 #include <excmg/method/time/range_watch.h>
 
 #include <cmath>
@@ -36,28 +37,6 @@ namespace excmg
     range = {std::clamp(least, low, high), std::clamp(greatest, low, high)};
   }
 
-  /// Whether a uniform u of that value would move outward, where u has it.
-  bool RangeWatch::is_driven(const Stage       &stage,
-                             const unsigned int side,
-                             const double       extreme) const
-  {
-    Equation      net  = shared.instant.now().equation;
-    const Formula u    = Formula::variable(variable::u);
-    net.source.formula = net.source.formula - net.reaction.formula * u;
-    for (Boundary &boundary : net.boundaries)
-      boundary.flux.formula =
-        boundary.flux.formula - boundary.transfer.formula * u;
-
-    // Just inside the allowed range, so that Ambient itself still drives.
-    Vector uniform = Vector::zeros(stage.u.space());
-    fill(uniform, stage.level.nodes(), (extreme + 3 * allowed[side]) / 4);
-    const Vector inflow = integrate_sources(stage.level, net, &uniform);
-    return sum_over(*inflow.space(), [=, inflow = inflow.data(),
-                                      u = stage.u.data()](const long i) {
-             return u[i] == extreme && outward[side] * inflow[i] > 0 ? 1. : 0.;
-           }) > 0;
-  }
-
   void RangeWatch::update(const Stage &stage, const double t)
   {
     const auto [least, greatest] = value_range(stage.level, stage.u);
@@ -70,6 +49,14 @@ namespace excmg
     // Only a step in which diffusion does not cross a cell can overshoot.
     const bool is_short = shared.rates(stage.number).slowest <
                           shared.problem.domain.dim() * stage.storage->weight;
+    // What drove u may have been switched off since.
+    const std::vector<double> &switches = shared.data.switches();
+    const auto                 next =
+      std::upper_bound(switches.begin(), switches.end(),
+                       std::exchange(now, t) + shared.data.slack);
+    const bool has_switched =
+      next != switches.end() && *next < t - shared.data.slack;
+
     for (const unsigned int side : {0, 1})
       {
         const double extreme = side == 0 ? least : greatest;
@@ -77,7 +64,11 @@ namespace excmg
         if (beyond <= std::max({excess, noticeable * (range[1] - range[0]),
                                 round_off * std::abs(extreme)}))
           continue;
-        if (!is_short || is_driven(stage, side, extreme))
+        // Just outside the allowed range, so that Ambient itself still drives.
+        if (!is_short || has_switched ||
+            is_driven(stage, shared.instant.now().equation,
+                      (extreme + 3 * allowed[side]) / 4, outward[side],
+                      extreme))
           allowed[side] = extreme;
         else
           std::tie(excess, value, time) = std::tuple(beyond, extreme, t);

@@ -31,6 +31,7 @@ namespace excmg
 
       /// Its global error over the tolerance.
       double excess;
+      bool   had_forced_steps;
     };
 
     /// Whether u may feed its own growth, by a source that depends on it or by
@@ -96,8 +97,8 @@ namespace excmg
 
         // If shorter steps did not even halve the error, start-up steps cause
         // it.
-        if (previous && excess > previous->excess / 2 &&
-            plan.longest_forced_step > 0)
+        if (previous && previous->had_forced_steps &&
+            excess > previous->excess / 2 && plan.longest_forced_step > 0)
           shorten_start_up_steps(plan, shortening);
         else
           shorten_all_steps(plan, excess, shortening);
@@ -115,7 +116,10 @@ namespace excmg
       void shorten_start_up_steps(const TrialPlan &plan,
                                   const double     shortening)
       {
-        allowance.local_error = previous->allowance.local_error;
+        // The shorter steps are taken back only once, so that the plans cannot
+        // go round in circles.
+        if (!std::exchange(has_gone_back, true))
+          allowance.local_error = previous->allowance.local_error;
         allowance.start_up_step =
           plan.longest_forced_step * std::min(shortening, mildest_cut) / 2;
         previous.reset();
@@ -125,7 +129,7 @@ namespace excmg
                              const double     excess,
                              const double     shortening)
       {
-        previous = {allowance, excess};
+        previous = {allowance, excess, plan.longest_forced_step > 0};
 
         // If the range was taken far too large, to correct it shortens them
         // enough.
@@ -137,29 +141,53 @@ namespace excmg
       const double             order;
       const bool               grows;
       std::optional<Rejection> previous;
-      unsigned int             n_rejected = 0;
+      unsigned int             n_rejected    = 0;
+      bool                     has_gone_back = false;
     };
+
+    StepPlan plan_on_one_level(TimeLevels &shared)
+    {
+      const double tolerance = shared.settings.tolerance;
+      Tightening   tightening(shared);
+      for (unsigned int n_plans = 1;; ++n_plans)
+        {
+          const TrialPlan plan = try_plan(shared, tightening.allowance);
+          const double    excess =
+            relative(plan.global_error, tolerance * plan.range);
+          if (excess <= 1 || !plan.shortfall.empty())
+            return {plan.times, plan.shortfall};
+          if (n_plans == most_plans)
+            return {plan.times,
+                    fmt::format("The time steps err by {:.1e} of the range of "
+                                "u, which is above "
+                                "Time/Tolerance. Raise that, or set Time/Step.",
+                                excess * tolerance)};
+          tightening.reject(plan, excess);
+        }
+    }
+
+    double end_of(const StepPlan &plan)
+    {
+      return plan.times.empty() ? 0 : plan.times.back();
+    }
   } // namespace
 
   StepPlan plan_steps(TimeLevels &shared)
   {
-    const double tolerance = shared.settings.tolerance;
-    Tightening   tightening(shared);
-    for (unsigned int n_plans = 1;; ++n_plans)
+    // A solution that truly blows up does so at about the same time on the next
+    // level.
+    constexpr double same_end = 0.05;
+
+    StepPlan plan = plan_on_one_level(shared);
+    while (end_of(plan) < shared.settings.end &&
+           shared.planning_level < shared.levels.back().level.number)
       {
-        const TrialPlan plan = try_plan(shared, tightening.allowance);
-        const double    excess =
-          relative(plan.global_error, tolerance * plan.range);
-        if (excess <= 1 || !plan.shortfall.empty())
-          return {plan.times, plan.shortfall};
-        if (n_plans == most_plans)
-          return {
-            plan.times,
-            fmt::format(
-              "The time steps err by {:.1e} of the range of u, which is above "
-              "Time/Tolerance. Raise that, or set Time/Step.",
-              excess * tolerance)};
-        tightening.reject(plan, excess);
+        ++shared.planning_level;
+        const double before =
+          end_of(std::exchange(plan, plan_on_one_level(shared)));
+        if (std::abs(end_of(plan) - before) < same_end * before)
+          break;
       }
+    return plan;
   }
 } // namespace excmg

@@ -1,6 +1,6 @@
-#include <excmg/method/linear/algebraic_error.h>
 #include <excmg/method/time/time_error.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace excmg
@@ -14,11 +14,14 @@ namespace excmg
     /// more than this share.
     constexpr double resolved_change = 0.1;
 
-    /// The end of a run in which each step was divided alike.
+    /// A run in which each step was divided alike.
     struct Repetition
     {
-      Vector              u;
-      std::vector<double> values;
+      /// At the end.
+      Vector u;
+
+      /// For each time of reading, by functional.
+      std::vector<std::vector<double>> values;
     };
 
     /// Where to repeat a run, and into how many parts to divide its steps at
@@ -29,42 +32,106 @@ namespace excmg
       unsigned int most_parts;
     };
 
-    RepetitionPlan plan_repetitions(const TimeLevels  &shared,
-                                    const TimeStepper &run,
-                                    const std::size_t  n_steps)
+    RepetitionPlan plan_repetitions(const TimeLevels &shared,
+                                    const Stage      &finest,
+                                    const Course     &course)
     {
-      const unsigned int finest = run.stages.back().number;
-      if (shared.problem.domain.n_nodes(finest) *
-            static_cast<double>(n_steps) <=
-          small_work)
-        return {finest, 4};
-      if (finest < 2)
-        return {finest, 2};
-      if (run.increment_change(finest - 1) <= resolved_change)
-        return {finest - 2, 4};
-      return {finest - 1, 2};
+      const auto n_steps = static_cast<double>(course.times.size() +
+                                               shared.data.switches().size());
+      if (finest.level.space()->n_nodes * n_steps <= small_work)
+        return {finest.number, 4};
+      if (finest.n_levels_below() < 2)
+        return {finest.number, 2};
+      if (course.increment_change <= resolved_change)
+        return {finest.number - 2, 4};
+      return {finest.number - 1, 2};
     }
 
-    std::optional<Repetition> repeat(TimeLevels                &shared,
-                                     const std::vector<double> &times,
-                                     const RepetitionPlan      &plan,
-                                     const unsigned int         n_parts)
+    /// A step is taken in parts between the switches of the data. So each of
+    /// those is divided, or the last part before an end could stay as it is.
+    void take_divided_step(TimeStepper       &stepper,
+                           const DataHistory &data,
+                           const double       end,
+                           const unsigned int n_parts)
+    {
+      const std::vector<double> &switches = data.switches();
+      for (auto next =
+             std::upper_bound(switches.begin(), switches.end(), stepper.time());
+           next != switches.end() && *next < end - data.slack; ++next)
+        if (*next > stepper.time() +
+                      TimeSettings::fewest_distinct_times * data.slack &&
+            *next < end - TimeSettings::fewest_distinct_times * data.slack)
+          stepper.advance_to(*next, n_parts);
+      stepper.advance_to(end, n_parts);
+    }
+
+    std::optional<Repetition> repeat(TimeLevels           &shared,
+                                     const Course         &course,
+                                     const RepetitionPlan &plan,
+                                     const unsigned int    n_parts)
     {
       TimeStepper stepper(shared, plan.level);
-      for (const double t : times)
+      Repetition  result;
+      for (std::size_t n = 1; n <= course.times.size(); ++n)
         {
-          stepper.advance_to(t, n_parts);
+          const double t = course.times[n - 1];
+          take_divided_step(stepper, shared.data, t, n_parts);
           if (stepper.has_failed() || shared.observer.is_stopped())
             return std::nullopt;
+          if (std::binary_search(course.readings.begin(), course.readings.end(),
+                                 n))
+            result.values.push_back(values_of(
+              shared.functionals, stepper.stages.back(), shared.instant.now()));
 
           // The repetitions cost 1, 2 and 4 runs.
           shared.observer.stepped_on_trial(
-            "checking steps",
-            (n_parts * (1 + t / times.back()) - 1) / (2 * plan.most_parts - 1));
+            "checking steps", (n_parts * (1 + t / course.times.back()) - 1) /
+                                (2 * plan.most_parts - 1));
         }
-      return Repetition{stepper.solution().copy(),
-                        values_of(shared.functionals, stepper.stages.back(),
-                                  shared.instant.now().equation)};
+      result.u = stepper.solution().copy();
+      return result;
+    }
+
+    std::optional<TimeError> measure(TimeLevels           &shared,
+                                     const Course         &course,
+                                     const RepetitionPlan &plan,
+                                     const unsigned int    finest)
+    {
+      std::vector<Repetition> repetitions;
+      for (unsigned int n_parts = 1; n_parts <= plan.most_parts; n_parts *= 2)
+        if (std::optional<Repetition> repetition =
+              repeat(shared, course, plan, n_parts))
+          repetitions.push_back(std::move(*repetition));
+        else
+          return std::nullopt;
+
+      // Each halving changes the result by 2^-order of the change before. So
+      // the error is what the earlier halvings showed, and this multiple of
+      // what the last did.
+      const double all_later =
+        1 / (1 - std::exp2(-1. * shared.settings.order()));
+      const Repetition &first  = repetitions.front();
+      const Repetition &before = repetitions[repetitions.size() - 2];
+      TimeError         error{{}, plan.level, std::move(repetitions.back().u)};
+      error.correction.assign([all_later, u = error.correction.data(),
+                               u_before = before.u.data(),
+                               u_first  = first.u.data()](const long i) {
+        return u_before[i] - u_first[i] + all_later * (u[i] - u_before[i]);
+      });
+
+      for (std::size_t r = 0; r < course.readings.size(); ++r)
+        {
+          std::vector<StepError> &errors = error.of_quantities.emplace_back();
+          for (std::size_t f = 0; f < shared.functionals.size(); ++f)
+            {
+              std::vector<double> values(repetitions.size());
+              for (std::size_t n = 0; n < values.size(); ++n)
+                values[n] = repetitions[n].values[r][f];
+              errors.push_back(step_error(values, shared.settings.order(),
+                                          plan.level < finest));
+            }
+        }
+      return error;
     }
   } // namespace
 
@@ -80,76 +147,18 @@ namespace excmg
     return result;
   }
 
-  std::optional<TimeError> measure_time_error(TimeLevels                &shared,
-                                              const TimeStepper         &run,
-                                              const std::vector<double> &times)
+  std::optional<TimeError> measure_time_error(TimeLevels        &shared,
+                                              const TimeStepper &run,
+                                              const Course      &course)
   {
-    const RepetitionPlan    plan = plan_repetitions(shared, run, times.size());
-    std::vector<Repetition> repetitions;
-    for (unsigned int n_parts = 1; n_parts <= plan.most_parts; n_parts *= 2)
-      if (std::optional<Repetition> repetition =
-            repeat(shared, times, plan, n_parts))
-        repetitions.push_back(std::move(*repetition));
-      else
-        return std::nullopt;
+    const Stage             &finest = run.stages.back();
+    const RepetitionPlan     plan   = plan_repetitions(shared, finest, course);
+    std::optional<TimeError> error =
+      measure(shared, course, plan, finest.number);
 
-    // Each halving changes the result by 2^-order of the change before. So the
-    // error is what the earlier halvings showed, and this multiple of what the
-    // last did.
-    const double all_later = 1 / (1 - std::exp2(-1. * shared.settings.order()));
-    const Repetition &first  = repetitions.front();
-    const Repetition &before = repetitions[repetitions.size() - 2];
-    Repetition       &last   = repetitions.back();
-
-    TimeError error{{}, plan.level, std::move(last.u)};
-    error.correction.assign([all_later, u = error.correction.data(),
-                             u_before = before.u.data(),
-                             u_first  = first.u.data()](const long i) {
-      return u_before[i] - u_first[i] + all_later * (u[i] - u_before[i]);
-    });
-    for (std::size_t f = 0; f < first.values.size(); ++f)
-      {
-        // The part that is extrapolated counts twice in the bar.
-        const double seen = before.values[f] - first.values[f];
-        const double extrapolated =
-          all_later * (last.values[f] - before.values[f]);
-        error.of_quantities.push_back(
-          {seen + extrapolated, std::abs(seen) + 2 * std::abs(extrapolated)});
-      }
-    return error;
-  }
-
-  const SystemMatrix &IterationError::long_step_matrix(const Stage &stage)
-  {
-    return long_step_matrices
-      .try_emplace(stage.number, stage.level, now.equation.linearized(),
-                   &stage.u, 1 / run.time())
-      .first->second;
-  }
-
-  // The residuals of all steps act like a source. One step of backward Euler
-  // that is as long as the run tells what their mean has added up to.
-  Vector IterationError::on_level(const unsigned int level)
-  {
-    const Stage                &stage   = run.stages.at(level);
-    const TimeStepper::History &history = run.histories.at(level);
-    Vector error = algebraic_error(stage, now.solver, history.outcome.residual);
-    try
-      {
-        error.add(
-          1 / run.time(),
-          algebraic_error(stage, now.solver, history.residual_integral,
-                          [&](const Stage &solved) -> const SystemMatrix & {
-                            return long_step_matrix(solved);
-                          }));
-      }
-    catch (const NotPositiveDefinite &)
-      {
-        // u grows, so no step can be that long, and nothing damps the errors.
-        error.add(
-          history.storage.weight,
-          algebraic_error(stage, now.solver, history.residual_integral));
-      }
+    // With shorter steps, a coarser level may have no solution.
+    if (!error && plan.level < finest.number && !shared.observer.is_stopped())
+      return measure(shared, course, {finest.number, 2}, finest.number);
     return error;
   }
 } // namespace excmg

@@ -38,10 +38,6 @@ namespace excmg
     constexpr double length_margin = 1.001;
     constexpr double count_margin  = 1e-6;
 
-    /// A step must span so many times that the data can tell apart, since it
-    /// may be taken in halves of four parts each.
-    constexpr double fewest_distinct_times = 16;
-
     /// The longest share of the time since a switch that its start-up step may
     /// have. Its error fades as the square of that share, from about a tenth of
     /// the range.
@@ -77,11 +73,11 @@ namespace excmg
         : shared(shared)
         , allowance(allowance)
         , order(shared.settings.order())
-        , tiniest_step(fewest_distinct_times * shared.data.slack)
-        , accepted(shared, shared.cheap_level())
-        , whole(shared, shared.cheap_level())
-        , halves(shared, shared.cheap_level())
-        , always_halves(shared, shared.cheap_level())
+        , tiniest_step(TimeSettings::fewest_distinct_times * shared.data.slack)
+        , accepted(shared, shared.planning_level)
+        , whole(shared, shared.planning_level)
+        , halves(shared, shared.planning_level)
+        , always_halves(shared, shared.planning_level)
         , next_length(shared.settings.end / first_steps_guess)
       {
       }
@@ -237,6 +233,12 @@ namespace excmg
             shared.observer.stepped_on_trial("choosing steps",
                                              end / shared.settings.end);
             note_range();
+            if (std::max(greatest, -least) > TimeSettings::largest_u)
+              {
+                plan.shortfall =
+                  fmt::format("At t = {:g}, {}.", end, overflow_shortfall());
+                return plan;
+              }
             always_halves.advance_to(end, 2);
             if (end >= faded || end == stop)
               plan.global_error =

@@ -1,4 +1,5 @@
 #include <excmg/base/errors.h>
+#include <excmg/formula/calculus.h>
 #include <excmg/problem/analysis/data_history.h>
 #include <excmg/problem/analysis/time_dependence.h>
 
@@ -105,10 +106,9 @@ namespace excmg
       }
 
     landmarks = find_landmarks(varying, problem.time->end);
-    std::set<const void *> seen;
     for (const auto &[field, points] : fields)
       if (points.size() > 0)
-        add_signals(field.formula, field, points, seen);
+        add_signals(field, points);
   }
 
   std::vector<double> DataHistory::Signal::at(const double t)
@@ -119,34 +119,36 @@ namespace excmg
   }
 
   // Each term counts by itself, so that a small pulse shows on a large swing.
-  void DataHistory::add_signals(const Formula          &formula,
-                                const Field            &field,
-                                const Points           &points,
-                                std::set<const void *> &seen)
+  void DataHistory::add_signals(const Field &field, const Points &points)
   {
-    const Operation operation = formula.operation();
-    const bool      is_condition =
-      operation >= Operation::less && operation != Operation::select;
-    if (!formula.depends_on(variable::t) || operation == Operation::variable ||
-        (is_condition && formula.variables().size() == 1) ||
-        !seen.insert(formula.identity()).second)
-      return;
+    for_each_part(field.formula, [&](const Formula &part, const Formula &gate) {
+      const Operation operation = part.operation();
+      const bool      is_condition =
+        operation >= Operation::less && operation != Operation::select;
+      if (!part.depends_on(variable::t) || operation == Operation::variable ||
+          (is_condition && part.variables().size() == 1))
+        return false;
+      if (operation == Operation::negate || operation == Operation::add ||
+          operation == Operation::subtract ||
+          operation == Operation::multiply || operation == Operation::select ||
+          (operation == Operation::divide &&
+           !part.operands()[1].depends_on(variable::t)))
+        return true;
 
-    if (operation == Operation::negate || operation == Operation::add ||
-        operation == Operation::subtract || operation == Operation::multiply ||
-        operation == Operation::select ||
-        (operation == Operation::divide &&
-         !formula.operands()[1].depends_on(variable::t)))
-      {
-        for (const Formula &operand : formula.operands())
-          add_signals(operand, field, points, seen);
-        return;
-      }
+      // While a term is not in force, it has no value to bend.
+      add_signal(select(gate, part, NAN), field, points);
+      return false;
+    });
+  }
 
-    signals.push_back({Sampler(domain, {formula}), {}, field.origin(), {}});
+  void DataHistory::add_signal(const Formula &term,
+                               const Field   &field,
+                               const Points  &points)
+  {
+    signals.push_back({Sampler(domain, {term}), {}, field.origin(), {}});
     Signal           &signal = signals.back();
     const std::size_t n =
-      formula.variables().size() == 1 ?
+      term.variables().size() == 1 ?
         1 :
         std::clamp<std::size_t>(most_values / landmarks.samples.size(), 1,
                                 points.size());

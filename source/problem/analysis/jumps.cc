@@ -1,114 +1,405 @@
+#include <excmg/formula/calculus.h>
+#include <excmg/problem/analysis/crossings.h>
 #include <excmg/problem/analysis/jumps.h>
+#include <excmg/problem/analysis/landmarks.h>
 #include <excmg/problem/sampler.h>
 
+#include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace excmg
 {
   namespace
   {
-    /// Adds the parts of a field that are piecewise constant in space.
-    void add_switches(const Formula          &formula,
-                      const Field            &field,
-                      const Domain           &domain,
-                      std::set<const void *> &seen,
-                      std::vector<Field>     &switches)
+    /// The widest gap between Gauss points, as a share of a cell.
+    constexpr double gauss_gap = gauss_points[1] - gauss_points[0];
+
+    /// A layer matters if the field in it differs by more than twofold. A
+    /// fainter one errs by no more than its share of the cells.
+    constexpr double marked_height = 0.5;
+
+    /// Below this share of the field, a switch makes a kink.
+    constexpr double least_height = 1e-9;
+
+    /// A peak exp(g) reaches as far as g is above this, where a seventh of it
+    /// is left.
+    constexpr double foot_of_peak = -2;
+
+    /// The search for one switch ends with so many samples, or after so many
+    /// evaluations, which take a fraction of a second.
+    constexpr std::size_t most_samples     = 24;
+    constexpr std::size_t most_evaluations = 1000000;
+
+    /// A layer of more coarse cells than this counts as that thick.
+    constexpr double thickest = 256;
+
+    /// Past this level, any plane is within a sliver of the cells' own.
+    constexpr unsigned int deepest_alignment = 12;
+
+    /// Some times in each kind of stretch between the switches of a field.
+    std::vector<double> telling_times(const Field   &field,
+                                      const Problem &problem)
     {
-      if (!seen.insert(formula.identity()).second)
-        return;
-      const Operation operation = formula.operation();
-      const bool      steps =
-        operation == Operation::less || operation == Operation::less_equal ||
-        operation == Operation::floor || operation == Operation::ceil;
-      const bool is_data = operation == Operation::variable &&
-                           formula.value() >= variable::first_data;
-      if ((steps || is_data) && !formula.depends_on(variable::u) &&
-          domain.level_of_constancy(formula) != 0U)
-        switches.push_back(field.with(formula));
-      for (const Formula &operand : formula.operands())
-        add_switches(operand, field, domain, seen, switches);
+      if (!field.formula.depends_on(variable::t))
+        return {0};
+
+      // Multiples of the golden section meet no round period.
+      constexpr std::size_t n_times        = 12;
+      constexpr double      golden_section = 0.6180339887;
+      const double          end            = problem.time->end;
+      std::vector<double>   ends = find_landmarks({field}, end).switches;
+      ends.insert(ends.begin(), 0);
+      ends.push_back(end);
+      std::vector<double> times;
+      for (std::size_t n = 1; n <= n_times; ++n)
+        times.push_back(end *
+                        std::fmod(static_cast<double>(n) * golden_section, 1.));
+      for (std::size_t n = 1; n < ends.size() && n <= 2 * n_times; ++n)
+        times.push_back(ends[n - 1] + golden_section * (ends[n] - ends[n - 1]));
+      return times;
     }
 
-    /// Adds points just inside the corners of a cell's descendants, and their
-    /// centres. Simplices and stretched cells are taken whole.
-    void add_points(const Domain      &domain,
-                    const std::int64_t number,
-                    const std::int64_t n_parts,
-                    Points            &points)
+    /// Whether a point can be reached from a cell through its own material. The
+    /// cell moves along.
+    bool walk_to(const Point &point, std::int64_t &cell, const Domain &domain)
     {
-      // A jump on a face, written with six digits, must not count as inside.
-      constexpr double           inset   = 1e-5;
-      const Cell                 cell    = domain.mesh().cell(number);
+      const CoarseMesh &mesh = domain.mesh();
+      for (int n_steps = 0; n_steps < 4 * thickest; ++n_steps)
+        {
+          const Cell  whole     = mesh.cell(cell);
+          const Point reference = whole.shape.unmap(mesh.corners(whole), point);
+          unsigned int exit     = 0;
+          for (unsigned int face = 1; face < whole.shape.n_faces(); ++face)
+            if (whole.shape.height_above(face, reference) <
+                whole.shape.height_above(exit, reference))
+              exit = face;
+          if (!(whole.shape.height_above(exit, reference) < -CoarseMesh::slack))
+            break;
+          const std::optional<Face> next = mesh.neighbor({cell, exit});
+          if (!next || domain.material(next->cell) != domain.material(cell))
+            return false;
+          cell = next->cell;
+        }
+      return true;
+    }
+
+    /// How far the material reaches from a crossing, in multiples of a
+    /// direction, to within a fifth.
+    double reach_of_material(const Crossing &crossing,
+                             const Point    &direction,
+                             const Domain   &domain)
+    {
+      constexpr double growth = 1.2;
+      std::int64_t     cell   = crossing.cell;
+      double           reach  = Crossing::sliver;
+      while (reach < thickest &&
+             walk_to(moved(crossing.sides[0], growth * reach, direction), cell,
+                     domain))
+        reach *= growth;
+      return reach;
+    }
+
+    std::optional<unsigned int> level_of_alignment(const Crossing &crossing,
+                                                   const Domain   &domain)
+    {
+      const Cell                 cell    = domain.mesh().cell(crossing.cell);
       const std::array<Point, 8> corners = domain.mesh().corners(cell);
-      const double               middle =
-        cell.shape.simplex ? 1. / cell.shape.n_vertices() : 0.5;
-      Index n = {1, 1, 1};
-      for (unsigned int d = 0; d < domain.dim() && !cell.shape.simplex; ++d)
-        n[d] = domain.box() != nullptr && domain.box()->axis(d).is_stretched() ?
-                 1 :
-                 n_parts;
-      for (std::int64_t part = 0; part < product(n); ++part)
-        for (unsigned int v = 0; v <= cell.shape.n_vertices(); ++v)
+      const Point here  = cell.shape.unmap(corners, crossing.sides[0]);
+      const Point ahead = cell.shape.unmap(
+        corners, moved(crossing.sides[0], gauss_gap, crossing.direction));
+
+      // That it lies on a plane of the level could be chance, unless the plane
+      // runs across the direction.
+      for (unsigned int level = 1; level <= deepest_alignment; ++level)
+        for (unsigned int face = 0; face < cell.shape.n_faces(); ++face)
           {
-            Point reference = cell.shape.vertex(v);
-            for (unsigned int d = 0; d < domain.dim(); ++d)
-              reference[d] =
-                (static_cast<double>(unflatten(part, n)[d]) +
-                 (v < cell.shape.n_vertices() ?
-                    reference[d] + inset * (middle - reference[d]) :
-                    middle)) /
-                static_cast<double>(n[d]);
-            points.add(cell.shape.map(corners, reference), number);
+            const double height = cell.shape.height_above(face, here);
+            const double planes = std::ldexp(height, static_cast<int>(level));
+            const bool   is_stretched =
+              domain.box() != nullptr &&
+              domain.box()->axis(face / 2).is_stretched();
+            if (!is_stretched &&
+                std::abs(cell.shape.height_above(face, ahead) - height) >
+                  gauss_gap / 2 &&
+                std::abs(planes - std::round(planes)) < 10 * Crossing::sliver)
+              return level;
           }
+      return std::nullopt;
+    }
+
+    enum class Kind
+    {
+      /// Its jumps count against its size.
+      coefficient,
+
+      /// A constant in it is no size: a flux with its ambient value, or an
+      /// initial value.
+      offset,
+
+      /// The same, and the nodes on the rim have it, so that no layer there is
+      /// missed.
+      fixed_value,
+      peak
+    };
+
+    /// Finds the jumps of one field.
+    class JumpSearch
+    {
+    public:
+      /// Without a @p boundary, it is a field of the cells.
+      JumpSearch(const Problem                    &problem,
+                 const Field                      &field,
+                 const Kind                        kind,
+                 const std::optional<unsigned int> boundary,
+                 std::vector<double>               times)
+        : domain(problem.domain)
+        , field(field)
+        , kind(kind)
+        , times(std::move(times))
+        , switches(switches_of(field.formula, domain))
+        , values(domain, {field})
+        , any_switch(domain, sum_of_switches())
+      {
+        for (const BoundaryFace &face : domain.faces)
+          if (face.boundary == boundary)
+            faces.push_back(face.face);
+        is_on_faces = boundary.has_value();
+      }
+
+      void add_to(std::vector<Jump> &jumps)
+      {
+        for (const Switch &each : switches)
+          {
+            Jump jump{"", {}, kind == Kind::peak, {}, 0};
+            if (is_on_faces)
+              search(each, faces, jump);
+            else
+              search(each, live_suspects(each), jump);
+            if (!jump.samples.empty())
+              jumps.push_back(std::move(jump));
+          }
+      }
+
+    private:
+      /// With weights such that no two changes cancel.
+      Formula sum_of_switches() const
+      {
+        Formula sum;
+        for (std::size_t s = 0; s < switches.size(); ++s)
+          sum =
+            sum + std::sqrt(M_PI + static_cast<double>(s)) * switches[s].own;
+        return sum;
+      }
+
+      std::vector<std::int64_t> live_suspects(const Switch &each) const
+      {
+        std::vector<std::int64_t> cells =
+          Staircase(domain, each.own).suspect_cells();
+        cells.erase(std::remove_if(cells.begin(), cells.end(),
+                                   [&](const std::int64_t cell) {
+                                     return !domain.is_live(cell);
+                                   }),
+                    cells.end());
+        return cells;
+      }
+
+      template <typename Place>
+      void
+      search(const Switch &each, const std::vector<Place> &places, Jump &jump)
+      {
+        // A large prime stride visits all places, and spreads the first ones.
+        constexpr std::size_t stride = 2654435761;
+        Staircase             in_force(domain, each.in_force);
+        const bool            moves = each.in_force.depends_on(variable::t);
+        for (std::size_t p = 0;
+             p < places.size() && jump.samples.size() < most_samples &&
+             in_force.n_evaluations < most_evaluations;
+             ++p)
+          {
+            std::optional<Crossing> crossing;
+            for (std::size_t n = 0; n < times.size(); ++n)
+              {
+                in_force.set_time(times[n]);
+                if (moves || n == 0)
+                  crossing =
+                    in_force.crossing_in(places[p * stride % places.size()]);
+                if (crossing && add_sample(*crossing, times[n], jump))
+                  break;
+              }
+          }
+      }
+
+      /// Returns whether the field jumps there.
+      bool add_sample(const Crossing &crossing, const double t, Jump &jump)
+      {
+        values.set_time(t);
+        any_switch.set_time(t);
+        const double height =
+          height_between(crossing.sides[0], crossing.sides[1], crossing);
+        if (height == 0)
+          return false;
+
+        if (jump.samples.empty())
+          {
+            jump.origin   = field.origin(domain.material(crossing.cell));
+            jump.position = crossing.sides[0];
+          }
+        jump.samples.push_back(
+          {std::min(thickness(crossing, 1), thickness(crossing, -1)),
+           kind == Kind::coefficient ? height : 1});
+        const std::optional<unsigned int> aligned =
+          level_of_alignment(crossing, domain);
+        jump.aligned_from = aligned && jump.aligned_from ?
+                              std::max(aligned, jump.aligned_from) :
+                              std::nullopt;
+        return true;
+      }
+
+      /// The jump between two points next to each other, or 0. At a kink where
+      /// the field is zero, only points further off tell its size.
+      double
+      height_between(const Point &a, const Point &b, const Crossing &crossing)
+      {
+        constexpr double further = 1e-3;
+        double           height  = 0;
+
+        // u is not known yet, so these stand for small, mean and large values
+        // of it.
+        for (const double u : {0.3, -2., 300.})
+          {
+            Points points;
+            for (const Point &point :
+                 {a, b, moved(a, further, crossing.direction),
+                  moved(a, -further, crossing.direction)})
+              points.add(point, crossing.cell, u);
+            values.sample_unchecked(points);
+            const double *f    = values[0];
+            const double  step = std::abs(f[1] - f[0]);
+            const double  size = std::max(std::abs(f[0]), std::abs(f[1]));
+            if (step > least_height * size &&
+                step > further * std::min(std::abs(f[2] - f[3]),
+                                          std::abs(f[2] - f[0]) +
+                                            std::abs(f[3] - f[0])))
+              height = std::max(height, std::min(step / size, 1.));
+          }
+        return height;
+      }
+
+      double thickness(const Crossing &crossing, const double sign)
+      {
+        const Point direction = moved({}, sign, crossing.direction);
+        const auto  at        = [&](const double s) {
+          return moved(crossing.sides[0], s, direction);
+        };
+        double result = kind < Kind::fixed_value ?
+                          reach_of_material(crossing, direction, domain) :
+                          thickest;
+
+        // The search starts past the crossing itself, and its round-off.
+        constexpr double start = Crossing::sliver / 100;
+        find_steps(
+          [&](const double a, const double b) {
+            return any_switch.between(at(a), at(b), crossing.cell);
+          },
+          start, result, start * start,
+          [&](const double before, const double after) {
+            const bool jumps =
+              height_between(at(before), at(after), crossing) > 0;
+            result = jumps ? after : result;
+            return !jumps;
+          });
+        return result;
+      }
+
+      const Domain             &domain;
+      const Field               field;
+      const Kind                kind;
+      const std::vector<double> times;
+      const std::vector<Switch> switches;
+      Sampler                   values;
+      Staircase                 any_switch;
+      bool                      is_on_faces;
+      std::vector<Face>         faces;
+    };
+
+    /// Fields that are 1 on each peak of a field, and 0 off it.
+    std::vector<Field> peaks_of(const Field &field)
+    {
+      std::vector<Field> peaks;
+      for_each_part(field.formula, [&](const Formula &part,
+                                       const Formula &gate) {
+        if (part.operation() == Operation::exp && *part.variables().begin() < 3)
+          peaks.push_back(field.with(select(
+            gate,
+            {Operation::less,
+             {foot_of_peak, substitute(part.operands()[0], variable::u, 0)}},
+            0)));
+        return true;
+      });
+      return peaks;
     }
   } // namespace
 
-  std::optional<Jump> find_jump_inside_cells(const Problem &problem,
-                                             unsigned int   level)
+  bool Jump::is_missed_on(const unsigned int level) const
   {
-    const Domain      &domain = problem.domain;
-    std::vector<Field> fields = problem.equation.coefficients();
-    fields.push_back(problem.equation.source);
-    if (problem.time)
-      fields.insert(fields.end(),
-                    {problem.equation.capacity, problem.time->initial_value});
-    std::vector<Field>     switches;
-    std::set<const void *> seen;
-    for (const Field &field : fields)
-      add_switches(field.formula, field, domain, seen, switches);
-
-    // What lies on the planes of a level lies on those of all finer ones.
-    const auto is_resolved = [&](const Field &field) {
-      return domain.level_of_constancy(field.formula).value_or(level + 1) <=
-             level;
+    const auto is_thin = [&](const Sample &sample) {
+      return sample.height > marked_height &&
+             std::ldexp(sample.thickness, static_cast<int>(level)) < gauss_gap;
     };
-    switches.erase(
-      std::remove_if(switches.begin(), switches.end(), is_resolved),
-      switches.end());
-    // This keeps the search to a fraction of a second.
-    constexpr double most_nodes = 100000;
-    while (level > 0 && domain.n_nodes(level) > most_nodes)
-      --level;
+    const auto n_thin = static_cast<std::size_t>(
+      std::count_if(samples.begin(), samples.end(), is_thin));
+    return 2 * n_thin > samples.size();
+  }
 
-    Sampler sampler(domain, switches);
-    Points  points;
-    for (std::int64_t cell = 0;
-         cell < domain.mesh().n_cells() && !switches.empty(); ++cell)
-      if (domain.is_live(cell))
+  double Jump::share_on(const unsigned int level) const
+  {
+    double sum = 0;
+    for (const Sample &sample : samples)
+      sum +=
+        sample.height /
+        std::max(std::ldexp(sample.thickness, static_cast<int>(level)), 1.);
+    return sum / static_cast<double>(samples.size());
+  }
+
+  std::vector<Jump> find_jumps(const Problem &problem)
+  {
+    std::vector<Jump>    jumps;
+    std::vector<Formula> searched;
+    const auto           add = [&](const Field &field, const Kind kind,
+                         const std::optional<unsigned int> boundary =
+                           std::nullopt) {
+      const std::vector<Field> peaks = peaks_of(field);
+      if ((peaks.empty() &&
+           switches_of(field.formula, problem.domain).empty()) ||
+          (!boundary && std::find(searched.begin(), searched.end(),
+                                            field.formula) != searched.end()))
+        return;
+      if (!boundary)
+        searched.push_back(field.formula);
+      const std::vector<double> times = telling_times(field, problem);
+      JumpSearch(problem, field, kind, boundary, times).add_to(jumps);
+      for (const Field &peak : peaks)
+        JumpSearch(problem, peak, Kind::peak, boundary, times).add_to(jumps);
+    };
+
+    const Equation &equation = problem.equation;
+    for (const Field &field : equation.coefficients())
+      add(field, Kind::coefficient);
+    add(equation.source, Kind::coefficient);
+    for (unsigned int b = 0; b < equation.boundaries.size(); ++b)
+      if (const Boundary &boundary = equation.boundaries[b]; boundary.value)
+        add(*boundary.value, Kind::fixed_value, b);
+      else
         {
-          points.clear();
-          add_points(domain, cell, std::int64_t(1) << level, points);
-          sampler.sample_unchecked(points);
-          const std::size_t per_part =
-            domain.mesh().cell(cell).shape.n_vertices() + 1;
-          for (unsigned int s = 0; s < switches.size(); ++s)
-            for (std::size_t i = 0; i < points.size(); ++i)
-              if (std::abs(sampler[s][i] -
-                           sampler[s][i / per_part * per_part]) > 0)
-                return Jump{
-                  switches[s].origin(domain.material(cell)),
-                  points.positions[(i / per_part + 1) * per_part - 1]};
+          add(boundary.transfer, Kind::coefficient, b);
+          add(boundary.flux, Kind::offset, b);
         }
-    return std::nullopt;
+    if (problem.time)
+      {
+        add(equation.capacity, Kind::coefficient);
+        add(problem.time->initial_value, Kind::offset);
+      }
+    return jumps;
   }
 } // namespace excmg

@@ -1,5 +1,5 @@
 #include <excmg/base/errors.h>
-#include <excmg/formula/evaluator.h>
+#include <excmg/formula/intervals.h>
 #include <excmg/problem/analysis/landmarks.h>
 
 #include <algorithm>
@@ -23,52 +23,28 @@ namespace excmg
       into.erase(std::unique(into.begin(), into.end()), into.end());
     }
 
-    /// A piecewise constant formula in t.
-    class Staircase
+    /// The times on both sides of each step of a piecewise constant formula in
+    /// t.
+    std::vector<double> steps_of(const Formula             &staircase,
+                                 const std::vector<double> &samples)
     {
-    public:
-      Staircase(const Formula &formula, const double gap)
-        : evaluator({formula})
-        , gap(gap)
-      {
-      }
+      IntervalEvaluator evaluator(staircase);
+      const auto        bounds = [&](const double begin, const double end) {
+        evaluator.set(variable::t, {begin, end});
+        return evaluator.evaluate();
+      };
 
-      /// The times on both sides of each of its steps that the samples show.
-      std::vector<double> steps(const std::vector<double> &samples)
-      {
-        evaluator.resize(samples.size());
-        std::copy(samples.begin(), samples.end(),
-                  evaluator.set_row(variable::t));
-        evaluator.evaluate();
-        const std::vector<double> values(evaluator.result(0),
-                                         evaluator.result(0) + samples.size());
-        evaluator.resize(1);
-        for (std::size_t i = 0; i + 1 < samples.size(); ++i)
-          bisect({samples[i], samples[i + 1]}, {values[i], values[i + 1]});
-        return found;
-      }
-
-    private:
-      void bisect(const std::array<double, 2> &times,
-                  const std::array<double, 2> &values)
-      {
-        if (!(std::abs(values[1] - values[0]) > 0) ||
-            found.size() > most_samples)
-          return;
-        if (times[1] - times[0] <= gap)
-          return void(found.insert(found.end(), times.begin(), times.end()));
-        const double middle = (times[0] + times[1]) / 2;
-        evaluator.set(variable::t, middle);
-        evaluator.evaluate();
-        const double value = *evaluator.result(0);
-        bisect({times[0], middle}, {values[0], value});
-        bisect({middle, times[1]}, {value, values[1]});
-      }
-
-      Evaluator           evaluator;
-      double              gap;
-      std::vector<double> found;
-    };
+      std::vector<double> sides;
+      for (std::size_t i = 0;
+           i + 1 < samples.size() && sides.size() <= most_samples; ++i)
+        find_steps(bounds, samples[i], samples[i + 1],
+                   Landmarks::resolution * samples.back(),
+                   [&](const double before, const double after) {
+                     sides.insert(sides.end(), {before, after});
+                     return sides.size() <= most_samples;
+                   });
+      return sides;
+    }
 
     /// A staircase that steps where a formula's last operation jumps or kinks.
     std::optional<Formula> switch_of(const Formula &formula)
@@ -100,8 +76,8 @@ namespace excmg
                formula.operands()[1].is_constant()));
     }
 
-    /// Operands come first, so that |t - 5| < 1e-9 is seen at the zero of t
-    /// - 5.
+    /// Operands come first, so that the bounds of t - floor(t) never straddle a
+    /// jump.
     void scan(const Formula          &formula,
               const Field            &field,
               std::set<const void *> &seen,
@@ -118,9 +94,8 @@ namespace excmg
           (!jump && !has_telling_zeros(formula)))
         return;
       const std::vector<double> sides =
-        Staircase(jump.value_or(Formula(Operation::less, {formula, 0})),
-                  Landmarks::resolution * landmarks.samples.back())
-          .steps(landmarks.samples);
+        steps_of(jump.value_or(Formula(Operation::less, {formula, 0})),
+                 landmarks.samples);
       merge(landmarks.samples, sides);
       if (landmarks.samples.size() > most_samples)
         refuse(field.origin(),

@@ -35,9 +35,11 @@ namespace excmg
       {
         source.strength *= source.in_time.formula.value();
         source.in_time.formula = 1;
-        if (t > 0 && !std::isfinite(source.strength))
-          refuse(source.in_time.origin(), "it is not finite. Make it so, for "
-                                          "instance with if(condition, a, b).");
+        if (t > 0 && !(std::abs(source.strength) <= Field::largest))
+          refuse(source.in_time.origin(),
+                 "it is not finite, or above {:g}. Keep it below that, for "
+                 "instance with if(condition, a, b).",
+                 Field::largest);
       }
     return result;
   }

@@ -78,7 +78,7 @@ namespace excmg
 
   double Axis::position(const std::int64_t cell, const double fraction) const
   {
-    return evaluate(stretch, 0, unmoved[cell] + fraction * coarse_widths[cell]);
+    return evaluate(stretch, 0, unmoved_position(cell, fraction));
   }
 
   double Axis::fraction(const std::int64_t cell, const double x) const

@@ -134,6 +134,35 @@ namespace excmg
     return result;
   }
 
+  void Box::for_each_star(const CellFilter  &counts,
+                          const StarVisitor &visit) const
+  {
+    // Bit c of a vertex's pattern stands for the cell that has it as corner c.
+    std::vector<std::uint8_t> patterns(n_vertices());
+    for (std::int64_t number = 0; number < n_cells(); ++number)
+      if (counts(number))
+        {
+          const Cell whole = cell(number);
+          for (unsigned int c = 0; c < whole.shape.n_vertices(); ++c)
+            patterns[whole.vertices[c]] |= 1U << c;
+        }
+
+    std::bitset<256>          is_left_out;
+    std::vector<std::int64_t> cells;
+    for (std::int64_t vertex = 0; vertex < n_vertices(); ++vertex)
+      if (!is_left_out[patterns[vertex]])
+        {
+          const std::int64_t above =
+            flatten(unflatten(vertex, coarse_nodes), coarse_cells);
+          cells.clear();
+          for (unsigned int c = 0; c < 8; ++c)
+            if ((patterns[vertex] >> c & 1U) != 0)
+              cells.push_back(above -
+                              flatten(corner({0, 0, 0}, c), coarse_cells));
+          is_left_out[patterns[vertex]] = !visit(vertex, cells);
+        }
+  }
+
   std::optional<Location> Box::locate(const Point      &point,
                                       const CellFilter &eligible) const
   {
@@ -165,6 +194,18 @@ namespace excmg
           return Location{flatten(i, coarse_cells), reference};
       }
     return std::nullopt;
+  }
+
+  double Box::cells_between(const Location &from, const Location &to) const
+  {
+    const Index a        = unflatten(from.cell, coarse_cells);
+    const Index b        = unflatten(to.cell, coarse_cells);
+    double      furthest = 0;
+    for (unsigned int d = 0; d < n_axes; ++d)
+      furthest =
+        std::max(furthest, std::abs(static_cast<double>(b[d] - a[d]) +
+                                    to.reference[d] - from.reference[d]));
+    return furthest;
   }
 
   Location Box::on_level(const Location    &location,

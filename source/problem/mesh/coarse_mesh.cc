@@ -1,5 +1,8 @@
 #include <excmg/problem/mesh/coarse_mesh.h>
 
+#include <algorithm>
+#include <cmath>
+
 namespace excmg
 {
   namespace
@@ -33,6 +36,27 @@ namespace excmg
     std::vector<unsigned int> all   = {0, 1, 2, 3, 4, 5, 6, 7};
     all.resize(whole.shape.n_vertices());
     return mean(corners(whole), all);
+  }
+
+  // Cramer's rule gives the step in the coordinates of the first cell.
+  double CoarseMesh::cells_between(const Location &from,
+                                   const Location &to) const
+  {
+    const Cell  first  = cell(from.cell);
+    const Cell  second = cell(to.cell);
+    const Point start  = first.shape.map(corners(first), from.reference);
+    const Point end    = second.shape.map(corners(second), to.reference);
+    const std::array<Point, 3> edges =
+      first.shape.jacobian(corners(first), from.reference);
+    double furthest = 0;
+    for (unsigned int d = 0; d < dim(); ++d)
+      {
+        std::array<Point, 3> columns = edges;
+        columns[d] = {end[0] - start[0], end[1] - start[1], end[2] - start[2]};
+        furthest   = std::max(
+            furthest, std::abs(determinant(columns) / determinant(edges)));
+      }
+    return furthest;
   }
 
   Point CoarseMesh::center(const Face &face) const

@@ -3,27 +3,10 @@
 #include <excmg/problem/mesh/unstructured_mesh.h>
 
 #include <algorithm>
-#include <bitset>
 #include <cmath>
 
 namespace excmg
 {
-  namespace
-  {
-    template <typename Points>
-    std::pair<Point, Point> bounding_box(const Points     &points,
-                                         const std::size_t n)
-    {
-      std::pair<Point, Point> box = {points[0], points[0]};
-      for (std::size_t i = 1; i < n; ++i)
-        for (unsigned int d = 0; d < 3; ++d)
-          {
-            box.first[d]  = std::min(box.first[d], points[i][d]);
-            box.second[d] = std::max(box.second[d], points[i][d]);
-          }
-      return box;
-    }
-  } // namespace
 
   UnstructuredMesh::UnstructuredMesh(std::vector<Point> given_vertices,
                                      std::vector<Cell>  given_cells,
@@ -167,7 +150,7 @@ namespace excmg
             {
               entities.push_back({-1, -1, -1, numbers[a]});
               for (unsigned int b = 0; b < a && shape.dim > 1; ++b)
-                if (shape.simplex || std::bitset<3>(a ^ b).count() == 1)
+                if (shape.has_edge(a, b))
                   entities.push_back({-1, -1, std::min(numbers[a], numbers[b]),
                                       std::max(numbers[a], numbers[b])});
             }
@@ -184,6 +167,18 @@ namespace excmg
                 [std::min<std::size_t>(n_corners - 1, 2)];
       }
     return result;
+  }
+
+  void UnstructuredMesh::for_each_star(const CellFilter  &counts,
+                                       const StarVisitor &visit) const
+  {
+    std::vector<std::vector<std::int64_t>> stars(vertices.size());
+    for (std::int64_t c = n_cells(); c-- > 0;)
+      for (unsigned int v = 0; v < cells[c].shape.n_vertices() && counts(c);
+           ++v)
+        stars[cells[c].vertices[v]].push_back(c);
+    for (std::int64_t vertex = 0; vertex < n_vertices(); ++vertex)
+      visit(vertex, stars[vertex]);
   }
 
   std::optional<Location>

@@ -6,6 +6,8 @@
 
 #include <deal.II/distributed/tria_base.h>
 
+#include <map>
+
 namespace excmg::assembled
 {
   /// The live cells of a domain, in the form that deal.II builds a mesh from.
@@ -24,7 +26,10 @@ namespace excmg::assembled
     /// How many of a level's refinements are made outside deal.II.
     unsigned int n_splits(const unsigned int level) const
     {
-      return dim == 3 && has_simplices ? level : 0;
+      const bool has_pinched_edges = domain.pinches().n_extra_sides[1] > 0;
+      return dim == 3 && has_simplices ?
+               level :
+               std::min(level, has_pinched_edges ? 1U : 0U);
     }
 
     const Domain &domain;
@@ -46,7 +51,13 @@ namespace excmg::assembled
 
   private:
     std::vector<std::int64_t> live_cells(bool simplices) const;
-    void add(std::int64_t number, std::vector<int> &vertex_indices);
+    /// By the domain's vertex and the side of it.
+    using VertexIndices =
+      std::map<std::pair<std::int64_t, unsigned int>, unsigned int>;
+
+    void add(std::int64_t number, VertexIndices &vertex_indices);
+    std::vector<dealii::CellData<dim>> split(std::vector<Point> &points,
+                                             unsigned int n_splits) const;
     void create(dealii::Triangulation<dim> &triangulation,
                 unsigned int                n_splits) const;
     void stretch(dealii::Triangulation<dim> &triangulation,

@@ -25,8 +25,9 @@ namespace excmg::assembled
 
   /**
    * A cell of some level of a globally refined triangulation, and the way to
-   * its children. Usually that is deal.II's tree. A triangulation of tetrahedra
-   * holds only the finest cells, in the order of split_tetrahedra().
+   * its children. Usually that is deal.II's tree. Where the first refinements
+   * were made outside it, the triangulation starts from their cells, in the
+   * order of split_tetrahedra() or split_hexahedra().
    */
   template <int dim>
   class TreeCell
@@ -83,7 +84,7 @@ namespace excmg::assembled
       TreeCell result = *this;
       result.place    = (place << dim) + c;
       ++result.depth;
-      if (n_splits == 0)
+      if (depth >= n_splits)
         result.iterator = iterator->child(c);
       else
         {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <excmg/assembled/mesh/middles.h>
 #include <excmg/problem/mesh/shape.h>
 
 /**
@@ -28,7 +29,8 @@ namespace excmg::assembled
   void choose_diagonal(const std::vector<Point> &vertices, Tetrahedron &cell);
 
   /// Refines @p n_splits times. The children of cell i are 8 i to 8 i + 7.
-  void split_tetrahedra(std::vector<Point>       &vertices,
-                        std::vector<Tetrahedron> &cells,
-                        unsigned int              n_splits);
+  void split_tetrahedra(std::vector<Point>        &vertices,
+                        std::vector<Tetrahedron>  &cells,
+                        unsigned int               n_splits,
+                        const Middles::SideOfEdge &side_of);
 } // namespace excmg::assembled

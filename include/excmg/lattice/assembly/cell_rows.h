@@ -34,6 +34,11 @@ namespace excmg::lattice
       return lattice.grid().offset(j + (edge & 1U), k + (edge >> 1U));
     }
 
+    /// Where these cells have extra nodes on an edge, swaps their values in a
+    /// row with those of the lattice's nodes. Loops can then take it as any
+    /// other.
+    void swap_extra_nodes(unsigned int edge, double *row) const;
+
     /// The factor along axis @p d of an edge's shape function, on a line.
     double shape(unsigned int d, unsigned int edge, unsigned int line) const;
 
@@ -51,11 +56,14 @@ namespace excmg::lattice
     }
 
   private:
+    const double *u_on(unsigned int edge);
+
     const Lattice              &lattice;
     const Vector               *u;
     const std::array<double, 2> points;
     Sampler                     sampler;
     std::vector<double>         u_values;
+    std::vector<double>         u_row;
     std::int64_t                j = 0;
     std::int64_t                k = 0;
   };

@@ -42,8 +42,7 @@ namespace excmg::lattice
         {
           double value = 0;
           for (std::size_t c = 0; c < corners.size() && u != nullptr; ++c)
-            value +=
-              shapes[q][c] * (*u)[lattice.entry_of(corner(cell, corners[c]))];
+            value += shapes[q][c] * (*u)[lattice.entry_of(cell, corners[c])];
           list.add(lattice.position(cell, points[q]), lattice.coarse_cell(cell),
                    value);
         }

@@ -17,7 +17,7 @@ namespace excmg::lattice
                          const Equation &equation,
                          unsigned int    level);
 
-  /// That kernel, with the terms of the faces.
+  /// That kernel, with the terms of the faces and the pinches.
   std::unique_ptr<Kernel> make_kernel(const Lattice  &lattice,
                                       const Equation &equation,
                                       const Vector   *u);

@@ -90,18 +90,26 @@ namespace excmg::lattice
    * The layout of a block's nodes in a vector: row after row, each followed by
    * at least one zero. Rows that lie in voids or outside the block are not
    * stored. They read as the zeros in slot 0, so stencils need no edge cases.
+   *
+   * The extra nodes of a row's pinches follow in its tail, from the next cache
+   * line on. So they are owned, shared and exchanged with it.
    */
   class Grid
   {
   public:
     /// @p exists tells whether the row at (j, k) has a node of the domain.
     Grid(Block                                                  block,
-         const std::function<bool(std::int64_t, std::int64_t)> &exists);
+         const std::function<bool(std::int64_t, std::int64_t)> &exists,
+         long tail_length = 0);
 
     const Block  &block() const { return cells; }
     const Extent &axis(const unsigned int d) const { return cells.axes[d]; }
     long          nx() const { return axis(0).n_nodes; }
     std::size_t   stride() const { return layout->row_length; }
+
+    /// Where a row's tail starts, and the entries up to its end.
+    long tail() const { return line_end(nx() + 1); }
+    long width() const { return tail_length > 0 ? tail() + tail_length : nx(); }
 
     std::shared_ptr<const Space> space() const { return layout; }
     const std::vector<Row>      &rows() const { return stored_rows; }
@@ -184,6 +192,10 @@ namespace excmg::lattice
 
     RowRanges dead;
 
+    /// The entry of each extra node, and that of the lattice's node in the same
+    /// place.
+    std::vector<std::pair<std::size_t, std::size_t>> extra_nodes;
+
   private:
     /// Rows come in strips along z that are narrow enough for three of their
     /// planes to stay in the second-level cache.
@@ -195,6 +207,7 @@ namespace excmg::lattice
     }
 
     Block                      cells;
+    long                       tail_length;
     std::shared_ptr<Space>     layout;
     std::int64_t               table_width;
     std::vector<std::uint32_t> slots;

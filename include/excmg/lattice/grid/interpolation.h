@@ -2,8 +2,9 @@
 
 #include <excmg/lattice/grid/lattice.h>
 
-/// The transfers between two levels of the cascade. See Level. The coarse one
-/// may be whole on every rank while the fine one is cut.
+/// The transfers between two levels of the cascade, on the lattice's own nodes.
+/// See Level. The coarse one may be whole on every rank while the fine one is
+/// cut.
 namespace excmg::lattice
 {
   Vector interpolate(const Lattice &fine,
@@ -16,6 +17,16 @@ namespace excmg::lattice
                          const Vector &v,
                          Vector       &result);
 
-  Vector inject(const Grid &fine, const Grid &coarse, const Vector &v);
-  Vector restrict(const Grid &fine, const Grid &coarse, const Vector &v);
+  /// Changes a rank's terms of a coarse vector, before those of all ranks are
+  /// added.
+  using Amendment = std::function<void(Vector &coarse)>;
+
+  Vector inject(const Grid      &fine,
+                const Grid      &coarse,
+                const Vector    &v,
+                const Amendment &amend = nullptr);
+  Vector restrict(const Grid      &fine,
+                  const Grid      &coarse,
+                  const Vector    &v,
+                  const Amendment &amend = nullptr);
 } // namespace excmg::lattice

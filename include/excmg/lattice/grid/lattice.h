@@ -1,5 +1,6 @@
 #pragma once
 
+#include <excmg/lattice/grid/extra_nodes.h>
 #include <excmg/lattice/grid/grid.h>
 #include <excmg/problem/sampler.h>
 
@@ -38,11 +39,35 @@ namespace excmg::lattice
               coordinate(2, cell[2], fraction[2])};
     }
 
-    Index       node_of(std::size_t entry) const;
+    const ExtraNodes &extra_nodes() const { return extras; }
+
+    /// The place of an entry's node, and the corners that the node is of live
+    /// cells, as bits.
+    Index        node_of(std::size_t entry) const;
+    unsigned int corners_of(std::size_t entry) const;
+
+    /// One of the live cells that have an entry's node.
+    Index cell_of(std::size_t entry) const;
+
+    /// The entry of the lattice's own node, which at a pinch is that of side 0.
     std::size_t entry_of(const Index &node) const
     {
       return grid().offset(node[1], node[2]) + node[0];
     }
+
+    /// Where in its row a cell finds its corner @p c, and the entry of that.
+    long        column_of(const Index &cell, unsigned int c) const;
+    std::size_t entry_of(const Index &cell, const unsigned int c) const
+    {
+      const Index node = corner(cell, c);
+      return grid().offset(node[1], node[2]) +
+             (domain.pinches().any() ? column_of(cell, c) : node[0]);
+    }
+
+    /// The entry of a node as a cube of @p size cells from @p first on has it.
+    /// The cube lies in one coarse cell.
+    std::size_t
+    entry_in(const Index &first, std::int64_t size, const Index &node) const;
 
     std::int64_t coarse_cell(const Index &cell) const
     {
@@ -57,14 +82,12 @@ namespace excmg::lattice
       return live_coarse_rows[(j >> level) + coarse_cells[1] * (k >> level)];
     }
 
-    /// The cell that has a node as its corner @p c.
-    static Index cell_at(const Index &node, const unsigned int c)
-    {
-      return {node[0] - (c & 1U), node[1] - (c >> 1U & 1U),
-              node[2] - (c >> 2U & 1U)};
-    }
+    /// The boundary that a face of a cell lies on, if there is one.
+    std::optional<unsigned int> boundary_of(const Index &cell,
+                                            unsigned int face) const;
 
-    /// One of the live cells around a node, if there is any.
+    /// The live cell around a node that has the highest number, if there is
+    /// any.
     std::optional<Index> live_cell_at(const Index &node) const;
 
     /// The first coarse cell of each coarse row that touches a row of nodes.
@@ -91,10 +114,12 @@ namespace excmg::lattice
   private:
     std::pair<Index, Index> range_on(const Face &face, bool of_nodes) const;
     void                    find_live_nodes(Grid &grid);
+    void                    add_live_nodes(const Row &row);
 
     std::array<std::vector<double>, 3> planes;
     Index                              coarse_cells;
     std::vector<bool>                  live_coarse_rows;
+    ExtraNodes                         extras;
     std::shared_ptr<const Grid>        layout;
     RowRanges                          live_nodes;
   };

@@ -45,7 +45,18 @@ namespace excmg::lattice
                        double       *scratch) const = 0;
 
     /// The result may point into the scratch. Its rows are padded with zeros.
+    /// The sides of a pinch are joined in it.
     virtual Stencil stencil(const Row &row, double *scratch) const = 0;
+
+    /// Calls visit(i, entry, a) for each coupling a of the row's node i to an
+    /// entry that is not zero.
+    using CouplingVisitor = std::function<void(long, std::size_t, double)>;
+    virtual void for_each_coupling(const Row             &row,
+                                   double                *scratch,
+                                   const CouplingVisitor &visit) const;
+
+    /// A row of the diagonal of A.
+    virtual void diagonal(const Row &row, double *out, double *scratch) const;
 
     /// A row of a diagonal matrix B with A <= B: by default, Gershgorin's.
     virtual void bound(const Row &row, double *out, double *scratch) const;

@@ -11,26 +11,30 @@ namespace excmg
   class Assessment
   {
   public:
-    Assessment(const Problem &problem, Observer &observer);
+    /// In time, @p now is the same problem at the time of the levels.
+    Assessment(const Problem &problem, const Problem &now, Observer &observer);
 
-    /// Must come before the levels.
-    void look_for_jumps(unsigned int finest);
+    const ErrorBudget budget;
 
-    /// In time, so must this, with an entry for each functional. Without it
-    /// there are no bars.
-    void set_step_errors(std::vector<StepError> errors)
-    {
-      step_errors = std::move(errors);
-    }
+    /// In time, this comes before the levels: the range that u has had, and the
+    /// steps' error in each functional. Without those there are no bars.
+    void set_course(const std::array<double, 2> &range,
+                    std::vector<StepError>       errors);
 
-    /// Adds the row of the next stage. @p algebraic and @p from_steps would
-    /// correct its u for the iteration and for time steps, and may be empty.
+    /// Adds the row of the next stage. @p from_steps would correct its u for
+    /// time steps, and may be empty.
     LevelResult &add_level(const Stage   &stage,
                            const Outcome &outcome,
-                           Vector         algebraic,
+                           AlgebraicError algebraic,
                            const Vector  &from_steps = {});
 
+    /// Adds that of one that was too coarse to have a solution.
+    LevelResult &pass_over(const Stage &stage, const Outcome &outcome);
+
     bool meets_targets() const;
+
+    /// Whether they are met, or no finer level could meet them.
+    bool is_done_with_targets() const;
 
     /// Whether the time steps alone put a target out of reach.
     bool steps_miss_targets() const;
@@ -40,6 +44,7 @@ namespace excmg
 
     void fall_short(const std::string &text);
     void warn(const std::string &text);
+    void warn_of_jumps(unsigned int finest);
 
     /// Refuses sources that do not balance on a part with only Neumann
     /// conditions.
@@ -48,12 +53,10 @@ namespace excmg
     Results results;
 
   private:
-    void           read_quantities(SolvedLevel level);
-    SolutionScales scales() const
-    {
-      return {results.minimum, results.maximum, largest_flow};
-    }
-
+    LevelResult &add_row(const Stage &stage, const Outcome &outcome);
+    void         read_quantities(SolvedLevel &level, bool has_failed);
+    bool         has_hopeless_target() const;
+    void         report_imbalance();
     bool
          meets_targets(double                                         rms_error,
                        const std::function<double(const Quantity &)> &bar_of) const;
@@ -63,11 +66,12 @@ namespace excmg
     const Problem &problem;
     Observer      &observer;
 
-    std::optional<ErrorBudget>          budget;
-    std::vector<StepError>              step_errors;
-    Quantities                          quantities;
-    FieldError                          field_error;
-    std::vector<FloatingParts::Balance> balances;
-    double                              largest_flow = 0;
+    std::optional<std::array<double, 2>> range_in_time;
+    std::vector<StepError>               step_errors;
+    Quantities                           quantities;
+    FieldError                           field_error;
+    std::vector<FloatingParts::Balance>  balances;
+    SolutionScales                       scales;
+    bool                                 has_lost_digits = false;
   };
 } // namespace excmg

@@ -4,6 +4,24 @@
 
 namespace excmg
 {
+  /// What a level has changed in the whole field: in u, and in the fourth-order
+  /// solution. Zero where there are too few levels below.
+  struct FieldChanges
+  {
+    Norms of_u;
+    Norms of_fourth_order;
+  };
+
+  /// What keeps a quantity from having a bar, whatever its levels show.
+  struct Obstacle
+  {
+    std::string reason;
+    std::string cure;
+
+    /// Whether it stays on all finer levels.
+    bool is_lasting = false;
+  };
+
   /// A number of interest, as one level gives it.
   struct Reading
   {
@@ -16,6 +34,32 @@ namespace excmg
 
     /// A bound on what iteration and round-off have left in it.
     double noise = 0;
+
+    /// The part of the change from the level below that only the finer
+    /// interpolation has made.
+    double by_interpolation = 0;
+
+    FieldChanges            field    = {};
+    std::optional<Obstacle> obstacle = std::nullopt;
+
+    /// That of the stage.
+    double ramp_width = 0;
+  };
+
+  /// What is known beforehand of how the errors fall.
+  struct Roughness
+  {
+    /// If a field jumps inside cells: the change that moving it by a cell could
+    /// make.
+    std::optional<double> of_jumps;
+
+    /// Whether u is infinite at a point source, and whether one lies off the
+    /// nodes.
+    bool has_pole         = false;
+    bool has_loose_source = false;
+
+    /// The width of the time steps' error.
+    double of_steps = 0;
   };
 
   /// A quantity that has only its values.
@@ -23,9 +67,21 @@ namespace excmg
                        std::string                 reason);
 
   /// Extrapolates the readings of successive levels, coarsest first.
-  /// doc/accuracy.md explains the rules and measures how well they hold. If a
-  /// field jumps inside cells, no order that they seem to have is believed, and
-  /// @p jump_error is the change that moving it by a cell could make.
+  /// doc/accuracy.md explains the rules and measures how well they hold.
   Quantity error_bar(const std::vector<Reading> &readings,
-                     std::optional<double>       jump_error = std::nullopt);
+                     const Roughness            &roughness = {});
+
+  /// What the time steps have cost a quantity: what to add to it, and how far
+  /// that may be off.
+  struct StepError
+  {
+    double shift;
+    double width;
+  };
+
+  /// From a quantity's @p values with whole, halved and perhaps quartered steps
+  /// of a scheme of that order, which may be those of a coarser level.
+  StepError step_error(const std::vector<double> &values,
+                       unsigned int               order,
+                       bool                       is_of_coarser_level);
 } // namespace excmg

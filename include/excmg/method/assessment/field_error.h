@@ -1,5 +1,6 @@
 #pragma once
 
+#include <excmg/method/assessment/solved_level.h>
 #include <excmg/method/level/extrapolation.h>
 
 namespace excmg
@@ -9,18 +10,17 @@ namespace excmg
   class FieldError
   {
   public:
-    /// Fills in the estimates of the next level, which has them from 1 on.
-    /// @p correction is its fourth-order one, @p algebraic the rms error of the
-    /// iteration, and @p from_steps the correction for time steps, which may be
-    /// empty.
-    void add_level(const LevelSolution &level,
-                   const Vector        &correction,
-                   double               algebraic,
-                   const Vector        &from_steps,
-                   LevelResult         &result);
+    /// Fills in the estimates of the next level, if there is one below it.
+    /// @p correction is its fourth-order one, and @p from_steps the correction
+    /// for time steps, which may be empty.
+    void add_level(SolvedLevel  &level,
+                   const Vector &correction,
+                   const Vector &from_steps,
+                   LevelResult  &result);
 
     /// The order that the last three levels show, unless u has changed by no
-    /// more than round-off beside its @p magnitude.
+    /// more than the iteration, the steps, and round-off beside its @p
+    /// magnitude explain.
     std::optional<double> observed_order(double magnitude) const;
 
     /// The rms error that time steps have left on the last level.
@@ -31,5 +31,10 @@ namespace excmg
     std::vector<double> changes;
     std::vector<double> fourth_order_changes;
     double              rms_from_steps = 0;
+
+    /// The last level's algebraic error, and the least change that tells an
+    /// order beside that and the steps' error.
+    double last_algebraic = 0;
+    double blur           = 0;
   };
 } // namespace excmg

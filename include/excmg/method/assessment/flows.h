@@ -9,13 +9,22 @@ namespace excmg
   class Flows
   {
   public:
-    /// By boundary: the integral of (K grad u) . n, and a part of the integral
-    /// of its absolute value, namely that over Dirichlet faces.
-    struct Inflows
+    /// Through one boundary.
+    struct Inflow
     {
-      std::vector<double> net;
-      std::vector<double> gross_at_fixed_nodes;
+      /// The integral of (K grad u) . n.
+      double net = 0;
+
+      /// That of its absolute value. Over Neumann and Robin faces it is left to
+      /// balance().
+      std::optional<double> gross;
+
+      /// What the last digit of u is worth in it, and what iterating on would
+      /// change.
+      double round_off = 0;
+      double algebraic = 0;
     };
+    using Inflows = std::vector<Inflow>;
 
     /// The sum of all flows, and the largest of them. A flow with both signs
     /// counts as half the integral of its absolute value.
@@ -23,18 +32,24 @@ namespace excmg
     {
       double total   = 0;
       double largest = 0;
+
+      /// That of all inflows.
+      double round_off = 0;
     };
 
-    /// @p equation is the problem's own, and not its linearization.
-    Flows(const Stage &stage, const Equation &equation);
+    explicit Flows(const Stage &stage);
 
-    /// Those that the stage would have if its solution were @p u.
-    Inflows inflows(const Vector &u) const;
+    /// @p correction is what iterating on would add to u, and may be empty.
+    Inflows inflows(const Vector &correction) const;
 
-    /// @p own are the inflows of the stage's own solution.
-    Balance balance(const Inflows &own) const;
+    Balance balance(const Inflows &inflows) const;
+
+    /// By boundary: another Dirichlet boundary that it meets at a different
+    /// value, if there is one. The flow between the two is infinite.
+    std::vector<std::optional<unsigned int>> clashes(double range_of_u) const;
 
   private:
+    Inflows at(const Vector &u) const;
     Inflows through_fixed_nodes(const Vector &u) const;
 
     const Stage &stage;

@@ -12,6 +12,9 @@ namespace excmg
     double minimum      = 0;
     double maximum      = 0;
     double largest_flow = 0;
+
+    /// How far that flow lifts a u that only transfer and reaction hold.
+    double lift = 0;
   };
 
   /// A number that is read from the solution on each level. Extrapolation,
@@ -50,5 +53,5 @@ namespace excmg
   /// The value of each on a stage.
   std::vector<double> values_of(const Functionals &functionals,
                                 const Stage       &stage,
-                                const Equation    &equation);
+                                const Problem     &problem);
 } // namespace excmg

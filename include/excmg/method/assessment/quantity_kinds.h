@@ -16,12 +16,15 @@ namespace excmg
 
     std::vector<NamedQuantity> Results::*in_results;
     std::vector<double> StepResult::*in_step;
+    std::vector<NamedQuantity> Snapshot::*in_snapshot;
   };
 
   inline constexpr QuantityKind probe_kind = {
-    "probe", "probes", &Results::probes, &StepResult::probes};
+    "probe", "probes", &Results::probes, &StepResult::probes,
+    &Snapshot::probes};
   inline constexpr QuantityKind inflow_kind = {
-    "inflow", "inflow", &Results::inflows, &StepResult::inflows};
+    "inflow", "inflow", &Results::inflows, &StepResult::inflows,
+    &Snapshot::inflows};
 
   /// In the order of all output.
   inline constexpr std::array quantity_kinds = {&probe_kind, &inflow_kind};

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <excmg/method/assessment/error_bar.h>
 #include <excmg/method/assessment/flows.h>
+#include <excmg/method/linear/algebraic_error.h>
+#include <excmg/problem/problem.h>
 
 namespace excmg
 {
@@ -9,32 +12,42 @@ namespace excmg
   class SolvedLevel
   {
   public:
-    /// @p algebraic_error estimates what iterating on would add to u, and may
-    /// be empty.
-    SolvedLevel(const Stage    &stage,
-                const Equation &equation,
-                Vector          algebraic_error = {});
+    /// In time, @p problem is that at the stage's time.
+    SolvedLevel(const Stage   &stage,
+                const Problem &problem,
+                AlgebraicError algebraic_error = {});
 
-    const Stage    &stage;
-    const Equation &equation;
-    const Vector    algebraic_error;
+    const Stage         &stage;
+    const Problem       &problem;
+    const AlgebraicError algebraic_error;
 
     /// The least and the greatest u.
     std::pair<double, double> range();
 
-    /// By boundary: for u, and for u with the algebraic error added.
-    const std::vector<double> &inflows() { return own_inflows().net; }
-    const std::vector<double> &inflows_after_iterating();
+    /// What the level has changed at the nodes of the one below, and the sizes
+    /// of that.
+    const Vector       &change();
+    const FieldChanges &field_changes();
 
+    const Flows::Inflows &inflows();
     const Flows::Balance &balance();
 
-  private:
-    const Flows::Inflows &own_inflows();
+    /// See Flows::clashes().
+    const std::vector<std::optional<unsigned int>> &clashes();
 
-    std::optional<std::pair<double, double>> extremes;
-    std::optional<Flows>                     flows;
-    std::optional<Flows::Inflows>            own;
-    std::optional<Flows::Inflows>            improved;
-    std::optional<Flows::Balance>            sums;
+    /// The imbalance that neither the iteration nor the last digit of u
+    /// explains. It is what round-off in the matrix has lost.
+    double lost_flow();
+
+  private:
+    const Flows &flows();
+
+    std::optional<std::pair<double, double>>                extremes;
+    Vector                                                  last_change;
+    std::optional<FieldChanges>                             changes;
+    std::optional<Flows>                                    known_flows;
+    std::optional<Flows::Inflows>                           known_inflows;
+    std::optional<Flows::Balance>                           sums;
+    std::optional<std::vector<std::optional<unsigned int>>> known_clashes;
   };
 } // namespace excmg

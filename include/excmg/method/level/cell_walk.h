@@ -87,8 +87,9 @@ namespace excmg
     }
 
     /// Divides all nodes that a vector has an entry for among walks, which run
-    /// on several threads. Returns the sum of the walkers' results on all
-    /// ranks. Collective.
+    /// on several threads. A node on the boundary may come again in a later
+    /// walk, which then is the one that counts. Returns the sum of the walkers'
+    /// results on all ranks. Collective.
     virtual double walk_around_nodes(const Vector             &u,
                                      const std::vector<Field> &fields,
                                      const NodeWalker &walker) const = 0;

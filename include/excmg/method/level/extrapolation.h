@@ -61,6 +61,7 @@ namespace excmg
 
   /// I d(h) / 3, which makes u(h) of fourth order when it is added.
   Vector fourth_order_correction(const LevelSolution &level);
+  Vector fourth_order_correction(const LevelTransfer &transfer, Vector change);
 
   /// u(h) with that correction.
   Vector fourth_order_solution(const LevelSolution &level);
@@ -70,7 +71,7 @@ namespace excmg
   double predicted_fourth_order_error(const LevelSolution &level,
                                       const Vector        &u);
 
-  /// The rms change of the fourth-order solution from the level below, at the
-  /// nodes of that level.
-  double fourth_order_change(const LevelSolution &level);
+  /// The change of the fourth-order solution from the level below, at the nodes
+  /// of that level. @p change is d(h).
+  Norms fourth_order_change(const LevelSolution &level, const Vector &change);
 } // namespace excmg

@@ -43,6 +43,9 @@ namespace excmg
     std::vector<double> n_nodes;
   };
 
+  /// What messages call a part of a domain.
+  std::string name_of_part(const Domain &domain, unsigned int part);
+
   /**
    * Refuses sources that do not balance, given how they stood on each level so
    * far. Quadrature alone upsets a true balance, but by less on each level.

@@ -102,7 +102,7 @@ namespace excmg
     virtual std::vector<Weight> weights(const Location &location,
                                         unsigned int    depth) const = 0;
 
-    /// This rank's values on a box.
+    /// This rank's values on a box. At a pinch, they are those of side 0.
     virtual std::vector<Segment> segments(const Vector &v) const = 0;
   };
 

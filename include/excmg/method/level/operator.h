@@ -85,8 +85,8 @@ namespace excmg
   public:
     virtual ~Transfer() = default;
 
-    /// coarse = P^T fine.
-    virtual void restrict(Vector &coarse, const Vector &fine) const = 0;
+    /// coarse = P^T fine. It may spoil the fine vector.
+    virtual void restrict(Vector &coarse, Vector &fine) const = 0;
 
     /// fine += P coarse.
     virtual void prolong(Vector &fine, const Vector &coarse) const = 0;

@@ -4,6 +4,17 @@
 
 namespace excmg
 {
+  /// What the iteration has left undone on a level. Without a correction, that
+  /// is not known.
+  struct AlgebraicError
+  {
+    /// What iterating on would add to u.
+    Vector correction;
+
+    /// The imbalance of the flows that this explains.
+    double sum_of_residual = 0;
+  };
+
   /// Gives the matrix to solve with on a stage, in the place of its own.
   using OtherMatrix = std::function<const SystemMatrix &(const Stage &)>;
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <excmg/algebra/breakdown.h>
 #include <excmg/method/level/operator.h>
 
 #include <variant>
@@ -19,16 +20,6 @@ namespace excmg
 
   /// Called after each iteration. True ends the solve.
   using Stop = std::function<bool(const IterationReport &)>;
-
-  /// Thrown when CG meets a direction in which A is not positive.
-  class NotPositiveDefinite : public std::runtime_error
-  {
-  public:
-    NotPositiveDefinite()
-      : std::runtime_error("The matrix is not positive definite.")
-    {
-    }
-  };
 
   // Each of these improves x, and keeps r its residual. r must not be zero.
 

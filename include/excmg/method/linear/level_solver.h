@@ -18,7 +18,14 @@ namespace excmg
 
     /// Why it fell short of its rule, if it did.
     std::string shortfall;
+
+    /// Whether u is then no solution at all, and not just a rough one.
+    bool has_failed = false;
   };
+
+  /// A level with more nodes fails because the problem has no solution. To try
+  /// finer ones would take long, and under a target all memory.
+  constexpr double most_nodes_passed_over = 100000;
 
   /// Solves a stage's load on its matrix, from the guess in its u.
   Outcome solve_linear(Stage                &stage,
@@ -38,6 +45,21 @@ namespace excmg
   /// The norm of the residual that rounding u alone can cause.
   double round_off_residual(const Operator &a, const Vector &u);
 
+  /// The norm to which the residual @p r must fall until u, row by row, has no
+  /// more than this share of itself to gain. Where rows differ in scale by many
+  /// digits, the norm alone tells only of the largest.
+  double residual_for_share(const Operator &a,
+                            const Vector   &u,
+                            const Vector   &r,
+                            double          norm,
+                            double          share);
+
+  /// The smaller of round_off_residual() and that norm for the last digit.
+  double attainable_residual(const Operator &a,
+                             const Vector   &u,
+                             const Vector   &r,
+                             double          norm);
+
   /// A residual that an iteration keeps by recurrence goes on falling for ever.
   /// A fixed count of iterations ends once that has fallen past all digits.
   constexpr double deepest_reduction = 1e-17;
@@ -48,10 +70,14 @@ namespace excmg
   /// What to tell those whose solve ran out of iterations.
   std::string iteration_shortfall(const Outcome &outcome);
 
-  /// Runs a solve, and refuses the problem if its matrix is not definite.
-  void refusing_indefinite(const Problem               &problem,
-                           unsigned int                 level,
-                           const std::function<void()> &solve);
+  /// And those whose solution grows past all bounds.
+  std::string overflow_shortfall();
+
+  /// For a level whose matrix is not definite. If round-off causes that, it
+  /// refuses the problem. If a negative reaction does, a finer level may be
+  /// sound, so it refuses only the last.
+  void
+  refuse_indefinite(const Problem &problem, const Level &level, bool is_last);
 
   /// r / b, and 0 for 0 / 0.
   double relative(double r, double b);

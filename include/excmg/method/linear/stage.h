@@ -27,11 +27,23 @@ namespace excmg
     std::shared_ptr<SystemMatrix> matrix;
     std::unique_ptr<Load>         load;
 
+    /// The width over which jumps in u were spread, if the equation has any.
+    double ramp_width = 0;
+
     /// In a time step.
     Storage *storage = nullptr;
 
-    /// Null on the first level that is solved.
+    /// Null where the cascade starts, or starts again after a level that had no
+    /// solution.
     const Stage *below() const { return static_cast<const Stage *>(coarser); }
+
+    /// The level on which it did so last, and how many are below this one from
+    /// there.
+    unsigned int first_level() const
+    {
+      return below() != nullptr ? below()->first_level() : number;
+    }
+    unsigned int n_levels_below() const { return number - first_level(); }
 
     /// b - A u.
     Load::Residual residual() { return load->residual(*matrix, u); }

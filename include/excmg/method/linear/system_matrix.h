@@ -2,6 +2,8 @@
 
 #include <excmg/method/linear/inverses.h>
 
+#include <optional>
+
 namespace excmg
 {
   /**
@@ -37,6 +39,14 @@ namespace excmg
       return other.has_matrix_of(equation);
     }
 
+    /// Its largest diagonal entry over its smallest. Collective.
+    double contrast() const;
+
+    /// By boundary, the integral of the transfer coefficient. @p u is that of
+    /// the constructor. Collective.
+    const std::vector<double> &conductances(const Level  &level,
+                                            const Vector &u) const;
+
     /// If this is set, CG takes its inverses. That saves setting up our own,
     /// where the two matrices are nearly the same.
     std::shared_ptr<const SystemMatrix> similar;
@@ -48,5 +58,8 @@ namespace excmg
 
   private:
     const Equation equation;
+
+    mutable std::optional<double>              known_contrast;
+    mutable std::optional<std::vector<double>> known_conductances;
   };
 } // namespace excmg

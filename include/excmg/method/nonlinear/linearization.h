@@ -8,10 +8,9 @@ namespace excmg
   /// residual. See Equation::linearized().
   struct Linearization
   {
-    /// Takes the level and the time step from @p stage, but not its u.
-    Linearization(const Stage    &stage,
-                  const Equation &equation,
-                  const Vector   &u);
+    /// Takes the level and the time step from @p stage, but not its u. The
+    /// equation has been linearized.
+    Linearization(const Stage &stage, const Equation &linear, const Vector &u);
 
     std::shared_ptr<SystemMatrix> matrix;
     std::unique_ptr<Load>         load;

@@ -4,13 +4,8 @@
 
 namespace excmg
 {
-
-  /**
-   * Solves a nonlinear problem on a stage, from the guess in its u. Each
-   * correction solves the linearized equation. Anderson's mixing makes up for
-   * the terms that the linearization freezes, and a correction is shortened
-   * while it raises the residual or leaves the formulas' range.
-   */
+  /// Solves a nonlinear problem on a stage, steady or in a time step. It starts
+  /// from the guess in its u, and if that leads nowhere, from safer ones.
   Outcome solve_nonlinear(Stage              &stage,
                           const Problem      &problem,
                           const StoppingRule &rule,

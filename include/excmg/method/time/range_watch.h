@@ -26,12 +26,13 @@ namespace excmg
     std::optional<std::string> warning() const;
 
   private:
-    bool is_driven(const Stage &stage, unsigned int side, double extreme) const;
-
     TimeLevels           &shared;
     std::array<double, 2> allowed;
 
-    /// The worst departure from that.
+    /// The end of the last step.
+    double now = 0;
+
+    /// The worst departure from the allowed range.
     double excess = 0;
     double value  = 0;
     double time   = 0;

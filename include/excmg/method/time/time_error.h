@@ -5,13 +5,28 @@
 
 namespace excmg
 {
-  /// What the time steps have cost at the end.
+  /// The steps that a run has taken.
+  struct Course
+  {
+    /// Where they end.
+    std::vector<double> times;
+
+    /// After how many of them the quantities were read, ascending. The end is
+    /// the last of these.
+    std::vector<std::size_t> readings;
+
+    /// The largest TimeStepper::increment_change() of the level below the
+    /// finest, at those times.
+    double increment_change = 0;
+  };
+
+  /// What the time steps have cost.
   struct TimeError
   {
-    /// By functional.
-    std::vector<StepError> of_quantities;
+    /// For each time of reading, by functional.
+    std::vector<std::vector<StepError>> of_quantities;
 
-    /// What to add to the solution of that level.
+    /// What to add to the last solution of that level.
     unsigned int level = 0;
     Vector       correction;
 
@@ -20,36 +35,11 @@ namespace excmg
   };
 
   /**
-   * Repeats a @p run, whose steps ended at @p times, with halved steps. That
-   * happens on the coarsest level that behaves like the finest, and where it is
-   * cheap with quartered steps too. Returns nothing if that fails or is
-   * stopped.
+   * Repeats a @p run with halved steps. That happens on the coarsest level that
+   * behaves like the finest, and where it is cheap with quartered steps too.
+   * Returns nothing if that fails or is stopped.
    */
-  std::optional<TimeError> measure_time_error(TimeLevels                &shared,
-                                              const TimeStepper         &run,
-                                              const std::vector<double> &times);
-
-  /// Estimates what the iterations of all steps together have left in u.
-  class IterationError
-  {
-  public:
-    /// @p run must have ended, and @p now is the problem at that time.
-    IterationError(const TimeStepper &run, const Problem &now)
-      : run(run)
-      , now(now)
-    {
-    }
-
-    /// Takes the level's TimeStepper::conclude().
-    Vector on_level(unsigned int level);
-
-  private:
-    const SystemMatrix &long_step_matrix(const Stage &stage);
-
-    const TimeStepper &run;
-    const Problem     &now;
-
-    /// By level. Finer levels are estimated with those of coarser ones.
-    std::map<unsigned int, SystemMatrix> long_step_matrices;
-  };
+  std::optional<TimeError> measure_time_error(TimeLevels        &shared,
+                                              const TimeStepper &run,
+                                              const Course      &course);
 } // namespace excmg

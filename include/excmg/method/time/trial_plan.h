@@ -39,7 +39,7 @@ namespace excmg
     double longest_forced_step = 0;
   };
 
-  /// Goes from the start to the end on the cheap level. Each step is tried
+  /// Goes from the start to the end on the planning level. Each step is tried
   /// against two halves, and is the longest that keeps to the allowance.
   TrialPlan try_plan(TimeLevels &shared, const StepAllowance &allowance);
 } // namespace excmg

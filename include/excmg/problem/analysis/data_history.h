@@ -47,10 +47,9 @@ namespace excmg
       std::vector<double> at(double t);
     };
 
-    void add_signals(const Formula          &formula,
-                     const Field            &field,
-                     const Points           &points,
-                     std::set<const void *> &seen);
+    void add_signals(const Field &field, const Points &points);
+    void
+    add_signal(const Formula &term, const Field &field, const Points &points);
     Bend bend_between_switches(double begin, double end);
 
     const Domain                         &domain;

@@ -48,6 +48,13 @@ namespace excmg
     double position(std::int64_t cell, double fraction) const;
     double fraction(std::int64_t cell, double position) const;
 
+    /// Where that point lay before the stretch.
+    double unmoved_position(const std::int64_t cell,
+                            const double       fraction) const
+    {
+      return unmoved[cell] + fraction * coarse_widths[cell];
+    }
+
   private:
     std::vector<double> unmoved       = {0};
     std::vector<double> moved         = {0};

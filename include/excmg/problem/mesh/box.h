@@ -29,9 +29,13 @@ namespace excmg
     std::vector<Face>        outer_faces() const override;
     std::vector<Group<Face>> face_groups() const override;
     Census                   census(const CellFilter &counts) const override;
+    void                     for_each_star(const CellFilter  &counts,
+                                           const StarVisitor &visit) const override;
 
     std::optional<Location> locate(const Point      &point,
                                    const CellFilter &eligible) const override;
+    double                  cells_between(const Location &from,
+                                          const Location &to) const override;
     Location                on_level(const Location &location,
                                      unsigned int    level) const override;
 

@@ -77,8 +77,21 @@ namespace excmg
 
     virtual Census census(const CellFilter &counts) const = 0;
 
+    /// Calls visit(vertex, cells) with the cells that count around each vertex,
+    /// in descending order. Once that has returned false, vertices with the
+    /// same pattern of cells around them may be left out.
+    using StarVisitor =
+      std::function<bool(std::int64_t, const std::vector<std::int64_t> &)>;
+    virtual void for_each_star(const CellFilter  &counts,
+                               const StarVisitor &visit) const = 0;
+
     virtual std::optional<Location>
     locate(const Point &point, const CellFilter &eligible) const = 0;
+
+    /// How many coarse cells lie between two places, along the axis of the
+    /// first one's cell on which they are furthest apart.
+    virtual double cells_between(const Location &from,
+                                 const Location &to) const;
 
     /// Where linear interpolation on a level must look to hit @p location. That
     /// differs from it only where refinement moves the nodes.

@@ -28,6 +28,13 @@ namespace excmg
 
     std::vector<unsigned int> face_vertices(unsigned int face) const;
 
+    /// Whether two vertices are the ends of an edge.
+    bool has_edge(const unsigned int a, const unsigned int b) const
+    {
+      const unsigned int axes = a ^ b;
+      return axes != 0 && (simplex || (axes & (axes - 1)) == 0);
+    }
+
     /// The Lagrange polynomial on evenly spaced nodes that is 1 at @p node.
     double
     lagrange(unsigned int degree, const Point &node, const Point &point) const;

@@ -53,6 +53,8 @@ namespace excmg
       return named_cells;
     }
     Census census(const CellFilter &counts) const override;
+    void   for_each_star(const CellFilter  &counts,
+                         const StarVisitor &visit) const override;
 
     std::optional<Location> locate(const Point      &point,
                                    const CellFilter &eligible) const override;

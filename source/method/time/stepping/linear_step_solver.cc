@@ -18,6 +18,9 @@ namespace excmg
     /// As u comes to rest, the load of its increment ends in round-off.
     constexpr double round_off = 1e-15;
 
+    /// Rows that are smaller than others by this much are lost in a norm.
+    constexpr double hidden_share = 1e-4;
+
     /// In the tail of a pulse or a decay, CG's products would underflow below
     /// this.
     constexpr double least_residual = 1e-130;
@@ -82,14 +85,28 @@ namespace excmg
     goal.most_iterations = rule.most_iterations;
     goal.is_repeated     = true;
 
-    const double scale = rule.is_binding && load_norm > 0 ?
-                           load_norm :
-                           std::max(load_norm, goal.first_residual);
-    goal.residual =
-      std::max({rule.tolerance.value_or(0) * scale, round_off * scale,
-                round_off_residual(stage.matrix->a, stage.u), least_residual});
+    // Where the round-off of a few stiff rows is most of the norms, the
+    // tolerance must count from the residual itself, and only multigrid lowers
+    // it in all rows alike.
+    const Operator &a = stage.matrix->a;
+    const double    attainable =
+      attainable_residual(a, stage.u, r, goal.first_residual);
+    const bool hides_rows =
+      !rule.is_binding &&
+      attainable < hidden_share * round_off_residual(a, stage.u) &&
+      stage.matrix->contrast() > 1 / hidden_share;
+    StoppingRule used = rule;
+    used.by_best_method =
+      rule.by_best_method || (hides_rows && !rule.n_iterations);
 
-    const Work work = iterate(stage, policy.settings, rule, goal, x, r);
+    const double scale =
+      rule.is_binding && load_norm > 0 ?
+        load_norm :
+        std::max(hides_rows ? 0 : load_norm, goal.first_residual);
+    goal.residual = std::max({rule.tolerance.value_or(0) * scale,
+                              round_off * scale, attainable, least_residual});
+
+    const Work work = iterate(stage, policy.settings, used, goal, x, r);
     Outcome    outcome;
     outcome.iterations        = work.iterations;
     outcome.relative_residual = relative(work.residual, scale);

@@ -173,8 +173,12 @@ namespace excmg
 
   DecayRates Semidiscretization::rates()
   {
+    // A huge transfer coefficient only fixes u, and makes nothing move faster.
+    Equation cells = instant.now().equation.tolerant().linearized();
+    for (Boundary &boundary : cells.boundaries)
+      boundary.transfer = Field();
     const std::unique_ptr<Operator> a =
-      level.discretize(instant.now().equation.linearized(), &initial_value());
+      level.discretize(cells, &initial_value());
     const std::shared_ptr<const Operator> m = mass();
     return {m->inverse_diagonal().least_ratio_to(a->inverse_diagonal()),
             1 / a->inverse_diagonal().least_ratio_to(m->inverse_diagonal())};

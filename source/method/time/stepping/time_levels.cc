@@ -1,3 +1,4 @@
+#include <excmg/method/nonlinear/reach.h>
 #include <excmg/method/time/stepping/time_levels.h>
 
 #include <cmath>
@@ -24,6 +25,11 @@ namespace excmg
     while (levels.size() <= finest)
       levels.emplace_back(hierarchy.level(levels.size()), instant)
         .initial_value();
+
+    planning_level = std::max(planning_level, cheap_level());
+    if (problem.equation.is_nonlinear())
+      check_given_values(levels[cheap_level()].level, instant.now().equation,
+                         &settings.initial_value);
 
     instant.move_to(early_share * settings.end);
     const double growth           = std::pow(4., cheap_level());

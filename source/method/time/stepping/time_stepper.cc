@@ -55,6 +55,8 @@ namespace excmg
     EXCMG_ASSERT(policy.is_trial && other.policy.is_trial &&
                    policy.last == other.policy.last,
                  "Both are trials on one level.");
+    if (policy.first != other.policy.first)
+      start_on(other.policy.first);
     now         = other.now;
     last_switch = other.last_switch;
     shortfall   = other.shortfall;
@@ -67,6 +69,19 @@ namespace excmg
         histories[s].storage.past =
           from.storage.past.empty() ? Vector() : from.storage.past.copy();
         histories[s].predictor = from.predictor.copy();
+      }
+  }
+
+  void TimeStepper::start_on(const unsigned int level)
+  {
+    policy.first = level;
+    for (std::size_t s = 0; s < stages.size(); ++s)
+      {
+        stages[s].coarser = stages[s].number > level ? &stages[s - 1] : nullptr;
+        if (policy.method(stages[s].number) !=
+            StepPolicy::Method::restricted_cascade)
+          histories[s].solver =
+            make_step_solver(shared, policy, stages[s].number);
       }
   }
 
@@ -124,29 +139,50 @@ namespace excmg
     Misses misses;
     while_at(end, [&] {
       shared.instant.move_to(time_of_data);
-      for (std::size_t s = 0; s < stages.size() && !failed; ++s)
+      for (std::size_t s = policy.first - stages.front().number;
+           s < stages.size() && !failed; ++s)
         try_level(stages[s], step, misses);
     });
-    while (!policy.is_trial && stages.size() > misses.size())
-      stages.pop_back();
   }
 
   void
   TimeStepper::try_level(Stage &stage, const TimeStep &step, Misses &misses)
   {
-    refusing_indefinite(shared.problem, stage.number, [&] {
-      try
-        {
-          solve_level(stage, step, misses);
-        }
-      catch (const NotPositiveDefinite &)
-        {
-          // Where u grows, a shorter step makes the matrix definite again.
-          if (!policy.is_trial)
-            throw;
-          failed = true;
-        }
-    });
+    const bool is_last = stage.number == policy.last;
+    Outcome   &outcome = history_of(stage).outcome;
+    try
+      {
+        solve_level(stage, step, misses);
+      }
+    catch (const NotPositiveDefinite &)
+      {
+        // Where u grows, a trial's shorter step makes the matrix definite
+        // again.
+        if (!policy.is_trial)
+          refuse_indefinite(shared.instant.now(), stage.level, is_last);
+        outcome.has_failed = true;
+      }
+    catch (const Overflow &)
+      {
+        outcome.shortfall  = overflow_shortfall();
+        outcome.has_failed = true;
+      }
+
+    if (outcome.has_failed && !is_last)
+      {
+        outcome = Outcome();
+        misses.clear();
+        return start_on(stage.number + 1);
+      }
+
+    // A linear step that is solved roughly is still a step.
+    failed = outcome.has_failed || (!outcome.shortfall.empty() &&
+                                    shared.problem.equation.is_nonlinear());
+    if (shortfall.empty() && !outcome.shortfall.empty())
+      shortfall = fmt::format("On level {} at t = {:g}, {}.", stage.number, now,
+                              outcome.shortfall);
+    while (failed && !policy.is_trial && &stages.back() != &stage)
+      stages.pop_back();
   }
 
   void
@@ -155,6 +191,7 @@ namespace excmg
     const Stopwatch watch;
     History        &history = history_of(stage);
 
+    history.outcome = Outcome();
     update_storage(stage, step);
     Vector increment = predict_increment(stage, step, misses);
     Vector correction;
@@ -215,14 +252,7 @@ namespace excmg
   {
     History &history = history_of(stage);
     Outcome &outcome = history.outcome;
-    if (!outcome.shortfall.empty())
-      {
-        // A linear step that is solved roughly is still a step.
-        failed = shared.problem.equation.is_nonlinear();
-        if (shortfall.empty())
-          shortfall = fmt::format("On level {} at t = {:g}, {}.", stage.number,
-                                  now, outcome.shortfall);
-      }
+
     if (!policy.is_trial)
       {
         outcome.guess_distance = norms(correction);
@@ -251,14 +281,20 @@ namespace excmg
     predictor.add(step.length, std::move(increment), policy.predictor_degree());
   }
 
-  void TimeStepper::conclude(const unsigned int level)
+  Vector TimeStepper::residual(const unsigned int level)
+  {
+    return stages.at(level).residual().vector;
+  }
+
+  Vector TimeStepper::conclude(const unsigned int level)
   {
     EXCMG_ASSERT(!policy.is_trial && now > 0,
                  "The run itself has taken a step.");
     Stage         &stage    = stages.at(level);
     History       &history  = history_of(stage);
     Load::Residual residual = stage.residual();
-    if (!history.solver->tells_relative_residual())
+    if (!history.solver->tells_relative_residual() &&
+        !history.outcome.has_failed)
       {
         // The load of the increment w was A w plus the residual.
         Vector w    = history.predictor.last_increment().copy();
@@ -269,7 +305,7 @@ namespace excmg
         history.outcome.relative_residual =
           relative(residual.norm, l2_norm(load));
       }
-    history.outcome.residual = std::move(residual.vector);
-    history.predictor        = Predictor();
+    history.predictor = Predictor();
+    return std::move(residual.vector);
   }
 } // namespace excmg

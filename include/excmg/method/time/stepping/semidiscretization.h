@@ -38,7 +38,7 @@ namespace excmg
     Vector                        sources();
     std::shared_ptr<SystemMatrix> step_matrix(double weight);
 
-    /// At the initial value.
+    /// At the initial value, and without the faces' terms.
     DecayRates rates();
 
   private:

@@ -50,8 +50,9 @@ namespace excmg
     const SolverSettings settings;
     const bool           is_trial;
 
-    /// The levels that are solved.
-    const unsigned int first;
+    /// The levels that are solved. The first moves up when it turns out to be
+    /// too coarse.
+    unsigned int       first;
     const unsigned int last;
 
   private:

@@ -27,6 +27,10 @@ namespace excmg
     /// The finest level that is small, or costs a small share of the last one.
     unsigned int cheap_level() const;
 
+    /// That on which steps are planned. It is the cheap one, unless that has
+    /// turned out too coarse.
+    unsigned int planning_level = 0;
+
     /// They are measured on the cheap level, and grow fourfold with each
     /// refinement.
     DecayRates rates(unsigned int level) const;

@@ -32,9 +32,12 @@ namespace excmg
     /// Goes on from where another one of the same levels is.
     void copy_from(const TimeStepper &other);
 
-    /// Ends a level's run: puts the true residual of its last step in its
-    /// history.
-    void conclude(unsigned int level);
+    /// The true residual of a level's last step.
+    Vector residual(unsigned int level);
+
+    /// Ends a level's run, and returns that residual. Its history then has the
+    /// relative one.
+    Vector conclude(unsigned int level);
 
     double        time() const { return now; }
     const Vector &solution() const { return stages.back().u; }
@@ -63,8 +66,9 @@ namespace excmg
       Vector residual_integral;
     };
 
-    /// Those of the policy's levels. If the run itself fails on one, the finer
-    /// ones go.
+    /// Those of the policy's levels. One that fails is passed over from then
+    /// on, with all below it. If the run itself must end on one, the finer ones
+    /// go.
     Stages              stages;
     std::deque<History> histories;
 
@@ -82,6 +86,7 @@ namespace excmg
                    bool   is_crank_nicolson,
                    double end,
                    double time_of_data);
+    void start_on(unsigned int level);
     void try_level(Stage &stage, const TimeStep &step, Misses &misses);
     void solve_level(Stage &stage, const TimeStep &step, Misses &misses);
 
@@ -98,11 +103,11 @@ namespace excmg
 
     History &history_of(const Stage &stage)
     {
-      return histories[stage.number - policy.first];
+      return histories[stage.number - stages.front().number];
     }
 
-    TimeLevels      &shared;
-    const StepPolicy policy;
+    TimeLevels &shared;
+    StepPolicy  policy;
 
     std::vector<double> increment_changes;
     double              now         = 0;

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <excmg/problem/domain.h>
+#include <excmg/problem/field.h>
+
+/// A `Region` or `Where` is tested at the centres of coarse cells or faces. If
+/// its edge runs through one, the run solves another problem than the one
+/// stated. These return the warning of that.
+namespace excmg
+{
+  /// For the cells that @p counts.
+  std::optional<std::string> cut_cells(const Field                  &condition,
+                                       const Domain                 &domain,
+                                       const CoarseMesh::CellFilter &counts);
+
+  std::optional<std::string> cut_faces(const Field             &condition,
+                                       const Domain            &domain,
+                                       const std::vector<Face> &faces);
+} // namespace excmg
