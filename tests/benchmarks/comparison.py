@@ -125,6 +125,8 @@ def comparison(matches: list[Match]) -> str:
         "run without field output. hypre's is its set-up and solve without assembly, deal.II's\n"
         "runs from the mesh to the solution, and the V-cycle's leaves out the coarser levels.\n"
         "Iterations are those of the finest level and the last time step. The error is the rms\n"
-        "over the nodes, and bytes are the peak resident memory of all ranks.",
+        "over the nodes, and bytes are the peak resident memory of all ranks. Where a work has\n"
+        "two rows of hypre, the second is its best. deal.II's rows flatter us: Debian builds it\n"
+        "with one SIMD lane, and its time includes refining the mesh, which we do not need.",
         ["Work", "Peer", "Seconds", "Iterations", "Error", "Bytes an unknown", "Ratio"],
         (match.row() for match in matches), n_labels=2)
