@@ -30,27 +30,7 @@ if(HAVE_GOLD AND NOT CMAKE_EXE_LINKER_FLAGS MATCHES "-fuse-ld")
   add_link_options(-fuse-ld=gold)
 endif()
 
-find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
-if(NOT DEAL_II_WITH_MPI OR NOT DEAL_II_WITH_P4EST OR NOT DEAL_II_WITH_TRILINOS)
-  message(FATAL_ERROR "excmg needs a deal.II with MPI, p4est and Trilinos.")
-endif()
-find_package(CLI11 REQUIRED)
-find_package(fmt REQUIRED)
-find_package(MPI REQUIRED COMPONENTS C)
-find_package(nlohmann_json REQUIRED)
-find_package(OpenMP REQUIRED COMPONENTS CXX)
-find_package(TIFF REQUIRED)
-find_library(MUPARSER_LIBRARY muparser REQUIRED)
-
-# deal.II's own set-up macro would impose its optimization flags, and show us
-# the warnings in its headers.
-if(CMAKE_BUILD_TYPE STREQUAL "Debug" AND DEAL_II_BUILD_TYPE MATCHES "Debug")
-  set(deal_build DEBUG)
-else()
-  set(deal_build RELEASE)
-endif()
-include(${DEAL_II_TARGET_CONFIG})
-
+include(cmake/dependencies.cmake)
 include(cmake/library.cmake)
 
 file(GLOB program_sources CONFIGURE_DEPENDS source/program/*.cc)

@@ -83,6 +83,7 @@ def main() -> int:
     parser.add_argument("builds", nargs="+", type=Path, metavar="BUILD_FOLDER",
                         help="where compile commands are. The first that has a file's counts")
     parser.add_argument("--root", type=Path, default=Path(__file__).resolve().parents[1])
+    parser.add_argument("--jobs", type=int, default=1, help="how many files to lint at once")
     options = parser.parse_args()
 
     flags = dict(compile_flags(options.builds[::-1]))
@@ -94,7 +95,7 @@ def main() -> int:
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "excmg/lint"
     cache.mkdir(parents=True, exist_ok=True)
     linter = Linter(options.root, cache)
-    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+    with ThreadPoolExecutor(options.jobs) as pool:
         complaints = "".join(pool.map(lambda file: linter.complaints(file, flags[file]), files))
     print(complaints, end="", file=sys.stderr)
     return 1 if complaints else 0

@@ -18,12 +18,14 @@ function(add_dependencies_to target)
   target_include_directories(${target} PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-  target_include_directories(${target} SYSTEM PUBLIC ${DEAL_II_INCLUDE_DIRS})
+  target_include_directories(${target} SYSTEM
+    PUBLIC ${DEAL_II_INCLUDE_DIRS} PRIVATE ${MUPARSER_INCLUDE_DIR})
+  target_compile_options(${target} PUBLIC ${deal_ii_machine_flags})
   target_compile_definitions(${target} PUBLIC
     ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${deal_build}})
   target_link_libraries(${target}
     PUBLIC ${DEAL_II_TARGET_${deal_build}} fmt::fmt MPI::MPI_C OpenMP::OpenMP_CXX
-    PRIVATE TIFF::TIFF ${MUPARSER_LIBRARY})
+    PRIVATE EXPAT::EXPAT Threads::Threads TIFF::TIFF ${MUPARSER_LIBRARY})
   if(EXCMG_SANITIZE)
     target_compile_options(${target} PUBLIC ${sanitizers})
     target_link_options(${target} PUBLIC ${sanitizers})
@@ -43,7 +45,7 @@ file(GLOB_RECURSE deal_ii_sources CONFIGURE_DEPENDS
   source/assembled/*.cc
   source/library/*.cc
   source/algebra/sparse_matrix.cc
-  source/input/prm/parameter_file.cc
+  source/input/prm/syntax/parameter_file.cc
   source/lattice/grid/macro_mesh.cc)
 list(REMOVE_ITEM core_sources ${deal_ii_sources})
 

@@ -17,5 +17,5 @@ set(CPACK_DEBIAN_PACKAGE_DEPENDS openmpi-bin)
 # For excmg-plot, and for building against the library.
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "python3, python3-matplotlib, python3-numpy")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS
-  "cmake, g++, libdeal.ii-dev, libfmt-dev, libmuparser-dev, libtiff-dev")
+  "cmake, g++, libdeal.ii-dev, libexpat1-dev, libfmt-dev, libmuparser-dev, libtiff-dev")
 include(CPack)

@@ -4,7 +4,7 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 build_packages=(g++ cmake ninja-build ccache openmpi-bin libdeal.ii-dev
-  libcli11-dev libfmt-dev libmuparser-dev libtiff-dev nlohmann-json3-dev)
+  libcli11-dev libexpat1-dev libfmt-dev libmuparser-dev libtiff-dev nlohmann-json3-dev)
 test_packages=(libgtest-dev libgmock-dev gmsh locales python3-numpy python3-meshio
   python3-matplotlib python3-tifffile)
 
@@ -42,13 +42,35 @@ fail() {
   exit 1
 }
 
-# A file that includes deal.II takes up to 2 GB to compile.
+# The folders of this process's control groups, and of those above them.
+cgroup_mount=/sys/fs/cgroup
+control_groups() {
+  local controllers group
+  while IFS=: read -r _ controllers group; do
+    while :; do
+      echo "$cgroup_mount/$controllers$group"
+      [ -n "$group" ] || break
+      group=${group%/*}
+    done
+  done 2>/dev/null </proc/self/cgroup
+}
+
+# As many jobs as the machine, a container and Slurm all have cores and memory
+# for. A file that includes deal.II takes up to 2 GB to compile.
 compile_jobs() {
-  local jobs memory
-  jobs=$(getconf _NPROCESSORS_ONLN)
-  memory=$(awk '/MemAvailable/ { print int($2 / 2000000) }' /proc/meminfo 2>/dev/null || true)
-  if [ -n "$memory" ] && [ "$memory" -lt "$jobs" ]; then jobs=$((memory > 0 ? memory : 1)); fi
-  echo "$jobs"
+  local folder
+  (
+    set +e
+    env -u OMP_NUM_THREADS -u OMP_THREAD_LIMIT nproc || getconf _NPROCESSORS_ONLN
+    echo "${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-${SLURM_NTASKS_PER_NODE:-}}}"
+    awk '/MemAvailable/ { print $2 / 2e6 }' /proc/meminfo
+    control_groups | while read -r folder; do
+      cat "$folder"/{cpu.max,cpu.cfs_quota_us,cpu.cfs_period_us} | xargs |
+        awk '$1 + 0 > 0 && $2 > 0 { print int(($1 + $2 - 1) / $2) }'
+      cat "$folder"/{memory.max,memory.limit_in_bytes} | awk '$1 + 0 > 0 { print $1 / 2e9 }'
+    done
+  ) 2>/dev/null | awk '$1 + 0 > 0 && (!least || $1 < least) { least = $1 + 0 }
+                       END { print (least < 1 ? 1 : int(least)) }' || true
 }
 
 # build PRESET FOLDER [CMAKE OPTION]: brings the targets in $targets up to date.

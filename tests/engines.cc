@@ -1,6 +1,8 @@
 // The two engines discretize alike and share no code for it, so each is the
 // other's test.
 
+#include <fmt/ranges.h>
+
 #include <random>
 
 #include "fuzz/samples.h"

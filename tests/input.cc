@@ -188,6 +188,47 @@ namespace excmg::test
                   Contains(HasSubstr(warning)));
   }
 
+  TEST(ParameterFiles, KeepTheirMeaningWhereItIsInDoubtButAreTold)
+  {
+    for (const auto &[text, value] :
+         {std::pair{"2d+1", 20.}, {"3 + 1.5D-1", 3.15}, {"2.d1", 20.}})
+      {
+        const Entries source =
+          square + Entries{std::string("Equation/Source=") + text};
+        const Problem problem =
+          problem_of(source + Entries{"Constants=d = 1, D = d, d1 = D"});
+        EXPECT_DOUBLE_EQ(problem.equation.source.formula.value(), value);
+        EXPECT_THAT(problem.warnings, warns_of("with Fortran's exponent"));
+        EXPECT_TRUE(problem_of(source).warnings.empty());
+      }
+
+    const auto with_probes = [](const char *first, const char *second) {
+      return read_problem(
+        write_file(
+          "a.prm",
+          fmt::format(
+            "subsection Probe well {}\nend\nsubsection Probe well {}\nend",
+            first, second)),
+        square + Entries{"Probe well/Position=1, 1"});
+    };
+    EXPECT_THAT(with_probes("#1", "#2").warnings,
+                warns_of("a.prm:3: # starts a comment"));
+    EXPECT_THAT(with_probes("", "#B").warnings,
+                warns_of("is the same as that of"));
+    EXPECT_TRUE(with_probes("# by the road", "").warnings.empty());
+  }
+
+  TEST(ParameterFiles, MayUseTheNameOfAFunctionThatCameLater)
+  {
+    const Entries own = square + Entries{"Constants=log2 = 5"};
+    EXPECT_EQ(problem_of(own + Entries{"Equation/Source=2*log2"})
+                .equation.source.formula.value(),
+              10);
+    expect_refusals(
+      {{own + Entries{"Equation/Source=log2(x)"}, "hides that function"},
+       {{"Constants=log10 = 5"}, "already has a meaning"}});
+  }
+
   TEST(Paths, MayBeWrittenAsOnAnotherSystem)
   {
     // An en dash, and a letter in Windows-1252.

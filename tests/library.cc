@@ -300,4 +300,29 @@ namespace excmg::test
     EXPECT_THROW(solved.extrapolated_solution(0), std::out_of_range);
     EXPECT_THROW(solved.inflow(1), std::out_of_range);
   }
+
+  TEST(Library, LeavesTheMessagesOfItsCallerAlone)
+  {
+    double      received = 0;
+    MPI_Request request  = MPI_REQUEST_NULL;
+    MPI_Irecv(&received, 1, MPI_DOUBLE, MPI_ANY_SOURCE, MPI_ANY_TAG,
+              MPI_COMM_WORLD, &request);
+
+    dealii::Triangulation<2> square;
+    grids::subdivided_hyper_cube(square, 6);
+    Model<2> model(square);
+    model.boundaries[0].value = "x + y";
+    model.probes["p"]         = {0.25, 0.5};
+    for (const char *engine : {"lattice", "assembled"})
+      {
+        model.solver["Engine"] = engine;
+        EXPECT_NEAR(SolvedModel<2>(model).probe("p").value, 0.75, 1e-9);
+      }
+
+    const double sent = 42;
+    MPI_Send(&sent, 1, MPI_DOUBLE, static_cast<int>(world().rank()), 0,
+             MPI_COMM_WORLD);
+    MPI_Wait(&request, MPI_STATUS_IGNORE);
+    EXPECT_EQ(received, sent);
+  }
 } // namespace excmg::test

@@ -1,4 +1,5 @@
-#include <excmg/base/threads.h>
+#include <excmg/base/machine/cores.h>
+#include <excmg/base/machine/threads.h>
 #include <excmg/runtime.h>
 
 #include <gtest/gtest.h>

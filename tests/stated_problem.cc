@@ -37,7 +37,7 @@ namespace excmg::test
     const auto is_cut = [](const std::string &region) {
       return problem_of(unit_box(3, 4, 0) +
                         Entries{"Material m/Region=x > 0.5 || " + region})
-        .domain.is_cut;
+        .domain.flaw;
     };
     EXPECT_TRUE(is_cut("(x - 0.11)^2 + (y - 0.37)^2 + (z - 0.83)^2 < 1e-8"));
     EXPECT_TRUE(is_cut("abs(x + y - 0.301) < 1e-5"));
@@ -56,7 +56,7 @@ namespace excmg::test
                             "Boundary b/Where=x > 0.5"};
     EXPECT_THAT(problem_of(cut).warnings,
                 testing::AllOf(warns_of("a/Region"), warns_of("a/Where")));
-    EXPECT_FALSE(problem_of(cut + covers).domain.is_cut);
+    EXPECT_FALSE(problem_of(cut + covers).domain.flaw);
   }
 
   TEST(Layers, ThatNoGaussPointHitsAreFoundHoweverTheyAreWritten)

@@ -92,7 +92,7 @@ class Files(ProgramTest):
         first = self.solve(BOX + LINEAR)
         self.refusal(BOX + ["Equation/Source=1"])
         self.assertEqual(self.results(), first)
-        self.assertEqual(len(list(self.output.iterdir())), 3)
+        self.assertEqual(len(list(self.output.glob("[!.]*"))), 3)
 
     def test_the_results_never_replace_a_file_of_the_users(self):
         own = self.folder / "parameters.prm"

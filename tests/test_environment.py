@@ -2,7 +2,9 @@
 import os
 import resource
 import shutil
+import signal
 import subprocess
+import time
 from concurrent.futures import ThreadPoolExecutor
 from unittest import mock
 
@@ -10,6 +12,7 @@ from program import ProgramTest
 
 ROD = ["Mesh/X=0, 0.5", "Mesh/Cells=2", "Data k/File=k.inc", "Equation/Diffusion=1.5*k",
        "Boundary xmin/Value=0.25", "Boundary xmax/Value=0"]
+SQUARE = ["Mesh/X=0, 1", "Mesh/Y=0, 1", "Boundary all/Value=x"]
 
 
 class Environment(ProgramTest):
@@ -54,3 +57,48 @@ class Environment(ProgramTest):
         with mock.patch.dict(os.environ, TMPDIR=str(scratch)), ThreadPoolExecutor(8) as pool:
             list(pool.map(lambda _: self.run_program("--version"), range(16)))
         self.assertCountEqual(os.listdir(scratch), taken)
+
+    def test_an_unusable_temporary_folder_and_options_for_petsc_change_nothing(self):
+        (self.folder / ".petscrc").write_text("-help\n-log_view\n")
+        for folder in self.folder / "missing", self.folder / "case.prm":
+            with mock.patch.dict(os.environ, TMPDIR=str(folder), PETSC_OPTIONS="-version"):
+                run = self.run_case(SQUARE, "--quiet")
+            self.assertEqual(run.stdout + run.stderr, "")
+
+    def test_threads_follow_the_cores_that_are_granted_however_they_are_bound(self):
+        def threads(**variables):
+            with mock.patch.dict(os.environ, variables):
+                return self.solve(SQUARE)["threads"]
+
+        free = threads()
+        self.assertEqual(threads(OMP_PROC_BIND="true"), free)
+        self.assertEqual(threads(OMP_PLACES="threads"), free)
+        self.assertEqual(threads(SLURM_CPUS_PER_TASK="1"), 1)
+        self.assertEqual(threads(SLURM_CPUS_ON_NODE="8", SLURM_STEP_TASKS_PER_NODE="8(x2)"), 1)
+
+    def start(self, *entries, **options):
+        sets = [word for entry in SQUARE + list(entries) for word in ("--set", entry)]
+        process = subprocess.Popen([os.environ["EXCMG"], "case.prm", *sets], cwd=self.folder,
+                                   stderr=subprocess.DEVNULL, **options)
+        self.addCleanup(process.kill)
+        return process
+
+    def test_a_screen_that_nobody_reads_costs_no_results(self):
+        process = self.start(stdout=subprocess.PIPE)
+        process.stdout.close()
+        self.assertEqual(process.wait(), 0)
+        self.assertEqual(self.start(preexec_fn=lambda: os.close(1)).wait(), 0)
+        self.assertTrue(self.results()["converged"])
+
+    def test_a_hang_up_is_ignored_under_nohup_and_otherwise_stops_with_results(self):
+        history = self.output / "history.csv"
+        for handler, step, status in (signal.SIG_IGN, 2e-4, 0), (signal.SIG_DFL, 1e-6, 3):
+            shutil.rmtree(self.output, ignore_errors=True)
+            process = self.start("Time/End=1", f"Time/Step={step}", "Mesh/Refinements=1",
+                                 stdout=subprocess.DEVNULL,
+                                 preexec_fn=lambda: signal.signal(signal.SIGHUP, handler))
+            while not history.exists() and process.poll() is None:
+                time.sleep(0.005)
+            process.send_signal(signal.SIGHUP)
+            self.assertEqual(process.wait(), status)
+            self.assertEqual(self.results()["converged"], status == 0)

@@ -2,6 +2,7 @@ import math
 import subprocess
 
 import meshio
+import numpy as np
 
 from program import ProgramTest
 
@@ -35,6 +36,7 @@ MESHES = {
     "hexahedra": SQUARES + "Recombine Surface{1, 2}; Mesh.RecombinationAlgorithm = 3;" + LAYERS
     + SOLID_GROUPS,
 }
+CAD = 'SetFactory("OpenCASCADE");'
 SERIES = ["Mesh/File=a.msh", "Mesh/Refinements=1", "Material right/Diffusion=3",
           "Boundary hot side/Value=4", "Boundary 20/Value=0"]
 
@@ -51,7 +53,8 @@ class Gmsh(ProgramTest):
 
     def test_every_format_gives_its_groups(self):
         for options in (["msh22"], ["msh22", "-bin"], ["msh41"], ["msh41", "-bin"],
-                        ["msh41", "-save_all", "-save_parametric"]):
+                        ["msh41", "-save_all", "-save_parametric"], ["msh22", "-save_parametric"],
+                        ["msh22", "-bin", "-save_parametric"]):
             with self.subTest(options):
                 self.mesh(MESHES["mixed"], "-format", *options)
                 self.assert_conducts_in_series(self.solve(SERIES))
@@ -124,13 +127,82 @@ class Gmsh(ProgramTest):
         whole = (self.folder / "a.msh").read_bytes()
         (self.folder / "a.msh").write_bytes(whole[:-99])
         self.assertIn("too early", self.refusal(["Mesh/File=a.msh"]))
-        self.assertIn("neither a Gmsh mesh", self.refusal(["Mesh/File=a.geo"]))
+        self.assertIn("Gmsh script", self.refusal(["Mesh/File=a.geo"]))
 
-    def test_parts_that_were_never_joined_draw_a_warning(self):
-        self.mesh('SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 1, 1};'
-                  "Rectangle(2) = {1, 0, 0, 1, 1};")
-        self.assertIn("two nodes lie at (1, 0)",
-                      self.run_case(["Mesh/File=a.msh"], "--check").stderr)
+    def test_parts_that_touch_without_being_joined_take_the_error_bars(self):
+        entries = ["Mesh/File=a.msh", "Mesh/Refinements=2", "Boundary all/Value=x"]
+        for parts in ("Rectangle(1) = {0, 0, 0, 1, 1}; Rectangle(2) = {1, 0, 0, 1, 1};",
+                      "Box(1) = {0, 0, 0, 1, 1, 1}; Box(2) = {0.3, 0.1, 1 + 1e-6, 0.1, 0.2, 0.3};"
+                      "Mesh.MeshSizeMin = 1;"):
+            self.mesh(CAD + parts)
+            results = self.solve(entries)
+            self.assertIn("join the parts", results["warnings"][0])
+            self.assertIn("not joined", results["inflow"]["all"]["no_basis"])
+        self.assertEqual(self.run_case(entries + ["Mesh/Cracks=true"], "--check").stderr, "")
+
+    def test_a_narrow_gap_or_a_thin_foil_is_no_seam(self):
+        for geometry in (CAD + "Rectangle(1) = {0, 0, 0, 1, 1}; Rectangle(2) = {1.0001, 0, 0, 1, 1};",
+                         "Geometry.Tolerance = 1e-10; Point(1) = {0, 0, 0}; Point(2) = {1, 0, 0};"
+                         "Line(1) = {1, 2}; a[] = Extrude {0, 1, 0} { Curve{1}; };"
+                         "b[] = Extrude {0, 1e-7, 0} { Curve{a[0]}; Layers{1}; };"
+                         "Extrude {0, 1, 0} { Curve{b[0]}; }"):
+            self.mesh(geometry)
+            self.assertEqual(self.run_case(["Mesh/File=a.msh"], "--check").stderr, "")
+
+    def test_cells_that_overlap_are_refused(self):
+        for parts in ("Rectangle(1) = {0, 0, 0, 2, 2}; Disk(2) = {1, 1, 0, 0.01};",
+                      "Rectangle(1) = {0, 4, 0, 9, 0.1}; Rectangle(2) = {3, 0, 0, 0.1, 9};"
+                      "Mesh.MeshSizeMin = 9;",
+                      "Box(1) = {0, 0, 0, 1, 1, 1}; Box(2) = {0.9, 0.9, 0.9, 1, 1, 1};"
+                      "Mesh.MeshSizeMin = 1; Mesh.SubdivisionAlgorithm = 2;"):
+            self.mesh(CAD + parts)
+            self.assertIn("overlap", self.refusal(["Mesh/File=a.msh"]))
+        (self.folder / "a.msh").write_text(
+            "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n4\n1 0 0 0\n2 1 0 0\n3 0 1 0\n"
+            "4 1 1 0\n$EndNodes\n$Elements\n2\n1 2 0 1 2 3\n2 2 0 1 2 4\n$EndElements\n")
+        self.assertIn("overlap", self.refusal(["Mesh/File=a.msh"]))
+
+    def test_a_point_on_the_true_rim_is_inside(self):
+        angles = np.linspace(0.1, 6.2, 40)
+        for shape, height in (("Disk(1) = {0, 0, 0, 1};", ""),
+                              ("Cylinder(1) = {0, 0, 0, 0, 0, 1, 1};", ", 0.37"),
+                              ("Sphere(1) = {0, 0, 0, 1};", ", 0")):
+            self.mesh(CAD + shape + "Mesh.MeshSizeMin = 0.5; Mesh.MeshSizeMax = 0.5;")
+            entries = ["Mesh/File=a.msh", "Mesh/Refinements=0", "Boundary all/Value=x"]
+            probes = self.solve(entries + [f"Probe {a}/Position=cos({a}), sin({a}){height}"
+                                           for a in angles])["probes"]
+            # A chord of 0.7 lies 0.06 inside the unit circle.
+            np.testing.assert_allclose([probe["value"] for probe in probes.values()],
+                                       np.cos(angles), atol=0.07)
+            self.assertIn("outside", self.refusal(entries + [f"Probe p/Position=0.9, 0.9{height}"]))
+        self.mesh(MESHES["triangles"])
+        self.assertIn("outside", self.refusal(["Mesh/File=a.msh", "Probe p/Position=0.1, 1.001"]))
+
+    def test_a_list_may_hold_a_value_for_each_cell(self):
+        self.mesh(MESHES["triangles"])
+        mesh = meshio.read(self.folder / "a.msh")
+        k = np.where(mesh.points[mesh.cells_dict["triangle"], 0].mean(axis=1) > 1, 3, 1)
+        np.save(self.folder / "column.npy", k[:, None])
+        np.save(self.folder / "row.npy", k[None, None, None])
+        np.savetxt(self.folder / "k.csv", k, header="k", comments="")
+        for file in "column.npy", "row.npy", "k.csv":
+            self.assert_conducts_in_series(
+                self.solve(SERIES + [f"Data k/File={file}", "Material right/Diffusion=k"]))
+
+    def test_a_group_that_cannot_serve_is_refused_with_the_cause(self):
+        self.mesh(MESHES["triangles"])
+        for entry, cause in (("Boundary spare/Value=0", "Point source"),
+                             ("Boundary right/Value=0", "a group of cells"),
+                             ("Material seam/Source=1", "a group of faces")):
+            self.assertIn(cause, self.refusal(["Mesh/File=a.msh", entry]))
+        self.mesh(MESHES["triangles"], "-format", "msh22", "-save_all")
+        for entry in "Material right/Source=1", "Boundary 20/Value=0":
+            self.assertIn("SaveAll", self.refusal(["Mesh/File=a.msh", entry]))
+
+    def test_periodic_faces_draw_a_warning(self):
+        for options in ["msh22", "-bin"], ["msh41", "-bin"], ["msh41"]:
+            self.mesh(MESHES["triangles"] + "Periodic Curve{7} = {5};", "-format", *options)
+            self.assertIn("$Periodic", self.run_case(SERIES, "--check").stderr)
 
     def test_a_group_may_be_quoted_and_have_a_comma_in_its_name(self):
         self.mesh(MESHES["triangles"].replace("hot side", "Été, sud"))

@@ -1,6 +1,7 @@
+#include <excmg/base/encoding.h>
+#include <excmg/base/machine/resources.h>
 #include <excmg/base/messages.h>
 #include <excmg/base/plain_text.h>
-#include <excmg/base/resources.h>
 #include <excmg/base/text.h>
 
 #include <cmath>
@@ -60,6 +61,24 @@ namespace excmg::test
   {
     EXPECT_TRUE(same_name("ÉTÉ  Ωмега", "été ωМЕГА"));
     EXPECT_FALSE(same_name("été", "ete"));
+  }
+
+  TEST(Text, IsUtf8OnlyInTheShortestFormOfACharacter)
+  {
+    for (const std::string text : {"a", "\u00E9", "\u20AC", "\U0001F600"})
+      {
+        const char *at = text.data();
+        std::string again;
+        append_utf8(decode_utf8(at, at + text.size()).value(), again);
+        EXPECT_EQ(again, text);
+      }
+    for (const std::string bytes :
+         {"\x80", "\xC0\xAF", "\xE2\x82", "\xED\xA0\x80", "\xF4\x90\x80\x80",
+          "\xFF\x80\x80\x80"})
+      {
+        const char *at = bytes.data();
+        EXPECT_FALSE(decode_utf8(at, at + bytes.size()));
+      }
   }
 
   TEST(Text, OffersAShortListOfNames)

@@ -1,6 +1,6 @@
+#include <excmg/base/encoding.h>
 #include <excmg/base/plain_text.h>
 
-#include <boost/locale/utf.hpp>
 #include <iconv.h>
 
 #include <algorithm>
@@ -12,7 +12,6 @@ namespace excmg
   namespace
   {
     using namespace std::string_view_literals;
-    using Utf8 = boost::locale::utf::utf_traits<char>;
 
     constexpr const char *unreadable = "\uFFFD";
 
@@ -62,8 +61,7 @@ namespace excmg
     bool is_utf8(const std::string_view text)
     {
       for (const char *at = text.begin(); at != text.end();)
-        if (!boost::locale::utf::is_valid_codepoint(
-              Utf8::decode(at, text.end())))
+        if (!decode_utf8(at, text.end()))
           return false;
       return true;
     }
@@ -111,7 +109,7 @@ namespace excmg
         {
           const char *begin = at;
           if (const char *plain =
-                plain_equivalent(Utf8::decode(at, utf8.end())))
+                plain_equivalent(decode_utf8(at, utf8.end()).value_or(0)))
             text += plain;
           else
             text.append(begin, at);

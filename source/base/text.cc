@@ -1,6 +1,5 @@
+#include <excmg/base/encoding.h>
 #include <excmg/base/text.h>
-
-#include <boost/locale/utf.hpp>
 
 #include <algorithm>
 #include <charconv>
@@ -12,19 +11,17 @@ namespace excmg
 
   std::string lower_case(const std::string_view text)
   {
-    using Utf8 = boost::locale::utf::utf_traits<char>;
     static const locale_t unicode =
       newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
     std::string result;
     for (const char *at = text.begin(); at != text.end();)
       {
         const char    *begin = at;
-        const char32_t c     = Utf8::decode(at, text.end());
+        const char32_t c     = decode_utf8(at, text.end()).value_or(0);
         if (c >= 'A' && c <= 'Z')
           result += static_cast<char>(c - 'A' + 'a');
-        else if (c > 127 && unicode != nullptr &&
-                 boost::locale::utf::is_valid_codepoint(c))
-          Utf8::encode(towlower_l(c, unicode), std::back_inserter(result));
+        else if (c > 127 && unicode != nullptr)
+          append_utf8(towlower_l(c, unicode), result);
         else
           result.append(begin, at);
       }

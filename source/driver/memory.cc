@@ -1,6 +1,6 @@
 #include <excmg/assembled/memory.h>
+#include <excmg/base/machine/resources.h>
 #include <excmg/base/messages.h>
-#include <excmg/base/resources.h>
 #include <excmg/driver/memory.h>
 #include <excmg/lattice/memory.h>
 #include <excmg/output/output_fields.h>
@@ -12,17 +12,11 @@ namespace excmg
     /// No machine holds more refinements than this, even of one line.
     constexpr unsigned int most_refinements = 60;
 
-    /// deal.II and Trilinos count with 32 bits, and the transfer needs up to
-    /// eight numbers a cell.
-    constexpr double most_assembled_nodes = 2e9 / 8;
-
     double available_to_all(const Communicator &communicator)
     {
-      std::vector<double> n_ranks_on_node = {1};
-      communicator.sum_on_node(n_ranks_on_node);
       return communicator.size() *
-             communicator.min(
-               available_memory(static_cast<unsigned int>(n_ranks_on_node[0])));
+             communicator.min(available_memory(std::max(
+               communicator.size_on_node(), launched_tasks_on_node())));
     }
   } // namespace
 
@@ -48,6 +42,21 @@ namespace excmg
     return solving +
            std::max(writing - freed_per_node * problem.domain.n_nodes(finest),
                     0.);
+  }
+
+  double most_unknowns(const Problem &problem, const unsigned int n_ranks)
+  {
+    if (problem.solver.engine == Engine::lattice &&
+        problem.solver.iteration != Iteration::amg_cg)
+      return INFINITY;
+
+    // deal.II and Trilinos count with 32 bits. The transfer needs up to eight
+    // numbers a cell, and a rank counts the entries of its rows: 3^dim each on
+    // average, and a quarter more if it has more than its share.
+    constexpr double largest_index = 2e9;
+    const double entries_per_node  = 1.25 * std::pow(3., problem.domain.dim());
+    return std::min(largest_index / 8,
+                    n_ranks * largest_index / entries_per_node);
   }
 
   unsigned int finest_level_in_memory(const Problem      &problem,
@@ -77,13 +86,16 @@ namespace excmg
           "Not even the coarse mesh fits: use fewer Cells, or more nodes." :
           fmt::format("{} refinements would fit.", fitting));
 
-    while (problem.solver.engine == Engine::assembled &&
-           problem.domain.n_nodes(fitting) > most_assembled_nodes)
+    const double most = most_unknowns(problem, communicator.size());
+    while (problem.domain.n_nodes(fitting) > most)
       if (fitting-- == 0 || !problem.solver.has_target())
-        refuse(
-          problem.origin + ": Mesh/Refinements",
-          "the assembled engine takes at most {:.2g} unknowns. Refine less.",
-          most_assembled_nodes);
+        refuse(problem.origin + ": Mesh/Refinements",
+               "Trilinos' matrices take at most {:.2g} unknowns on {} rank{}. "
+               "Refine less{}.",
+               most, communicator.size(), communicator.size() > 1 ? "s" : "",
+               most < most_unknowns(problem, communicator.size() + 1) ?
+                 ", or start more ranks" :
+                 "");
     return fitting;
   }
 } // namespace excmg

@@ -71,6 +71,7 @@ namespace excmg
           case Op::sqrt:     return d[0] * (0.5 / f);
           case Op::exp:      return d[0] * f;
           case Op::log:      return d[0] / a;
+          case Op::log2:     return M_LOG2E * d[0] / a;
           case Op::log10:    return M_LOG10E * d[0] / a;
           case Op::sin:      return d[0] * of(Op::cos, a);
           case Op::cos:      return -d[0] * of(Op::sin, a);
@@ -81,6 +82,9 @@ namespace excmg
           case Op::sinh:     return d[0] * of(Op::cosh, a);
           case Op::cosh:     return d[0] * of(Op::sinh, a);
           case Op::tanh:     return d[0] * (1 - f * f);
+          case Op::asinh:    return d[0] / of(Op::sqrt, a * a + 1);
+          case Op::acosh:    return d[0] / of(Op::sqrt, a * a - 1);
+          case Op::atanh:    return d[0] / (1 - a * a);
           case Op::erf:      return d[0] * bell();
           case Op::erfc:     return -d[0] * bell();
           case Op::add:      return d[0] + d[1];

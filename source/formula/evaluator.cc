@@ -1,7 +1,9 @@
-#include <excmg/base/instruction_set.h>
+#include <excmg/base/machine/instruction_set.h>
 #include <excmg/formula/calculus.h>
 #include <excmg/formula/evaluator.h>
+#include <excmg/formula/material_choice.h>
 
+#include <algorithm>
 #include <cstring>
 
 namespace excmg
@@ -27,6 +29,16 @@ namespace excmg
     step.operation = formula.operation();
     step.single    = formula.value();
     step.function  = formula.function();
+    if (chooses_among_many(formula))
+      {
+        step.choice = formula;
+        for (const unsigned int v : formula.variables())
+          step.operands.push_back(compile_variable(v));
+        steps.push_back(std::move(step));
+        return by_identity[formula.identity()] = steps.size() - 1;
+      }
+    if (step.operation == Operation::variable)
+      return compile_variable(static_cast<unsigned int>(formula.value()));
     for (const Formula &operand : formula.operands())
       step.operands.push_back(compile(operand, by_identity, by_content));
 
@@ -35,14 +47,18 @@ namespace excmg
     const auto [place, is_new] = by_content.emplace(
       Key(step.operation, bits, step.function.get(), step.operands),
       steps.size());
-    if (is_new && step.operation == Operation::variable)
-      {
-        variable_steps[static_cast<unsigned int>(step.single)] = steps.size();
-        step.single                                            = 0;
-      }
     if (is_new)
       steps.push_back(std::move(step));
     return by_identity[formula.identity()] = place->second;
+  }
+
+  std::size_t Evaluator::compile_variable(const unsigned int variable)
+  {
+    const auto [place, is_new] =
+      variable_steps.try_emplace(variable, steps.size());
+    if (is_new)
+      steps.emplace_back().operation = Operation::variable;
+    return place->second;
   }
 
   void Evaluator::resize(const std::size_t n)
@@ -89,6 +105,40 @@ namespace excmg
     return values;
   }
 
+  Evaluator &Evaluator::evaluator_of(const Formula &branch)
+  {
+    std::unique_ptr<Evaluator> &known = branches[branch.identity()];
+    if (!known)
+      known = std::make_unique<Evaluator>(std::vector{branch});
+    return *known;
+  }
+
+  void Evaluator::choose(const Step &step, const std::size_t n, double *out)
+  {
+    const double *materials = row(steps[variable_steps.at(variable::material)]);
+    for (std::size_t begin = 0, end = 0; begin < n; begin = end)
+      {
+        while (end < n && materials[end] == materials[begin])
+          ++end;
+        const Formula &branch = branch_for(*step.choice, materials[begin]);
+        if (branch.is_constant())
+          {
+            std::fill(out + begin, out + end, branch.value());
+            continue;
+          }
+
+        Evaluator &own = evaluator_of(branch);
+        own.resize(end - begin);
+        for (const unsigned int v : branch.variables())
+          if (const Step &given = steps[variable_steps.at(v)]; given.varies)
+            std::copy_n(&given.values[begin], end - begin, own.set_row(v));
+          else
+            own.set(v, given.single);
+        own.evaluate();
+        std::copy_n(own.result(0), end - begin, out + begin);
+      }
+  }
+
   void Evaluator::evaluate()
   {
     for (Step &step : steps)
@@ -102,16 +152,22 @@ namespace excmg
         if (step.operands.empty() || !step.fresh)
           continue;
 
+        step.varies           = varies;
+        step.spread           = false;
+        const std::size_t n   = varies ? n_points : 1;
+        double           *out = varies ? row(step) : &step.single;
+        if (step.choice)
+          {
+            choose(step, std::min(n, n_points), out);
+            continue;
+          }
+
         ExternalFunction::Arguments in{};
         for (std::size_t i = 0; i < step.operands.size(); ++i)
           {
             Step &operand = steps[step.operands[i]];
             in[i]         = varies ? row(operand) : &operand.single;
           }
-        step.varies           = varies;
-        step.spread           = false;
-        const std::size_t n   = varies ? n_points : 1;
-        double           *out = varies ? row(step) : &step.single;
         if (step.function)
           step.function->evaluate(n, in, out);
         else

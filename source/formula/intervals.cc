@@ -104,7 +104,10 @@ namespace excmg
           case Op::abs:        return absolute(a);
           case Op::sqrt:
           case Op::log:
+          case Op::log2:
           case Op::log10:      return monotone(operation, a, 0);
+          case Op::acosh:      return monotone(operation, a, 1);
+          case Op::atanh:
           case Op::asin:
           case Op::acos:       return monotone(operation, a, -1, 1);
           case Op::cosh:       return monotone(operation, absolute(a));

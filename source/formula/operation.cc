@@ -1,4 +1,4 @@
-#include <excmg/base/instruction_set.h>
+#include <excmg/base/machine/instruction_set.h>
 #include <excmg/formula/operation.h>
 
 #include <cmath>
@@ -10,6 +10,7 @@
 #define EXCMG_VECTOR_FORM extern "C" [[gnu::simd("notinbranch")]] double
 EXCMG_VECTOR_FORM exp(double) noexcept;
 EXCMG_VECTOR_FORM log(double) noexcept;
+EXCMG_VECTOR_FORM log2(double) noexcept;
 EXCMG_VECTOR_FORM log10(double) noexcept;
 EXCMG_VECTOR_FORM sin(double) noexcept;
 EXCMG_VECTOR_FORM cos(double) noexcept;
@@ -20,6 +21,9 @@ EXCMG_VECTOR_FORM atan(double) noexcept;
 EXCMG_VECTOR_FORM sinh(double) noexcept;
 EXCMG_VECTOR_FORM cosh(double) noexcept;
 EXCMG_VECTOR_FORM tanh(double) noexcept;
+EXCMG_VECTOR_FORM asinh(double) noexcept;
+EXCMG_VECTOR_FORM acosh(double) noexcept;
+EXCMG_VECTOR_FORM atanh(double) noexcept;
 EXCMG_VECTOR_FORM erf(double) noexcept;
 EXCMG_VECTOR_FORM erfc(double) noexcept;
 EXCMG_VECTOR_FORM pow(double, double) noexcept;
@@ -48,6 +52,7 @@ namespace excmg
         EXCMG_ROW(sqrt, std::sqrt(a[i]));
         EXCMG_ROW(exp, std::exp(a[i]));
         EXCMG_ROW(log, std::log(a[i]));
+        EXCMG_ROW(log2, std::log2(a[i]));
         EXCMG_ROW(log10, std::log10(a[i]));
         EXCMG_ROW(sin, std::sin(a[i]));
         EXCMG_ROW(cos, std::cos(a[i]));
@@ -58,6 +63,9 @@ namespace excmg
         EXCMG_ROW(sinh, std::sinh(a[i]));
         EXCMG_ROW(cosh, std::cosh(a[i]));
         EXCMG_ROW(tanh, std::tanh(a[i]));
+        EXCMG_ROW(asinh, std::asinh(a[i]));
+        EXCMG_ROW(acosh, std::acosh(a[i]));
+        EXCMG_ROW(atanh, std::atanh(a[i]));
         EXCMG_ROW(erf, std::erf(a[i]));
         EXCMG_ROW(erfc, std::erfc(a[i]));
         EXCMG_ROW(floor, std::floor(a[i]));

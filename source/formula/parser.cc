@@ -156,6 +156,24 @@ namespace excmg
       return "";
     }
 
+    [[noreturn]] void refuse_unknown(const std::string &word,
+                                     const std::string &text,
+                                     const Names       &names,
+                                     const std::string &origin)
+    {
+      if (text.find(word + "(") != std::string::npos)
+        refuse(origin, "\"{}\" is not a function that this formula may use. {}",
+               word, instead_of_function(word));
+      std::vector<std::string> valid;
+      for (const auto &name : names)
+        valid.push_back(name.first);
+      valid.insert(valid.end(), {"pi", "e"});
+      refuse(origin, "\"{}\" is not a name that this formula may use. {}", word,
+             word == "t" ?
+               "It needs Time/End, and an entry that may vary in time." :
+               suggest(word, valid));
+    }
+
     [[noreturn]] void explain(const mu::ParserError &error,
                               const std::string     &text,
                               const Names           &names,
@@ -165,28 +183,21 @@ namespace excmg
       const std::string  word(
          token.begin(),
          std::find_if_not(token.begin(), token.end(), is_name_letter));
-      if (names.count(word) > 0 && error.GetCode() == mu::ecUNASSIGNABLE_TOKEN)
-        refuse(origin, "\"{}\" is not a formula. Write every product with *.",
-               text);
-      if (error.GetCode() == mu::ecUNASSIGNABLE_TOKEN && is_name(word) &&
-          !is_function(word))
+      for (const NamedFunction &function : named_functions)
+        if (names.count(function.name) > 0 &&
+            text.find(std::string(function.name) + '(') != std::string::npos)
+          refuse(origin,
+                 "\"{}\" is not a formula, since your own name {} hides that "
+                 "function. Choose another name.",
+                 text, function.name);
+      if (error.GetCode() == mu::ecUNASSIGNABLE_TOKEN)
         {
-          const bool called = text.find(word + "(") != std::string::npos;
-          std::vector<std::string> valid;
-          if (called)
-            for (const NamedFunction &function : named_functions)
-              valid.emplace_back(function.name);
-          else
-            {
-              for (const auto &name : names)
-                valid.push_back(name.first);
-              valid.insert(valid.end(), {"pi", "e"});
-            }
-          refuse(origin, "\"{}\" is not a {} that this formula may use. {}",
-                 word, called ? "function" : "name",
-                 word == "t" && !called ?
-                   "It needs Time/End, and an entry that may vary in time." :
-                   suggest(word, valid));
+          if (names.count(word) > 0)
+            refuse(origin,
+                   "\"{}\" is not a formula. Write every product with *.",
+                   text);
+          if (is_name(word) && !is_function(word, names))
+            refuse_unknown(word, text, names, origin);
         }
       if (error.GetCode() == mu::ecUNEXPECTED_ARG)
         refuse(origin,
@@ -231,9 +242,10 @@ namespace excmg
         parser.DefineInfixOprt("-", minus_sign);
         parser.DefineInfixOprt("+", plus_sign);
         for (const NamedFunction &function : named_functions)
-          parser.DefineFunUserData(function.name, any_function,
-                                   const_cast<NamedFunction *>(&function),
-                                   false);
+          if (is_function(function.name, user_names))
+            parser.DefineFunUserData(function.name, any_function,
+                                     const_cast<NamedFunction *>(&function),
+                                     false);
         for (const auto &[name, meaning] : names)
           {
             double *place = &places[meanings.size()];

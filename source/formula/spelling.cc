@@ -36,7 +36,7 @@ namespace excmg
         const std::string lower = lower_case(word);
         if (const auto known = names.find(word); known != names.end())
           used.insert(*known);
-        else if (is_function(lower) || lower == "pi")
+        else if (is_function(lower, names) || lower == "pi")
           std::copy(lower.begin(), lower.end(), begin);
         else if (const std::size_t d = lower.find_first_not_of("0123456789");
                  d > 0 && d != std::string::npos && lower[d] == 'd' &&
@@ -45,6 +45,38 @@ namespace excmg
         begin = std::find_if(end, text.end(), is_name_letter);
       }
     return text;
+  }
+
+  std::optional<std::string> doubtful_exponent(const std::string &text,
+                                               const Names       &names)
+  {
+    const auto word_end = [&](const std::size_t from) {
+      return static_cast<std::size_t>(
+        std::find_if_not(text.begin() + static_cast<long>(from), text.end(),
+                         is_name_letter) -
+        text.begin());
+    };
+    for (std::size_t begin = 0; begin < text.size();
+         begin             = word_end(begin) + 1)
+      {
+                    // The word is 2d of 2d+1, or all of 2d1.
+        std::size_t       end    = word_end(begin);
+        const std::size_t letter = text.find_first_not_of("0123456789", begin);
+        const bool        follows_digits =
+          letter > begin || (begin > 1 && text[begin - 1] == '.');
+        if (letter >= end || !follows_digits ||
+            (text[letter] != 'd' && text[letter] != 'D') ||
+            names.count(text.substr(letter, end - letter)) == 0)
+          continue;
+        if (end == letter + 1 && end < text.size())
+          end = word_end(end + 1);
+        const std::size_t start =
+          text.find_last_not_of("0123456789.", letter - 1) + 1;
+        if (const std::string number = text.substr(start, end - start);
+            to_number(number))
+          return number;
+      }
+    return std::nullopt;
   }
 
   void check_meaning(const std::string &text, const std::string &origin)

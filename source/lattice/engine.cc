@@ -22,15 +22,15 @@ namespace excmg::lattice
     public:
       LatticeLevel(const Domain       &domain,
                    const unsigned int  number,
-                   const Block        &block,
-                   const LatticeLevel *below,
-                   const bool          writes)
+                   const MacroMesh    &blocks,
+                   const LatticeLevel *below)
         : Level(domain, number)
-        , lattice(domain, number, block)
+        , lattice(domain, number, blocks.block(number))
         , layout(lattice.grid().space())
-        , lattice_below(below != nullptr ? &below->lattice : nullptr)
-        , writes(writes)
+        , level_below(below)
       {
+        if (number > 0 && blocks.is_cut(number) && !blocks.is_cut(number - 1))
+          copy_below.emplace(domain, number - 1, blocks.whole(number - 1));
       }
 
       const std::shared_ptr<const Space> &space() const override
@@ -88,23 +88,25 @@ namespace excmg::lattice
       Vector interpolate(const Vector       &coarse,
                          const Interpolation kind) const override
       {
-        return interpolate_with_pinches(lattice, below(), coarse, kind);
+        return copy_below ?
+                 interpolate_with_pinches(lattice, below(), to_copies(coarse),
+                                          kind) :
+                 interpolate_with_pinches(lattice, below(), coarse, kind);
       }
       Vector inject(const Vector &fine) const override
       {
-        return inject_with_pinches(lattice, below(), fine);
+        return from_copies(inject_with_pinches(lattice, below(), fine));
       }
       Vector restrict(const Vector &fine) const override
       {
-        return restrict_with_pinches(lattice, below(), fine);
+        return from_copies(restrict_with_pinches(lattice, below(), fine));
       }
 
       void for_each_cell(
         const double                                  most_nodes,
         const std::function<void(const LevelCell &)> &visit) const override
       {
-        if (writes)
-          lattice::for_each_cell(lattice, most_nodes, visit);
+        lattice::for_each_cell(lattice, most_nodes, visit);
       }
 
       double walk_around_nodes(const Vector             &u,
@@ -119,8 +121,27 @@ namespace excmg::lattice
     private:
       const Lattice &below() const
       {
-        EXCMG_ASSERT(lattice_below != nullptr, "Transfers start from level 1.");
-        return *lattice_below;
+        EXCMG_ASSERT(level_below != nullptr, "Transfers start from level 1.");
+        return copy_below ? *copy_below : level_below->lattice;
+      }
+
+      Vector to_copies(const Vector &on_first_rank) const
+      {
+        Vector copy = Vector::blank(copy_below->grid().space());
+        if (layout->communicator.rank() == 0)
+          std::copy_n(on_first_rank.data(), copy.size(), copy.data());
+        layout->communicator.broadcast(copy.data(), copy.size());
+        return copy;
+      }
+
+      Vector from_copies(Vector coarse) const
+      {
+        if (!copy_below)
+          return coarse;
+        Vector on_first_rank = Vector::zeros(level_below->layout);
+        if (layout->communicator.rank() == 0)
+          std::copy_n(coarse.data(), coarse.size(), on_first_rank.data());
+        return on_first_rank;
       }
 
       const FixedNodes &fixed_by(const Equation &equation) const
@@ -132,13 +153,14 @@ namespace excmg::lattice
 
       Lattice                      lattice;
       std::shared_ptr<const Space> layout;
-      const Lattice               *lattice_below;
+      const LatticeLevel          *level_below;
+
+      /// If the level below is not cut, while this one is: a copy of it on
+      /// every rank, through which the transfers go.
+      std::optional<Lattice> copy_below;
 
       /// By the boundaries that have a Dirichlet condition.
       mutable std::map<std::vector<bool>, FixedNodes> fixed;
-
-      /// Of the ranks that hold a whole level, only the first writes it.
-      bool writes;
     };
 
     Vector LatticeLevel::sample(const Field &field) const
@@ -209,7 +231,7 @@ namespace excmg::lattice
       const Index          n_nodes = lattice.domain.box()->nodes(lattice.level);
       std::vector<Segment> result;
       for (const IndexRange &range : nodes())
-        if (writes && range.begin < layout->n_owned &&
+        if (range.begin < layout->n_owned &&
             static_cast<long>(range.begin % lattice.grid().stride()) <
               lattice.grid().nx())
           result.push_back({flatten(lattice.node_of(range.begin), n_nodes),
@@ -222,7 +244,6 @@ namespace excmg::lattice
     public:
       LatticeHierarchy(const Problem &problem, const Communicator &communicator)
         : domain(problem.domain)
-        , communicator(communicator)
         , macro_mesh(*problem.domain.box(), problem.refinements, communicator)
       {
       }
@@ -230,15 +251,11 @@ namespace excmg::lattice
     private:
       const Level &refine() override
       {
-        const Block block = macro_mesh.block(levels.size());
-        return levels.emplace_back(domain, levels.size(), block,
-                                   levels.empty() ? nullptr : &levels.back(),
-                                   block.communicator.size() > 1 ||
-                                     communicator.rank() == 0);
+        return levels.emplace_back(domain, levels.size(), macro_mesh,
+                                   levels.empty() ? nullptr : &levels.back());
       }
 
       const Domain            &domain;
-      Communicator             communicator;
       MacroMesh                macro_mesh;
       std::deque<LatticeLevel> levels;
     };

@@ -1,5 +1,5 @@
+#include <excmg/base/machine/resources.h>
 #include <excmg/base/messages.h>
-#include <excmg/base/resources.h>
 #include <excmg/library/exported_level.h>
 
 namespace excmg::library

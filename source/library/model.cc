@@ -5,6 +5,8 @@
 #include <excmg/library/imported_mesh.h>
 #include <excmg/model.h>
 
+#include <fmt/ranges.h>
+
 namespace excmg
 {
   namespace

@@ -1,4 +1,5 @@
-#include <excmg/base/resources.h>
+#include <excmg/base/machine/cores.h>
+#include <excmg/base/machine/resources.h>
 #include <excmg/driver/solve.h>
 #include <excmg/library/exported_level.h>
 #include <excmg/method/level/extrapolation.h>
@@ -64,8 +65,9 @@ namespace excmg
         "SolvedModel: MPI has not started. Make an excmg::Runtime first.");
     const Stopwatch     watch;
     const Communicator &ranks = state->communicator =
-      Communicator(communicator);
+      Communicator(communicator).private_copy();
     set_n_threads(available_threads(ranks));
+    agree_on_instruction_set(ranks);
     ranks.together([&] { state->problem = model.problem(); });
     state->results =
       state->solution.emplace(state->problem, ranks, state->recorder).results();

@@ -87,7 +87,7 @@ namespace excmg
   {
     require(dealii::Utilities::MPI::job_supports_mpi(),
             "MPI has not started. Make an excmg::Runtime first.");
-    state->communicator = Communicator(communicator);
+    state->communicator = Communicator(communicator).private_copy();
   }
 
   template <int dim>

@@ -1,5 +1,5 @@
-#include <excmg/base/interrupt.h>
-#include <excmg/base/resources.h>
+#include <excmg/base/machine/interrupt.h>
+#include <excmg/base/machine/resources.h>
 #include <excmg/method/cascade.h>
 #include <excmg/method/linear/algebraic_error.h>
 #include <excmg/method/nonlinear/linearization.h>

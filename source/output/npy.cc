@@ -1,6 +1,7 @@
+#include <excmg/base/encoding.h>
 #include <excmg/output/npy.h>
 
-#include <boost/endian/conversion.hpp>
+#include <fmt/ranges.h>
 
 namespace excmg
 {
@@ -8,11 +9,9 @@ namespace excmg
   {
     std::string header(const Index &shape, const unsigned int dim)
     {
-      const bool little =
-        boost::endian::order::native == boost::endian::order::little;
       std::string text = fmt::format(
         "{{'descr': '{}f8', 'fortran_order': True, 'shape': ({},), }}",
-        little ? '<' : '>',
+        is_little_endian ? '<' : '>',
         fmt::join(shape.begin(), shape.begin() + dim, ", "));
       // With the ten bytes before it and the line's end, a multiple of 64.
       text.resize(117, ' ');

@@ -47,18 +47,22 @@ namespace excmg
 
     Json quantities_json(const std::vector<NamedQuantity> &quantities)
     {
-      Json json = Json::object();
+      // Names are distinct, and looking each up would cost their number
+      // squared.
+      Json::object_t json;
+      json.reserve(quantities.size());
       for (const auto &[name, quantity] : quantities)
         {
-          json[name]             = {{"value", quantity.value},
-                                    {"best", quantity.best},
-                                    {"uncertainty", or_null(quantity.uncertainty)},
-                                    {"order", or_null(quantity.order)}};
-          json[name]["by_level"] = quantity.by_level;
+          Json entry = {{"value", quantity.value},
+                        {"best", quantity.best},
+                        {"uncertainty", or_null(quantity.uncertainty)},
+                        {"order", or_null(quantity.order)},
+                        {"by_level", quantity.by_level}};
           if (quantity.time_uncertainty)
-            json[name]["time_uncertainty"] = *quantity.time_uncertainty;
+            entry["time_uncertainty"] = *quantity.time_uncertainty;
           if (!quantity.uncertainty)
-            json[name]["no_basis"] = quantity.no_basis;
+            entry["no_basis"] = quantity.no_basis;
+          json.emplace_back(name, std::move(entry));
         }
       return json;
     }

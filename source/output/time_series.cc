@@ -18,6 +18,11 @@ namespace excmg
                ",\"" + boost::replace_all_copy(text, "\"", "\"\"") + "\"";
     }
 
+    std::string frame_stem(const std::size_t number)
+    {
+      return fmt::format("solution-{:04}", number);
+    }
+
     std::string header(const Problem &problem)
     {
       std::string line = "t";
@@ -32,6 +37,19 @@ namespace excmg
     , folder(folder)
   {
     folder.begin_anew();
+  }
+
+  std::vector<std::string> TimeSeries::planned_files(const Problem     &problem,
+                                                     const unsigned int n_ranks)
+  {
+    std::vector<std::string> names = {"history.csv"};
+    if (!problem.output.vtu)
+      return names;
+    names.emplace_back("solution.pvd");
+    for (std::size_t frame = 0; frame < problem.time->most_frames(); ++frame)
+      for (const std::string &name : vtu_files(frame_stem(frame), n_ranks))
+        names.push_back(name);
+    return names;
   }
 
   void TimeSeries::add_step(const StepResult &step)
@@ -49,21 +67,18 @@ namespace excmg
       return;
 
     if (writes)
-      {
-        folder.write("history.csv",
-                     [&](std::ostream &out) { out << header(problem) << row; });
-        folder.write("parameters.prm",
-                     [&](std::ostream &out) { out << problem.parameters; });
-      }
+      folder.write(
+        "history.csv",
+        [&](std::ostream &out) { out << header(problem) << row; }, true);
+    folder.write_parameters();
     folder.publish();
     is_published = true;
   }
 
   void TimeSeries::add_frame(const double t, const OutputFields &fields)
   {
-    frames += fmt::format(
-      "<DataSet timestep=\"{:.15g}\" file=\"{}\"/>\n", t,
-      write_vtu(fields, folder, fmt::format("solution-{:04}", n_frames++)));
+    frames += fmt::format("<DataSet timestep=\"{:.15g}\" file=\"{}\"/>\n", t,
+                          write_vtu(fields, folder, frame_stem(n_frames++)));
 
     // The list must never name a file that is not there yet.
     if (is_published)

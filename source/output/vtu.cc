@@ -1,6 +1,5 @@
+#include <excmg/base/encoding.h>
 #include <excmg/output/vtu.h>
-
-#include <boost/endian/conversion.hpp>
 
 namespace excmg
 {
@@ -10,12 +9,10 @@ namespace excmg
 
     std::string opening(const std::string &type)
     {
-      const bool little =
-        boost::endian::order::native == boost::endian::order::little;
       return fmt::format(
         "<?xml version=\"1.0\"?>\n<VTKFile type=\"{0}\" version=\"1.0\" "
         "byte_order=\"{1}Endian\" header_type=\"UInt64\">\n<{0}>\n",
-        type, little ? "Little" : "Big");
+        type, is_little_endian ? "Little" : "Big");
     }
 
     std::string attributes(const char        *type,
@@ -149,6 +146,15 @@ namespace excmg
       out << "</PUnstructuredGrid>\n</VTKFile>\n";
     }
   } // namespace
+
+  std::vector<std::string> vtu_files(const std::string &stem,
+                                     const unsigned int n_ranks)
+  {
+    std::vector<std::string> names = {stem + (n_ranks > 1 ? ".pvtu" : ".vtu")};
+    for (unsigned int rank = 0; rank < n_ranks && n_ranks > 1; ++rank)
+      names.push_back(piece_name(stem, rank));
+    return names;
+  }
 
   std::string write_vtu(const OutputFields &fields,
                         OutputFolder       &folder,

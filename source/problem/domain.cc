@@ -1,4 +1,5 @@
 #include <excmg/base/assertion.h>
+#include <excmg/formula/material_choice.h>
 #include <excmg/problem/domain.h>
 
 #include <boost/pending/disjoint_sets.hpp>
@@ -125,6 +126,15 @@ namespace excmg
              std::optional(found->boundary);
   }
 
+  std::vector<std::vector<Face>>
+  Domain::faces_by_boundary(const std::size_t n_boundaries) const
+  {
+    std::vector<std::vector<Face>> lists(n_boundaries);
+    for (const auto &[face, boundary] : faces)
+      lists.at(boundary).push_back(face);
+    return lists;
+  }
+
   double Domain::relative_cell_size(const unsigned int level) const
   {
     return std::pow(static_cast<double>(n_live), -1. / dim()) /
@@ -142,14 +152,10 @@ namespace excmg
 
   Formula Domain::without_voids(const Formula &formula) const
   {
-    Formula result = formula;
-    for (unsigned int m = 1; m < void_materials.size(); ++m)
-      if (is_void(m))
-        result = select(
-          {Operation::equal,
-           {Formula::variable(variable::material), static_cast<double>(m)}},
-          0, result);
-    return result;
+    std::vector<Formula> is_void(void_materials.size());
+    for (std::size_t m = 0; m < is_void.size(); ++m)
+      is_void[m] = void_materials[m] ? 1 : 0;
+    return select(by_material(is_void), 0, formula);
   }
 
   std::optional<unsigned int>

@@ -1,6 +1,6 @@
 #include <excmg/base/assertion.h>
 #include <excmg/base/errors.h>
-#include <excmg/base/instruction_set.h>
+#include <excmg/base/machine/instruction_set.h>
 #include <excmg/base/messages.h>
 #include <excmg/problem/sampler.h>
 

@@ -1,4 +1,5 @@
-#include <excmg/input/prm/parameter_file.h>
+#include <excmg/base/machine/interrupt.h>
+#include <excmg/input/prm/syntax/parameter_file.h>
 #include <excmg/program/run.h>
 #include <excmg/runtime.h>
 
@@ -43,6 +44,7 @@ namespace
 
 int main(int argc, char **argv) // NOLINT(bugprone-exception-escape)
 {
+  excmg::outlive_the_screen();
   const excmg::Runtime      runtime;
   const excmg::Communicator world(MPI_COMM_WORLD);
   excmg::Options            options;

@@ -1,4 +1,5 @@
-#include <excmg/base/interrupt.h>
+#include <excmg/base/machine/cores.h>
+#include <excmg/base/machine/interrupt.h>
 #include <excmg/driver/memory.h>
 #include <excmg/driver/solve.h>
 #include <excmg/input/prm/read_problem.h>
@@ -74,12 +75,26 @@ namespace excmg
       return ExitStatus::solved;
     }
 
+    /// All that a run may write beside its parameters.
+    std::vector<std::string> planned_files(const Problem     &problem,
+                                           const unsigned int n_ranks)
+    {
+      std::vector<std::string> names;
+      if (problem.time)
+        names = TimeSeries::planned_files(problem, n_ranks);
+      else if (problem.output.vtu)
+        names = vtu_files("solution", n_ranks);
+      if (problem.output.npy)
+        names.emplace_back("u.npy");
+      names.emplace_back("results.json");
+      return names;
+    }
+
     ExitStatus solve_and_write(const Problem   &problem,
                                OutputFolder    &folder,
                                const Stopwatch &watch,
                                Reporter        &screen)
     {
-
       screen.write_to(folder, problem);
       catch_interrupts();
       const Communicator &communicator = folder.communicator;
@@ -96,15 +111,11 @@ namespace excmg
       Results results           = solution.results();
       results.seconds           = communicator.max(watch.seconds());
       results.peak_memory_bytes = communicator.sum(peak_memory());
-      for (const auto &[name, text] :
-           {std::pair{"parameters.prm", problem.parameters},
-            {"results.json", to_json(results)}})
-        {
-          files.emplace_back(name);
-          if (communicator.rank() == 0)
-            folder.write(name,
-                         [&text = text](std::ostream &out) { out << text; });
-        }
+      files.insert(files.end(), {"parameters.prm", "results.json"});
+      folder.write_parameters();
+      if (communicator.rank() == 0)
+        folder.write("results.json",
+                     [&](std::ostream &out) { out << to_json(results); });
       folder.publish();
 
       for (std::string &file : files)
@@ -124,6 +135,8 @@ namespace excmg
                     isatty(STDOUT_FILENO) != 0);
     try
       {
+        unbind_this_thread();
+        agree_on_instruction_set(communicator);
         const unsigned int cores = available_threads(communicator);
         set_n_threads(std::min(cores, options.threads.value_or(cores)));
 
@@ -132,10 +145,10 @@ namespace excmg
           [&] { problem = read_problem(options.file, options.overrides); });
         if (options.check)
           return check_only(problem, communicator, screen);
-        OutputFolder folder(options.output.empty() ?
-                              "output" / options.file.stem() :
-                              options.output,
-                            problem, communicator);
+        OutputFolder folder(
+          options.output.empty() ? "output" / options.file.stem() :
+                                   options.output,
+          problem, planned_files(problem, communicator.size()), communicator);
         return solve_and_write(problem, folder, watch, screen);
       }
     catch (const InputError &error)

@@ -9,7 +9,9 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
+find_package(EXPAT REQUIRED)
 find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
 find_package(TIFF REQUIRED)
 find_library(MUPARSER_LIBRARY muparser REQUIRED)
 include(${DEAL_II_TARGET_CONFIG})
@@ -17,7 +19,7 @@ include(${DEAL_II_TARGET_CONFIG})
 cmake_path(SET root NORMALIZE ${PROJECT_SOURCE_DIR}/../..)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${root}/source/formula/*.cc
   ${root}/source/problem/*.cc ${root}/source/input/*.cc)
-foreach(name assertion instruction_set messages plain_text text)
+foreach(name assertion encoding machine/instruction_set messages plain_text text)
   list(APPEND sources ${root}/source/base/${name}.cc)
 endforeach()
 
@@ -29,4 +31,5 @@ set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
 target_compile_options(excmg_fuzz PRIVATE -O1 -gline-tables-only ${sanitizers})
 target_link_options(excmg_fuzz PRIVATE ${sanitizers})
 target_link_libraries(excmg_fuzz PRIVATE
-  ${DEAL_II_TARGET_RELEASE} fmt::fmt TIFF::TIFF ${MUPARSER_LIBRARY})
+  ${DEAL_II_TARGET_RELEASE} EXPAT::EXPAT fmt::fmt nlohmann_json::nlohmann_json TIFF::TIFF
+  ${MUPARSER_LIBRARY})

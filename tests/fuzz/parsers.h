@@ -6,10 +6,12 @@
 #include <excmg/formula/evaluator.h>
 #include <excmg/formula/parser.h>
 #include <excmg/formula/separation.h>
-#include <excmg/input/formats/gmsh.h>
-#include <excmg/input/formats/grdecl.h>
+#include <excmg/input/formats/gmsh/gmsh.h>
+#include <excmg/input/formats/grdecl/grdecl.h>
 #include <excmg/input/formats/npy.h>
-#include <excmg/input/formats/tiff.h>
+#include <excmg/input/formats/number_list.h>
+#include <excmg/input/formats/signatures.h>
+#include <excmg/input/formats/tiff/tiff.h>
 #include <excmg/input/formats/ubc.h>
 #include <excmg/input/prm/read_problem.h>
 
@@ -143,6 +145,7 @@ namespace excmg::fuzz
     const auto all = [](std::int64_t) { return true; };
     mesh.census(all);
     mesh.locate(mesh.center(0), all);
+    mesh.locate(mesh.bounds().second, all);
     require(mesh.volume(0) > 0 && std::isfinite(mesh.volume(0)),
             "A cell must have a volume.");
     for (const Group<Face> &group : mesh.face_groups())
@@ -167,6 +170,26 @@ namespace excmg::fuzz
     return box;
   }
 
+  /// The text after a line "@" is the file "inc". The deck itself is "deck".
+  inline void read_deck(const std::string &bytes)
+  {
+    const std::string text = plain_text(bytes);
+    const std::size_t end  = std::min(text.find("\n@\n"), text.size());
+    const auto        deck =
+      std::make_shared<grdecl::File>(grdecl::File{"deck", text.substr(0, end)});
+    const auto included =
+      std::make_shared<grdecl::File>(grdecl::File{"inc", text.substr(end)});
+    const auto open = [&](const std::string &name, const std::string &origin) {
+      if (name != "deck" && name != "inc")
+        refuse(origin, "there is no {}.", name);
+      return name == "deck" ? deck : included;
+    };
+    Warnings warnings;
+    check({{12},
+           grdecl::Grid(deck, open, small_box(), {"PERMX"}, warnings)
+             .read("permx", "file", warnings)});
+  }
+
   inline const std::vector<Parser> &parsers()
   {
     static const std::vector<Parser> all = {
@@ -182,27 +205,25 @@ namespace excmg::fuzz
       {"npy", [](const std::string &bytes) { check(read_npy(bytes, "file")); },
        samples::npy()},
       {"tiff",
-       [](const std::string &bytes) { check(read_tiff(bytes, "file")); },
-       samples::tiff()},
-      {"grdecl",
        [](const std::string &bytes) {
          Warnings warnings;
-         check({{12},
-                read_grdecl(plain_text(bytes), "permx", small_box(), "file",
-                            warnings)});
+         check(read_tiff(bytes, "file", warnings).array);
        },
-       samples::grdecl()},
+       samples::tiff()},
+      {"grdecl", read_deck, samples::grdecl()},
       {"ubc",
        [](const std::string &bytes) {
+         const std::string text = plain_text(bytes);
          try
            {
-             const std::string text = plain_text(bytes);
-             is_ubc_model(text);
+             refuse_other_data(text, "file");
+             is_number_list(text);
              check({{12}, read_ubc_model(text, small_box(), "file")});
            }
          catch (const InputError &)
            {
-             walk(*read_ubc_mesh(bytes, "file"));
+             refuse_other_mesh(text, "file");
+             walk(*read_ubc_mesh(text, "file"));
            }
        },
        samples::ubc()}};

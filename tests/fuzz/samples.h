@@ -67,6 +67,12 @@ namespace excmg::fuzz::samples
     const std::string text4 = "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n";
     return {
       text2 +
+        "$ParametricNodes\n6\n1 0 0 0 0 1\n2 1 0 0 1 1 0.5\n3 0 1 0 2 1 0 1\n"
+        "4 1 0 0 0 2\n5 0 1 0 0 3\n6 1 1 0 0 "
+        "4\n$EndParametricNodes\n$Elements\n3\n"
+        "1 15 1 9 1\n2 2 0 1 2 3\n3 2 0 4 5 "
+        "6\n$EndElements\n$Periodic\n1\n$EndPeriodic\n",
+      text2 +
         "$PhysicalNames\n2\n1 7 \"hot\"\n"
         "2 8 \"all of it\"\n$EndPhysicalNames\n$Nodes\n5\n1 0 0 0\n2 1 0 0\n"
         "3 1 1 0\n4 0 1 0\n5 2 0 0\n$EndNodes\n$Elements\n3\n1 1 2 7 1 1 4\n"
@@ -131,10 +137,45 @@ namespace excmg::fuzz::samples
     return file;
   }
 
+  /// Pages of 2 x 1 pixels with one more tag, which holds a list of some type.
+  inline std::string tiff_with(const std::uint32_t tag,
+                               const std::uint32_t type,
+                               const std::string  &list,
+                               const unsigned int  n_pages)
+  {
+    constexpr std::uint32_t marker = 0xFEEDFACE;
+    std::string             file   = tiff_file({{256, 2},
+                                                {257, 1},
+                                                {258, 8},
+                                                {262, 1},
+                                                {273, 8},
+                                                {279, 2},
+                                                {tag, marker}},
+                                               "ab" + list, n_pages);
+    const auto              count  = static_cast<std::uint32_t>(
+      list.size() / (type == 12 ? sizeof(double) : 1));
+    for (std::size_t at = 0;
+         (at = file.find(binary<std::uint32_t>({marker}))) !=
+         std::string::npos;)
+      file.replace(at - 8, 12,
+                   binary<std::uint32_t>({tag + (type << 16U), count, 10}));
+    return file;
+  }
+
   inline Files tiff()
   {
     // clang-format off
     return {
+      tiff_with(270, 2, "ImageJ=1\nimages=2\nslices=2\nspacing=2.5\nunit=um\n", 2),
+      tiff_with(270, 2, R"({"shape": [2, 1, 2], "axes": "CYX"} )", 2),
+      tiff_with(270, 2, "<OME><Image><Pixels SizeZ='2' SizeC='1' PhysicalSizeX='1'>"
+                "<Channel SamplesPerPixel='1'/><TiffData IFD='1'/>"
+                "<TiffData IFD='0' FirstZ='1'/></Pixels></Image></OME> ", 2),
+      tiff_with(33550, 12, binary<double>({10, 10, 0}), 1),
+      tiff_with(34264, 12, binary<double>({0, 1, 0, 5, 1, 0, 0, 6, 0, 0, 0, 0, 0, 0, 0, 1}), 1),
+      tiff_with(42113, 2, "97.00 ", 1),
+      tiff_file({{256, 2}, {257, 1}, {258, 12}, {262, 2}, {273, 8}, {274, 6},
+                 {277, 3}, {279, 9}}, std::string(9, '\x11')),
       tiff_file({{256, 2}, {257, 3}, {258, 16}, {259, 1}, {262, 1}, {273, 8},
                  {277, 1}, {278, 3}, {279, 12}, {339, 2}},
                 std::string(12, '\1'), 2),
@@ -148,14 +189,25 @@ namespace excmg::fuzz::samples
   /// For a box of 2 x 3 x 2 cells.
   inline Files grdecl()
   {
-    return {"-- a grid\nSPECGRID\n2 3 2 1 F /\nNOECHO\nPORO\n12*0.3/ note\n"
-            "PERMX -- mD\n1 2.5 1.0D-3 9*4 /\nCOPY\n'PERMX' 'PERMY' /\n/\n",
-            "DIMENS\r\n2 3 2/\r\nACTNUM\r\n11*1 0/\r\npermx\r\n12*+1e2/"};
+    return {
+      "-- a grid\nSPECGRID\n2 3 2 1 F /\nNOECHO\nPORO\n12*0.3/ note\n"
+      "PERMX -- mD\n1 2.5 1.0D-3 9*4 /\nCOPY\n'PERMX' 'PERMY' /\n/\n",
+      "DIMENS\r\n2 3 2/\r\nACTNUM\r\n11*1 0/\r\npermx\r\n12*+1e2/",
+      "RUNSPEC\nTITLE\nEnd\nPATHS\n'A' 'inc' /\n/\nGRID ===\nPORO\n12*0.3/\n"
+      "BOX\n1 2 2* 2 2 /\nPORO\n3* 3*1/\nENDBOX\nSKIP\nPORO\nENDSKIP\n"
+      "RPTGRID\nPERMX /\nMULTNUM\n12*1/\nINCLUDE\n'$A' /\nMULTIREG\nPERMX 2 1 M /\n/\n"
+      "COPYBOX\nPERMX 1 1 1 3 1 1 2 2 1 3 2 2 /\n/\nEND\n@\n"
+      "OPERATE\n'PERMX' 6* MULTA PORO 2 1 /\n/\nADD\nPERMX 1 1 1 /\n/\n",
+      "PERMX\n12*1/\nDX\n6*0.5/\nDZV\n2*0.5/\nTOPS\n6*9/\nZCORN\n24*0 48*0.5 "
+      "24*1/\n"
+      "COORD\n72*0/\nMULTFLT\n'F' 0.1/\n/\nEQUALS\nNTG 0.5/\n/\nCARFIN\n'L' "
+      "/\nENDFIN\n"};
   }
 
   inline Files ubc()
   {
     return {"! a mesh\n2 3 2\n5e5 -1 4 ! its top\n2*1\n1 1.5\n1\n2*1.0D0\n",
-            "! a model\n1\n2.5\n-1e-8\n9*4\n"};
+            "! a model\n1\n2.5\n-1e-8\n9*4\n",
+            "# k\n[1, 2.5, 3]; 4.0,5.0\n1,2,3 4*1\n"};
   }
 } // namespace excmg::fuzz::samples

@@ -1,13 +1,18 @@
 // One thread and little memory. The readers then refuse the large meshes that
 // a few characters can ask for, and the fuzzer's time goes to parsing.
-#include <excmg/base/resources.h>
-#include <excmg/base/threads.h>
+#include <excmg/base/machine/resources.h>
+#include <excmg/base/machine/threads.h>
 
 namespace excmg
 {
   double available_memory(unsigned int /*n_ranks_on_node*/)
   {
     return 2e6;
+  }
+
+  unsigned int launched_tasks_on_node()
+  {
+    return 1;
   }
 
   Chunks::Chunks(const std::size_t size, std::size_t /*cost*/)

@@ -1,10 +1,10 @@
 #pragma once
 
 #include <excmg/base/assertion.h>
-#include <excmg/base/communicator.h>
-#include <excmg/base/instruction_set.h>
-#include <excmg/base/large_array.h>
-#include <excmg/base/threads.h>
+#include <excmg/base/machine/communicator.h>
+#include <excmg/base/machine/instruction_set.h>
+#include <excmg/base/machine/large_array.h>
+#include <excmg/base/machine/threads.h>
 #include <excmg/results.h>
 
 #include <cmath>

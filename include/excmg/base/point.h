@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <utility>
 
@@ -9,6 +10,35 @@ namespace excmg
 {
   /// A position. The coordinates that a problem lacks are zero.
   using Point = std::array<double, 3>;
+
+  /// The point @p a plus a multiple of a direction.
+  inline Point
+  moved(const Point &a, const double factor, const Point &direction)
+  {
+    return {a[0] + factor * direction[0], a[1] + factor * direction[1],
+            a[2] + factor * direction[2]};
+  }
+
+  inline Point difference(const Point &a, const Point &b)
+  {
+    return moved(a, -1, b);
+  }
+
+  inline double dot(const Point &a, const Point &b)
+  {
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+  }
+
+  inline Point cross(const Point &a, const Point &b)
+  {
+    return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2],
+            a[0] * b[1] - a[1] * b[0]};
+  }
+
+  inline double length(const Point &a)
+  {
+    return std::sqrt(dot(a, a));
+  }
 
   /// The position of a node or a cell in a lattice, or a count per axis.
   using Index = std::array<std::int64_t, 3>;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <excmg/base/communicator.h>
+#include <excmg/base/machine/communicator.h>
 #include <excmg/problem/problem.h>
 
 namespace excmg
@@ -15,4 +15,8 @@ namespace excmg
   /// If they are only the cap of a target, as many of them as fit.
   unsigned int finest_level_in_memory(const Problem      &problem,
                                       const Communicator &communicator);
+
+  /// The most that 32-bit indices allow, or infinity if the run needs no matrix
+  /// from Trilinos on its levels.
+  double most_unknowns(const Problem &problem, unsigned int n_ranks);
 } // namespace excmg

@@ -13,7 +13,8 @@ namespace excmg
    * for the row or a value per point. A subexpression is computed once however
    * often it occurs, as a single number if its operands are, and only after one
    * of its variables was set anew. So on a lattice, sin(x) is computed for the
-   * first row alone, and sin(y) once a row.
+   * first row alone, and sin(y) once a row. Of a choice among many materials,
+   * each point gets only its own branch.
    */
   class Evaluator
   {
@@ -54,6 +55,9 @@ namespace excmg
       std::vector<double>      values;
 
       std::shared_ptr<const ExternalFunction> function;
+
+      /// A choice among many materials. The operands are its variables.
+      std::optional<Formula> choice;
     };
 
     using Key = std::tuple<Operation,
@@ -64,12 +68,18 @@ namespace excmg
     std::size_t compile(const Formula                       &formula,
                         std::map<const void *, std::size_t> &by_identity,
                         std::map<Key, std::size_t>          &by_content);
+    std::size_t compile_variable(unsigned int variable);
     double     *row(Step &step) const;
+    void        choose(const Step &step, std::size_t n, double *out);
+    Evaluator  &evaluator_of(const Formula &branch);
 
     std::size_t                         n_points = 1;
     std::vector<Step>                   steps;
     std::vector<std::size_t>            results;
     std::map<unsigned int, std::size_t> variable_steps;
+
+    /// For the branches of choices that have been met, by their identity.
+    std::map<const void *, std::unique_ptr<Evaluator>> branches;
   };
 
   /// The value of a formula in one variable.

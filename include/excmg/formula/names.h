@@ -16,13 +16,22 @@ namespace excmg
     const char *name;
     Operation   operation;
     int         n_arguments; // 0 for any number
+
+    /// Files that are older than a function may use its name for a constant or
+    /// for data, which then hides it.
+    bool may_be_hidden = false;
   };
 
   extern const std::vector<NamedFunction> named_functions;
 
   bool is_name_letter(char c);
   bool is_name(const std::string &word);
-  bool is_function(const std::string &word);
+
+  /// Whether it is a function that none of @p names hides.
+  bool is_function(const std::string &word, const Names &names);
+
+  /// What to write for a function that formulas lack.
+  std::string instead_of_function(const std::string &word);
 
   /// Refuses a name that users may not give to a constant or to data.
   void check_new_name(const std::string &name,

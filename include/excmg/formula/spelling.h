@@ -10,6 +10,11 @@ namespace excmg
   /// if that is known. Adds the names that occur to @p used.
   std::string respell(std::string text, const Names &names, Names &used);
 
+  /// The first number with Fortran's exponent that could be meant as a product
+  /// with one of @p names, as 2d+1 could with d.
+  std::optional<std::string> doubtful_exponent(const std::string &text,
+                                               const Names       &names);
+
   /// Refuses what muParser would take, but not as it is meant.
   void check_meaning(const std::string &text, const std::string &origin);
 } // namespace excmg

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <excmg/output/folder/output_folder.h>
 #include <excmg/output/output_fields.h>
-#include <excmg/output/output_folder.h>
 
 namespace excmg
 {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <excmg/base/resources.h>
+#include <excmg/base/machine/resources.h>
 #include <excmg/method/linear/observer.h>
 
 #include <ostream>

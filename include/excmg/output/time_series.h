@@ -1,7 +1,7 @@
 #pragma once
 
+#include <excmg/output/folder/output_folder.h>
 #include <excmg/output/output_fields.h>
-#include <excmg/output/output_folder.h>
 #include <excmg/problem/problem.h>
 
 namespace excmg
@@ -12,6 +12,10 @@ namespace excmg
   {
   public:
     TimeSeries(const Problem &problem, OutputFolder &folder);
+
+    /// All that it may come to write.
+    static std::vector<std::string> planned_files(const Problem &problem,
+                                                  unsigned int   n_ranks);
 
     void add_step(const StepResult &step);
     void add_frame(double t, const OutputFields &fields);

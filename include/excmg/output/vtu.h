@@ -1,7 +1,7 @@
 #pragma once
 
+#include <excmg/output/folder/output_folder.h>
 #include <excmg/output/output_fields.h>
-#include <excmg/output/output_folder.h>
 
 namespace excmg
 {
@@ -11,4 +11,8 @@ namespace excmg
   std::string write_vtu(const OutputFields &fields,
                         OutputFolder       &folder,
                         const std::string  &stem = "solution");
+
+  /// All that it may write.
+  std::vector<std::string> vtu_files(const std::string &stem,
+                                     unsigned int       n_ranks);
 } // namespace excmg

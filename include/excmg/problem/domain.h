@@ -80,10 +80,12 @@ namespace excmg
     std::vector<BoundaryFace> faces;
 
     std::optional<unsigned int> boundary_of(const Face &face) const;
+    std::vector<std::vector<Face>>
+    faces_by_boundary(std::size_t n_boundaries) const;
 
-    /// Whether the edge of a material or a boundary, as it was stated, runs
-    /// through coarse cells or faces.
-    bool is_cut = false;
+    /// Why this is not the domain that was meant, if it is not. No level then
+    /// has error bars.
+    std::optional<std::string> flaw;
 
   private:
     void find_parts();

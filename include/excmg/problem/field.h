@@ -12,8 +12,8 @@ namespace excmg
     Field(Formula     formula = 0,
           std::string origin  = "") // NOLINT(google-explicit-constructor)
       : formula(std::move(formula))
-      , origins({std::move(origin)})
     {
+      set_origins({std::move(origin)});
     }
 
     /// The largest size of any field, and the inverse of the smallest of
@@ -30,13 +30,17 @@ namespace excmg
 
     const std::string &origin(const unsigned int material = 0) const
     {
-      return origins[material < origins.size() ? material : 0];
+      return (*origins)[material < origins->size() ? material : 0];
+    }
+
+    /// The entry that gave the formula, for each material.
+    void set_origins(std::vector<std::string> by_material)
+    {
+      origins = std::make_shared<const std::vector<std::string>>(
+        std::move(by_material));
     }
 
     Formula formula;
-
-    /// The entry that gave the formula, for each material.
-    std::vector<std::string> origins;
 
     /// Where this is zero, the field is refused as not being @p requirement.
     Formula     admissible = 1;
@@ -44,5 +48,9 @@ namespace excmg
 
     /// Whether it may be 0/0 at a point, as long as it is finite next to it.
     bool may_be_indeterminate = false;
+
+  private:
+    /// Fields are copied often, and there may be thousands of materials.
+    std::shared_ptr<const std::vector<std::string>> origins;
   };
 } // namespace excmg

@@ -45,6 +45,17 @@ namespace excmg
       return scheme == Scheme::crank_nicolson ? 2 : 1;
     }
 
+    /// Without output times, a run is shown at its start and after so many even
+    /// intervals.
+    static constexpr int n_default_intervals = 10;
+
+    /// The end is always shown, and so is the step at which a run is stopped.
+    std::size_t most_frames() const
+    {
+      return 1 +
+             (output_times.empty() ? n_default_intervals : output_times.size());
+    }
+
     /// The times that steps must land on: the output times and the end.
     std::vector<double> stops() const;
 

@@ -3,10 +3,8 @@
 #include <excmg/base/plain_text.h>
 #include <excmg/base/text.h>
 #include <excmg/input/formats/files.h>
-#include <excmg/input/formats/gmsh.h>
 #include <excmg/input/formats/limits.h>
-#include <excmg/input/formats/npy.h>
-#include <excmg/input/formats/tiff.h>
+#include <excmg/input/formats/signatures.h>
 
 #include <boost/algorithm/string.hpp>
 
@@ -67,39 +65,6 @@ namespace excmg
         refuse(origin, "cannot read {}: {}.", name, std::strerror(errno));
       return bytes;
     }
-
-    void check_format(const std::string &start,
-                      const std::string &name,
-                      const std::string &origin)
-    {
-      if (is_npy(start) || is_tiff(start) || is_gmsh(start))
-        return;
-      for (const auto &[magic, format] :
-           {std::pair{"PK\3\4",
-                      "a zip archive, such as .npz, .xlsx or .docx. "
-                      "Save one array with numpy.save, or plain text"},
-            {"\x1F\x8B", "compressed with gzip. Unpack it"},
-            {"\x89PNG", "a PNG image. Save it as TIFF"},
-            {"\xFF\xD8\xFF", "a JPEG image. Save it as TIFF"},
-            {"\x89HDF", "an HDF5 file. Save one array with numpy.save"},
-            {"MATLAB ", "a MATLAB file. Save one array as .npy or TIFF"},
-            {"{\\rtf", "rich text. Save it as plain text"},
-            {"version https://git-lfs",
-             "a pointer of Git LFS. Run git lfs pull"}})
-        if (boost::starts_with(start, magic))
-          refuse(origin, "{} is {}.", name, format);
-
-      const std::string text         = plain_text(start);
-      std::size_t       n_unreadable = 0;
-      for (std::size_t at = text.find("\uFFFD"); at != std::string::npos;
-           at             = text.find("\uFFFD", at + 1))
-        ++n_unreadable;
-      if (n_unreadable > 8 + start.size() / 32)
-        refuse(origin,
-               "{} is binary, but not .npy, TIFF or Gmsh. Save it in one of "
-               "those formats, or as text.",
-               name);
-    }
   } // namespace
 
   std::string unquoted(const std::string &text)
@@ -150,7 +115,7 @@ namespace excmg
         std::ifstream         file(path, std::ios::binary);
         file.read(start.data(), static_cast<std::streamsize>(start.size()));
         start.resize(file.gcount());
-        check_format(start, name, origin);
+        refuse_other_binary(start, name, origin);
         // The bytes, and the text or the numbers that they become.
         limits::check_memory(
           2 * static_cast<double>(size),

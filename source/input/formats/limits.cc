@@ -1,7 +1,6 @@
 #include <excmg/base/errors.h>
+#include <excmg/base/machine/resources.h>
 #include <excmg/base/messages.h>
-#include <excmg/base/resources.h>
-#include <excmg/base/text.h>
 #include <excmg/input/formats/limits.h>
 
 #include <algorithm>
@@ -9,23 +8,6 @@
 
 namespace excmg::limits
 {
-  namespace
-  {
-    /// Every rank reads all of the input, each on its own. Open MPI's and
-    /// MPICH's launchers tell how many share this machine.
-    unsigned int ranks_on_node()
-    {
-      // A larger count is no count of ranks.
-      constexpr double most_ranks = 1e6;
-      for (const char *name : {"OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS"})
-        if (const char *text = std::getenv(name))
-          if (const double n = to_number(text).value_or(0);
-              n >= 1 && n < most_ranks)
-            return static_cast<unsigned int>(n);
-      return 1;
-    }
-  } // namespace
-
   void check_memory(const double       bytes,
                     const std::string &what,
                     const std::string &origin)
@@ -34,7 +16,8 @@ namespace excmg::limits
     constexpr double small_file = 1e6;
     if (bytes < small_file)
       return;
-    const unsigned int n_ranks = ranks_on_node();
+    // Every rank reads all of the input, each on its own.
+    const unsigned int n_ranks = launched_tasks_on_node();
     if (const double available = available_memory(n_ranks); bytes > available)
       refuse(origin,
              "{} need {} of memory, and {} is available{}. Use fewer cells{}.",

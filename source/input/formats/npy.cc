@@ -1,3 +1,4 @@
+#include <excmg/base/encoding.h>
 #include <excmg/base/errors.h>
 #include <excmg/base/plain_text.h>
 #include <excmg/base/point.h>
@@ -5,7 +6,7 @@
 #include <excmg/input/formats/limits.h>
 #include <excmg/input/formats/npy.h>
 
-#include <boost/endian/conversion.hpp>
+#include <fmt/ranges.h>
 
 #include <cmath>
 
@@ -39,14 +40,12 @@ namespace excmg
       NumberType type{'?', 0, false};
       if (code.size() == 3 || code.size() == 4)
         {
-          const bool little =
-            boost::endian::order::native == boost::endian::order::little;
           const double size = to_number(code.substr(2)).value_or(0);
           type              = {code[1] == 'b' ? 'u' : code[1],
                   size > 0 && size == std::floor(size) ?
                                  static_cast<unsigned int>(size) :
                                  0,
-                  code[0] == (little ? '>' : '<')};
+                  code[0] == (is_little_endian ? '>' : '<')};
         }
       if (!type.is_known())
         refuse(origin,
@@ -73,6 +72,8 @@ namespace excmg
                      word);
             shape.push_back(static_cast<std::int64_t>(n));
           }
+      while (shape.size() > 3 && (shape.back() == 1 || shape.front() == 1))
+        shape.erase(shape.back() == 1 ? shape.end() - 1 : shape.begin());
       if (shape.empty() || shape.size() > 3)
         refuse(
           origin,
@@ -96,11 +97,6 @@ namespace excmg
                          values + flatten({i, j, k}, n), n[0] * n[1]);
     }
   } // namespace
-
-  bool is_npy(const std::string_view bytes)
-  {
-    return bytes.substr(0, 6) == "\x93NUMPY";
-  }
 
   Array read_npy(const std::string_view bytes, const std::string &origin)
   {

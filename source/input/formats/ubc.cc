@@ -1,8 +1,8 @@
 #include <excmg/base/errors.h>
 #include <excmg/base/messages.h>
-#include <excmg/base/plain_text.h>
 #include <excmg/base/text.h>
 #include <excmg/input/formats/limits.h>
+#include <excmg/input/formats/number_list.h>
 #include <excmg/input/formats/ubc.h>
 #include <excmg/input/formats/words.h>
 
@@ -11,29 +11,9 @@
 
 namespace excmg
 {
-  namespace
-  {
-    /// All numbers that are left, which must be @p n.
-    std::vector<double> read_all(Words             &words,
-                                 const std::size_t  n,
-                                 const std::string &origin,
-                                 const std::string &what)
-    {
-      std::vector<double> values;
-      double              count = 0;
-      for (std::string_view word; !(word = words.next()).empty();)
-        count += words.append(word, values, n);
-      if (count != static_cast<double>(n))
-        refuse(origin, "it has {:.0f} {}, but the mesh needs {}.", count, what,
-               n);
-      return values;
-    }
-  } // namespace
-
-  std::shared_ptr<const CoarseMesh> read_ubc_mesh(const std::string &bytes,
+  std::shared_ptr<const CoarseMesh> read_ubc_mesh(const std::string &text,
                                                   const std::string &origin)
   {
-    const std::string     text = plain_text(bytes);
     Words                 words(text, "!", origin);
     std::array<double, 6> header{};
     for (std::size_t i = 0; i < header.size(); ++i)
@@ -51,9 +31,17 @@ namespace excmg
     limits::check_cells_on_axis(std::max({header[0], header[1], header[2]}),
                                 origin);
     limits::check_coarse_cells(header[0] * header[1] * header[2], origin);
-    const std::vector<double> widths = read_all(
-      words, static_cast<std::size_t>(header[0] + header[1] + header[2]),
-      origin, "cell widths");
+    const double        n_widths = header[0] + header[1] + header[2];
+    std::vector<double> widths;
+    double              count = 0;
+    for (std::string_view word; !(word = words.next()).empty();)
+      count += words.append(word, widths, static_cast<std::size_t>(n_widths));
+    if (count != n_widths)
+      refuse(
+        origin,
+        "it has {:.0f} cell widths, but the mesh needs {:.0f}. Give one for "
+        "each cell along x, y and z.",
+        count, n_widths);
 
     // The corner is the south-western one at the top, and z goes down from it.
     std::array<Axis, 3> axes;
@@ -82,25 +70,12 @@ namespace excmg
     return std::make_shared<Box>(axes);
   }
 
-  bool is_ubc_model(const std::string &text)
-  {
-    const std::string_view first = Words(text, "!", "").next();
-    return !first.empty() && first.substr(0, 2) != "--" &&
-           std::string_view("0123456789+-.").find(first[0]) !=
-             std::string::npos;
-  }
-
   std::vector<double> read_ubc_model(const std::string &text,
                                      const Box         &box,
                                      const std::string &origin)
   {
-    if (box.dim() != 3)
-      refuse(origin,
-             "a bare list of numbers is read as a UBC model, which needs a 3D "
-             "mesh. Save it as .npy, or as GRDECL with a keyword.");
-    Words                     words(text, "!", origin);
     const std::vector<double> listed =
-      read_all(words, box.n_cells(), origin, "values");
+      read_number_list(text, box.n_cells(), origin);
     const Index         n = box.cells(0);
     std::vector<double> values(listed.size());
     for (std::int64_t place = 0; place < box.n_cells(); ++place)

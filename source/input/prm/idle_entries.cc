@@ -1,5 +1,7 @@
 #include <excmg/input/prm/idle_entries.h>
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <locale>
 #include <utility>

@@ -1,4 +1,5 @@
 #include <excmg/base/text.h>
+#include <excmg/formula/material_choice.h>
 #include <excmg/input/prm/read_equation.h>
 #include <excmg/problem/analysis/crossings.h>
 
@@ -47,25 +48,6 @@ namespace excmg
       return all;
     }
 
-    /// The formula that is choices[m] in material m, for m in [begin, end).
-    Formula by_material(const std::vector<Formula> &choices,
-                        const std::size_t           begin,
-                        const std::size_t           end)
-    {
-      if (end - begin == 1)
-        return choices[begin];
-      const std::size_t middle = (begin + end) / 2;
-      return select(
-        {Operation::less,
-         {Formula::variable(variable::material), static_cast<double>(middle)}},
-        by_material(choices, begin, middle), by_material(choices, middle, end));
-    }
-
-    Formula by_material(const std::vector<Formula> &choices)
-    {
-      return by_material(choices, 0, choices.size());
-    }
-
     /// For each material, the entry that holds there, or none in a void.
     std::vector<const Entry *>
     entries_by_material(ParameterFile &prm,
@@ -89,10 +71,11 @@ namespace excmg
     Field field_of(const std::vector<Formula>       &choices,
                    const std::vector<const Entry *> &entries)
     {
-      Field field(by_material(choices));
-      field.origins.clear();
-      for (const Entry *entry : entries)
-        field.origins.push_back(entry != nullptr ? entry->origin() : "");
+      Field                    field(by_material(choices));
+      std::vector<std::string> origins(entries.size());
+      for (std::size_t m = 0; m < entries.size(); ++m)
+        origins[m] = entries[m] != nullptr ? entries[m]->origin() : "";
+      field.set_origins(std::move(origins));
       return field;
     }
 
@@ -182,9 +165,9 @@ namespace excmg
         boundary.flux.formula +
         boundary.transfer.formula * field(section.ambient, names).formula;
       if (section.ambient.is_set())
-        boundary.flux.origins = {section.flux.is_set() ?
-                                   section.flux.origin() + " or Ambient" :
-                                   section.ambient.origin()};
+        boundary.flux.set_origins({section.flux.is_set() ?
+                                     section.flux.origin() + " or Ambient" :
+                                     section.ambient.origin()});
       return boundary;
     }
   } // namespace

@@ -1,8 +1,9 @@
 #include <excmg/base/messages.h>
 #include <excmg/base/text.h>
 #include <excmg/input/formats/files.h>
-#include <excmg/input/formats/gmsh.h>
+#include <excmg/input/formats/gmsh/gmsh.h>
 #include <excmg/input/formats/limits.h>
+#include <excmg/input/formats/signatures.h>
 #include <excmg/input/formats/ubc.h>
 #include <excmg/input/prm/read_mesh.h>
 #include <excmg/problem/mesh/box.h>
@@ -174,10 +175,25 @@ namespace excmg
          {&section.x, &section.y, &section.z, &section.cells,
           &section.cell_size, &section.stretch})
       check_not_beside(section, *entry, section.file, prm.warnings);
-    const std::filesystem::path path  = section.file.resolve_path(folder);
-    const std::string           bytes = read_input(path, section.file.origin());
+    const std::filesystem::path path =
+      prm.files.emplace_back(section.file.resolve_path(folder));
+    const std::string bytes  = read_input(path, section.file.origin());
     const std::string origin = section.file.origin() + ": " + section.file.text;
-    return is_gmsh(bytes) ? read_gmsh(bytes, origin, prm.warnings) :
-                            read_ubc_mesh(bytes, origin);
+    if (is_gmsh(bytes))
+      return read_gmsh(bytes, origin, prm.warnings);
+    if (is_npy(bytes) || is_tiff(bytes))
+      refuse(origin,
+             "it is an array or an image, not a mesh. Give it in a Data "
+             "section, on a box.");
+    const std::string text = plain_text(bytes);
+    try
+      {
+        return read_ubc_mesh(text, origin);
+      }
+    catch (const InputError &)
+      {
+        refuse_other_mesh(text, origin);
+        throw;
+      }
   }
 } // namespace excmg

@@ -1,3 +1,5 @@
+#include <excmg/base/text.h>
+#include <excmg/formula/spelling.h>
 #include <excmg/input/prm/read_equation.h>
 #include <excmg/input/prm/read_physics.h>
 #include <excmg/input/prm/read_regions.h>
@@ -5,12 +7,28 @@
 
 namespace excmg
 {
+  namespace
+  {
+    void warn_of_doubtful_exponents(ParameterFile &prm, const Names &names)
+    {
+      for (const Section *section : prm.all_sections())
+        for (const Entry *entry : section->entries)
+          if (const auto number = doubtful_exponent(entry->text, names);
+              number && entry->name != prm.mesh.file.name)
+            prm.warnings.push_back(fmt::format(
+              "{}: \"{}\" is read as the number {:g}, with Fortran's exponent. "
+              "Write a product with *, and an exponent with e.",
+              entry->origin(), *number, *to_number(*number)));
+    }
+  } // namespace
+
   void read_physics(ParameterFile &prm,
                     const Names   &constants,
                     Names          names,
                     Problem       &problem)
   {
     Domain &domain = problem.domain;
+    warn_of_doubtful_exponents(prm, names);
     read_materials(prm, names, domain);
     read_boundary_faces(prm, names, domain);
     if (prm.time.end.is_set())

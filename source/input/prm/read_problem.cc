@@ -9,6 +9,8 @@
 #include <excmg/input/prm/read_problem.h>
 #include <excmg/input/prm/read_settings.h>
 
+#include <fmt/ranges.h>
+
 #include <cmath>
 
 namespace excmg
@@ -95,17 +97,6 @@ namespace excmg
         }
     }
 
-    std::vector<std::filesystem::path>
-    input_files(ParameterFile &prm, const std::filesystem::path &folder)
-    {
-      std::vector<std::filesystem::path> files = prm.files;
-      if (prm.mesh.file.is_set())
-        files.push_back(prm.mesh.file.resolve_path(folder));
-      for (sections::Data &section : prm.data)
-        files.push_back(section.file.resolve_path(folder));
-      return files;
-    }
-
     Problem read(const std::filesystem::path    &file,
                  const std::vector<std::string> &overrides)
     {
@@ -123,14 +114,7 @@ namespace excmg
       Names names = constants;
       for (unsigned int d = 0; d < domain.dim(); ++d)
         names[std::string(1, "xyz"[d])] = Formula::variable(d);
-      for (sections::Data &section : prm.data)
-        {
-          check_new_name(section.name, names, section.origin());
-          names[section.name] =
-            Formula::variable(variable::first_data + domain.data.size());
-          domain.data.push_back(
-            read_data(section, domain, file.parent_path(), prm.warnings));
-        }
+      read_data(prm, file.parent_path(), names, domain);
 
       read_physics(prm, constants, names, problem);
       read_point_sources(prm, constants, problem);
@@ -140,8 +124,8 @@ namespace excmg
            read_position(probe.position, constants, domain, prm.warnings)});
 
       warn_of_idle_entries(prm, constants, problem);
-      problem.inputs     = input_files(prm, file.parent_path());
-      problem.parameters = prm.print(false);
+      problem.inputs     = prm.files;
+      problem.parameters = prm.print();
       problem.warnings   = prm.warnings;
       return problem;
     }

@@ -20,7 +20,8 @@ namespace excmg::lattice
       // cache.
       constexpr std::size_t       batch_size = 512;
       const std::vector<FaceRule> rules      = face_rules(lattice.dim);
-      const auto                  boundary   = [&](const unsigned int b) {
+      const auto coarse_faces = lattice.domain.faces_by_boundary(fields.size());
+      const auto boundary     = [&](const unsigned int b) {
         Sampler sampler(lattice.domain, {fields[b]});
         Points  points;
         std::vector<std::pair<const FaceRule *, Index>> batch;
@@ -28,22 +29,21 @@ namespace excmg::lattice
           sampler.sample(points);
           for (std::size_t f = 0; f < batch.size(); ++f)
             visit(b, *batch[f].first, batch[f].second,
-                                                                          sampler[0] + f * rules[0].points.size());
+                                                           sampler[0] + f * rules[0].points.size());
           batch.clear();
           points.clear();
         };
-        for (const BoundaryFace &coarse : lattice.domain.faces)
-          if (coarse.boundary == b)
-            {
-              const auto [begin, end] = lattice.cells_on(coarse.face);
-              for_each_index(begin, end, [&](const Index &cell) {
-                batch.emplace_back(&rules[coarse.face.number], cell);
-                batch.back().first->add_points(
-                                     lattice, cell, sampler.needs_u() ? u : nullptr, points);
-                if (points.size() >= batch_size)
-                  flush();
-              });
-            }
+        for (const Face &coarse : coarse_faces[b])
+          {
+            const auto [begin, end] = lattice.cells_on(coarse);
+            for_each_index(begin, end, [&](const Index &cell) {
+              batch.emplace_back(&rules[coarse.number], cell);
+              batch.back().first->add_points(
+                    lattice, cell, sampler.needs_u() ? u : nullptr, points);
+              if (points.size() >= batch_size)
+                flush();
+            });
+          }
         flush();
       };
       lattice.grid().block().communicator.together([&] {

@@ -109,7 +109,7 @@ namespace excmg::lattice
     const Index        coarse = unflatten(face.cell, coarse_cells);
     const std::int64_t extra  = of_nodes ? 1 : 0;
     Index              begin  = {0, 0, 0};
-    Index              end    = {1, 1, 1};
+    Index              end    = {1, grid().axis(1).last + 1, 1};
     for (unsigned int d = 0; d < dim; ++d)
       {
         const std::int64_t low  = coarse[d] << level;

@@ -23,7 +23,7 @@ namespace excmg::lattice
 
   void MacroMesh::choose_cuts(const unsigned int finest)
   {
-    // Every rank solves such a level whole in a fraction of a second.
+    // One rank solves such a level in a fraction of a second.
     constexpr std::int64_t most_uncut_nodes = 300000;
     const std::int64_t     n_ranks          = communicator.size();
     double                 fewest_rows      = INFINITY;
@@ -79,29 +79,43 @@ namespace excmg::lattice
         }
   }
 
-  Block MacroMesh::block(const unsigned int level) const
+  bool MacroMesh::is_cut(const unsigned int level) const
   {
-    const bool is_cut =
-      product(n_blocks) > 1 && (cut_level == 0 || level >= cut_level + 2);
-    Block block{is_cut ? communicator : Communicator(), {}};
+    return product(n_blocks) > 1 && (cut_level == 0 || level >= cut_level + 2);
+  }
+
+  Block MacroMesh::whole(const unsigned int level) const
+  {
+    Block block;
     for (unsigned int d = 0; d < 3; ++d)
       {
         Extent &extent = block.axes[d];
         extent.widths  = box.axis(d).widths(level);
         extent.n_nodes = box.axis(d).n_nodes(level);
         extent.last    = extent.n_nodes - 1;
-        if (!is_cut || n_blocks[d] == 1)
-          continue;
-        const auto plane = [&](const std::int64_t b) {
-          return (box.cells(cut_level)[d] * b / n_blocks[d])
-                 << (level - cut_level);
-        };
-        for (std::int64_t b = 1; b < n_blocks[d]; ++b)
-          extent.cuts.push_back(plane(b));
-        extent.first     = own_block ? plane((*own_block)[d]) : 0;
-        extent.last      = own_block ? plane((*own_block)[d] + 1) : -1;
-        extent.neighbors = neighbors[d];
       }
+    return block;
+  }
+
+  Block MacroMesh::block(const unsigned int level) const
+  {
+    Block block        = whole(level);
+    block.communicator = communicator;
+    if (!is_cut(level) && communicator.rank() > 0)
+      block.axes[1].last = -1;
+    for (unsigned int d = 0; d < 3 && is_cut(level); ++d)
+      if (Extent &extent = block.axes[d]; n_blocks[d] > 1)
+        {
+          const auto plane = [&](const std::int64_t b) {
+            return (box.cells(cut_level)[d] * b / n_blocks[d])
+                   << (level - cut_level);
+          };
+          for (std::int64_t b = 1; b < n_blocks[d]; ++b)
+            extent.cuts.push_back(plane(b));
+          extent.first     = own_block ? plane((*own_block)[d]) : 0;
+          extent.last      = own_block ? plane((*own_block)[d] + 1) : -1;
+          extent.neighbors = neighbors[d];
+        }
     return block;
   }
 } // namespace excmg::lattice

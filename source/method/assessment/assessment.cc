@@ -187,7 +187,7 @@ namespace excmg
 
   bool Assessment::meets_targets() const
   {
-    return problem.solver.has_target() && !problem.domain.is_cut &&
+    return problem.solver.has_target() && !problem.domain.flaw &&
            meets_targets(
              results.levels.back().estimated_extrapolated_error_rms.value_or(
                INFINITY),
@@ -198,7 +198,7 @@ namespace excmg
 
   bool Assessment::has_hopeless_target() const
   {
-    return (problem.solver.has_target() && problem.domain.is_cut) ||
+    return (problem.solver.has_target() && problem.domain.flaw) ||
            (problem.solver.target_relative_error &&
             quantities.has_lasting_obstacle());
   }

@@ -105,8 +105,8 @@ namespace excmg
   Quantity ErrorBudget::quantity(const Evidence &evidence) const
   {
     const auto &[all, finest, variation, range, from_steps] = evidence;
-    if (problem.domain.is_cut)
-      return without_bar(all, "a Region or Where cuts through the coarse mesh");
+    if (problem.domain.flaw)
+      return without_bar(all, *problem.domain.flaw);
     if (all.back().obstacle)
       return without_bar(all, all.back().obstacle->reason);
     if (std::any_of(jumps.begin(), jumps.end(), [&](const Jump &jump) {

@@ -213,41 +213,39 @@ namespace excmg
     constexpr double same_value = 1e-5;
 
     const std::vector<Boundary> &boundaries = stage.load->equation().boundaries;
-    std::vector<Field>           values(boundaries.size());
-    for (std::size_t b = 0; b < values.size(); ++b)
-      values[b] = boundaries[b].value.value_or(Field());
-    const Junctions junctions = junctions_of(stage, stage.u);
-    Points          points;
-    for (const auto &[entry, terms] : junctions)
+    std::map<unsigned int, Sampler> samplers;
+    std::vector<double>             partners(boundaries.size(), -1);
+    for (const auto &[entry, terms] : junctions_of(stage, stage.u))
       {
         const NodePlace place = stage.level.place(entry);
-        points.add(place.position, place.coarse_cell);
-      }
-    Sampler sampler(stage.level.domain, values);
-    if (points.size() > 0)
-      sampler.sample_unchecked(points);
+        Points          node;
+        node.add(place.position, place.coarse_cell);
+        std::vector<double> values;
+        for (const JunctionTerm &term : terms)
+          {
+            Sampler &sampler =
+              samplers
+                .try_emplace(term.boundary, stage.level.domain,
+                             std::vector{*boundaries[term.boundary].value})
+                .first->second;
+            sampler.sample_unchecked(node);
+            values.push_back(*sampler[0]);
+          }
 
-    std::vector<double> partners(boundaries.size(), -1);
-    std::size_t         p = 0;
-    for (const auto &[entry, terms] : junctions)
-      {
-        for (const JunctionTerm &a : terms)
-          for (const JunctionTerm &b : terms)
-            if (std::abs(sampler[a.boundary][p] - sampler[b.boundary][p]) >
+        for (std::size_t a = 0; a < terms.size(); ++a)
+          for (std::size_t b = 0; b < terms.size(); ++b)
+            if (double &partner = partners[terms[a].boundary];
+                std::abs(values[a] - values[b]) >
                 same_value * range_of_u +
                   100 * epsilon * std::abs(stage.u[entry]))
-              partners[a.boundary] =
-                std::max<double>(partners[a.boundary], b.boundary);
-        ++p;
+              partner = std::max<double>(partner, terms[b].boundary);
       }
+    stage.u.space()->communicator.max(partners);
 
-    std::vector<std::optional<unsigned int>> result;
-    for (const double own : partners)
-      if (const double partner = stage.u.space()->communicator.max(own);
-          partner >= 0)
-        result.emplace_back(static_cast<unsigned int>(partner));
-      else
-        result.emplace_back();
+    std::vector<std::optional<unsigned int>> result(partners.size());
+    for (std::size_t b = 0; b < result.size(); ++b)
+      if (partners[b] >= 0)
+        result[b] = static_cast<unsigned int>(partners[b]);
     return result;
   }
 } // namespace excmg

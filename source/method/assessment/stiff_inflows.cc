@@ -158,7 +158,7 @@ namespace excmg
                           const Vector         &correction,
                           Flows::Inflows       &inflows)
   {
-    const std::vector<bool> is_stiff = find_stiff(stage, inflows);
+    std::vector<bool> is_stiff = find_stiff(stage, inflows);
     if (std::count(is_stiff.begin(), is_stiff.end(), true) == 0)
       return;
 
@@ -179,10 +179,10 @@ namespace excmg
     // Once one inflow is mended, the largest flow may be far smaller, and
     // others stiff beside it.
     std::vector<bool> is_tried(inflows.size());
+    is_stiff = find_stiff(stage, inflows);
     for (bool has_changed = true; std::exchange(has_changed, false);)
       for (std::size_t b = 0; b < inflows.size(); ++b)
-        if (!is_tried[b] && as_dirichlet.boundaries[b].value &&
-            find_stiff(stage, inflows)[b])
+        if (!is_tried[b] && as_dirichlet.boundaries[b].value && is_stiff[b])
           {
             is_tried[b] = has_changed = true;
             if (const double value = largest_value_on(
@@ -191,6 +191,7 @@ namespace excmg
               take_if_better(
                 from_difference(stage, settings, b, value).value_or(inflows[b]),
                 inflows[b]);
+            is_stiff = find_stiff(stage, inflows);
           }
   }
 } // namespace excmg

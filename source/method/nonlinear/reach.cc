@@ -128,19 +128,20 @@ namespace excmg
                           const Equation &equation,
                           const Field    *initial)
   {
-    const Field diffusion = equation.allowing_zero().diffusion[0];
-    for (std::size_t b = 0; b < equation.boundaries.size() &&
-                            diffusion.admissible.depends_on(variable::u);
-         ++b)
-      if (const std::optional<Field> &value = equation.boundaries[b].value)
-        {
-          // The integral samples a field only if that is not zero.
-          std::vector<Field> fields(equation.boundaries.size());
-          fields[b] = with_u(diffusion.with(1), *value);
-          while_u_is(*value, [&] {
-            level.integrate_boundaries(fields, nullptr, nullptr);
-          });
-        }
+    if (const Field diffusion = equation.allowing_zero().diffusion[0];
+        diffusion.admissible.depends_on(variable::u))
+      {
+        // The integral samples a field only if that is not zero.
+        std::vector<Field> fields(equation.boundaries.size());
+        for (std::size_t b = 0; b < fields.size(); ++b)
+          if (const std::optional<Field> &value = equation.boundaries[b].value)
+            {
+              fields[b] = with_u(diffusion.with(1), *value);
+              fields[b].requirement +=
+                ". That is with u from " + value->origin();
+            }
+        level.integrate_boundaries(fields, nullptr, nullptr);
+      }
 
     if (initial == nullptr)
       return;

@@ -4,12 +4,6 @@
 
 namespace excmg
 {
-  namespace
-  {
-    /// Without output times, there are so many even intervals.
-    constexpr int n_default_intervals = 10;
-  } // namespace
-
   Snapshots::Snapshots(const TimeLevels          &shared,
                        const std::vector<double> &times)
     : shared(shared)
@@ -18,9 +12,9 @@ namespace excmg
     const TimeSettings &settings  = shared.settings;
     const bool          is_listed = !settings.output_times.empty();
     std::vector<double> wanted    = settings.output_times;
-    for (int n = 1; n <= n_default_intervals && !is_listed; ++n)
-      wanted.push_back(n < n_default_intervals ?
-                         settings.end * n / n_default_intervals :
+    for (int n = 1; n <= TimeSettings::n_default_intervals && !is_listed; ++n)
+      wanted.push_back(n < TimeSettings::n_default_intervals ?
+                         settings.end * n / TimeSettings::n_default_intervals :
                          settings.end);
 
     for (const double t : wanted)

@@ -1,4 +1,4 @@
-#include <excmg/base/interrupt.h>
+#include <excmg/base/machine/interrupt.h>
 #include <excmg/method/time/stepping/time_stepper.h>
 #include <excmg/method/time/trial_plan.h>
 

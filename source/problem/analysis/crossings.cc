@@ -19,10 +19,6 @@ namespace excmg
     constexpr unsigned int most_halvings = 21;
     constexpr std::size_t  most_pieces   = 6;
 
-    Point difference(const Point &a, const Point &b)
-    {
-      return moved(a, -1, b);
-    }
     Point middle(const Point &a, const Point &b)
     {
       return moved(a, 0.5, difference(b, a));
@@ -44,12 +40,6 @@ namespace excmg
       return range;
     }
   } // namespace
-
-  Point moved(const Point &a, const double factor, const Point &direction)
-  {
-    return {a[0] + factor * direction[0], a[1] + factor * direction[1],
-            a[2] + factor * direction[2]};
-  }
 
   /// The multilinear image of a unit cube. In that of a simplex, some corners
   /// coincide.

@@ -123,13 +123,16 @@ namespace excmg
     };
   } // namespace
 
-  std::optional<std::string> cut_cells(const Field                  &condition,
-                                       const Domain                 &domain,
-                                       const CoarseMesh::CellFilter &counts)
+  std::optional<std::string>
+  cut_cells(const Field                                    &condition,
+            const Domain                                   &domain,
+            const CoarseMesh::CellFilter                   &counts,
+            const std::optional<std::vector<std::int64_t>> &candidates)
   {
     Edges edges(condition, domain);
     edges.search([&](const Formula &own) {
-      std::vector<std::int64_t> cells = Staircase(domain, own).suspect_cells();
+      std::vector<std::int64_t> cells =
+        candidates ? *candidates : Staircase(domain, own).suspect_cells();
       cells.erase(
         std::remove_if(cells.begin(), cells.end(), std::not_fn(counts)),
         cells.end());

@@ -69,15 +69,6 @@ namespace excmg
           cells.push_back({cell, 0});
       return spread(domain, cells, false);
     }
-
-    Points on_boundary(const Domain &domain, const unsigned int boundary)
-    {
-      std::vector<Face> faces;
-      for (const BoundaryFace &face : domain.faces)
-        if (face.boundary == boundary)
-          faces.push_back(face.face);
-      return spread(domain, faces, true);
-    }
   } // namespace
 
   DataHistory::DataHistory(const Problem &problem)
@@ -97,12 +88,13 @@ namespace excmg
     add({equation.source, equation.capacity}, inside);
     for (const PointSource &source : equation.point_sources)
       add({source.in_time}, inside);
+    const auto faces = domain.faces_by_boundary(equation.boundaries.size());
     for (unsigned int b = 0; b < equation.boundaries.size(); ++b)
       {
         const Boundary &boundary = equation.boundaries[b];
         add(
           {boundary.value.value_or(Field()), boundary.transfer, boundary.flux},
-          [&] { return on_boundary(domain, b); });
+          [&] { return spread(domain, faces[b], true); });
       }
 
     landmarks = find_landmarks(varying, problem.time->end);

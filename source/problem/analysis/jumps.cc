@@ -147,12 +147,12 @@ namespace excmg
     class JumpSearch
     {
     public:
-      /// Without a @p boundary, it is a field of the cells.
-      JumpSearch(const Problem                    &problem,
-                 const Field                      &field,
-                 const Kind                        kind,
-                 const std::optional<unsigned int> boundary,
-                 std::vector<double>               times)
+      /// Without @p faces, it is a field of the cells.
+      JumpSearch(const Problem           &problem,
+                 const Field             &field,
+                 const Kind               kind,
+                 const std::vector<Face> *faces,
+                 std::vector<double>      times)
         : domain(problem.domain)
         , field(field)
         , kind(kind)
@@ -160,11 +160,8 @@ namespace excmg
         , switches(switches_of(field.formula, domain))
         , values(domain, {field})
         , any_switch(domain, sum_of_switches())
+        , faces(faces)
       {
-        for (const BoundaryFace &face : domain.faces)
-          if (face.boundary == boundary)
-            faces.push_back(face.face);
-        is_on_faces = boundary.has_value();
       }
 
       void add_to(std::vector<Jump> &jumps)
@@ -172,8 +169,8 @@ namespace excmg
         for (const Switch &each : switches)
           {
             Jump jump{"", {}, kind == Kind::peak, {}, 0};
-            if (is_on_faces)
-              search(each, faces, jump);
+            if (faces != nullptr)
+              search(each, *faces, jump);
             else
               search(each, live_suspects(each), jump);
             if (!jump.samples.empty())
@@ -319,8 +316,7 @@ namespace excmg
       const std::vector<Switch> switches;
       Sampler                   values;
       Staircase                 any_switch;
-      bool                      is_on_faces;
-      std::vector<Face>         faces;
+      const std::vector<Face>  *faces;
     };
 
     /// Fields that are 1 on each peak of a field, and 0 off it.
@@ -367,15 +363,14 @@ namespace excmg
     std::vector<Jump>    jumps;
     std::vector<Formula> searched;
     const auto           add = [&](const Field &field, const Kind kind,
-                         const std::optional<unsigned int> boundary =
-                           std::nullopt) {
+                         const std::vector<Face> *boundary = nullptr) {
       const std::vector<Field> peaks = peaks_of(field);
       if ((peaks.empty() &&
            switches_of(field.formula, problem.domain).empty()) ||
-          (!boundary && std::find(searched.begin(), searched.end(),
-                                            field.formula) != searched.end()))
+          (boundary == nullptr && std::find(searched.begin(), searched.end(),
+                                                      field.formula) != searched.end()))
         return;
-      if (!boundary)
+      if (boundary == nullptr)
         searched.push_back(field.formula);
       const std::vector<double> times = telling_times(field, problem);
       JumpSearch(problem, field, kind, boundary, times).add_to(jumps);
@@ -387,13 +382,15 @@ namespace excmg
     for (const Field &field : equation.coefficients())
       add(field, Kind::coefficient);
     add(equation.source, Kind::coefficient);
+    const auto faces =
+      problem.domain.faces_by_boundary(equation.boundaries.size());
     for (unsigned int b = 0; b < equation.boundaries.size(); ++b)
       if (const Boundary &boundary = equation.boundaries[b]; boundary.value)
-        add(*boundary.value, Kind::fixed_value, b);
+        add(*boundary.value, Kind::fixed_value, &faces[b]);
       else
         {
-          add(boundary.transfer, Kind::coefficient, b);
-          add(boundary.flux, Kind::offset, b);
+          add(boundary.transfer, Kind::coefficient, &faces[b]);
+          add(boundary.flux, Kind::offset, &faces[b]);
         }
     if (problem.time)
       {

@@ -30,6 +30,29 @@ namespace excmg
     return points;
   }
 
+  std::vector<Point> CoarseMesh::corners(const Face &face) const
+  {
+    const Cell         whole = cell(face.cell);
+    std::vector<Point> points;
+    for (const unsigned int v : whole.shape.face_vertices(face.number))
+      points.push_back(vertex(whole.vertices[v]));
+    return points;
+  }
+
+  Point CoarseMesh::outward_normal(const Face &face) const
+  {
+    // The diagonals of a quadrilateral span its plane at the centre.
+    const std::vector<Point> c = corners(face);
+    const Point              normal =
+      c.size() == 1 ?
+                     Point{1, 0, 0} :
+                     cross(difference(c.back(), c[0]),
+              c.size() == 2 ? Point{0, 0, 1} : difference(c[2], c[1]));
+    const double side =
+      dot(normal, difference(center(face), center(face.cell)));
+    return moved({}, std::copysign(1 / length(normal), side), normal);
+  }
+
   Point CoarseMesh::center(const std::int64_t number) const
   {
     const Cell                whole = cell(number);

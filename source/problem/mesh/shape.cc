@@ -152,9 +152,6 @@ namespace excmg
 
   double determinant(const std::array<Point, 3> &columns)
   {
-    const auto &[a, b, c] = columns;
-    return a[0] * (b[1] * c[2] - b[2] * c[1]) -
-           a[1] * (b[0] * c[2] - b[2] * c[0]) +
-           a[2] * (b[0] * c[1] - b[1] * c[0]);
+    return dot(columns[0], cross(columns[1], columns[2]));
   }
 } // namespace excmg

@@ -1,5 +1,6 @@
 #include <excmg/base/errors.h>
 #include <excmg/base/messages.h>
+#include <excmg/problem/mesh/rim.h>
 #include <excmg/problem/mesh/unstructured_mesh.h>
 
 #include <algorithm>
@@ -13,6 +14,7 @@ namespace excmg
                                      const std::string &origin)
     : vertices(std::move(given_vertices))
     , cells(std::move(given_cells))
+    , extent(bounding_box(vertices, vertices.size()))
   {
     for (std::size_t c = 0; c < cells.size(); ++c)
       {
@@ -30,6 +32,19 @@ namespace excmg
                "three cells share the face at {}, so some overlap. Mesh each "
                "region once.",
                to_string(center(faces[f].second), cells[0].shape.dim));
+
+    std::vector<BoxTree::Bounds> boxes(cells.size());
+    for (std::int64_t c = 0; c < static_cast<std::int64_t>(cells.size()); ++c)
+      boxes[c] = bounds_of(c);
+    cell_tree.emplace(boxes);
+  }
+
+  BoxTree::Bounds UnstructuredMesh::bounds_of(const std::int64_t cell) const
+  {
+    std::array<Point, 8> points{};
+    for (unsigned int v = 0; v < cells[cell].shape.n_vertices(); ++v)
+      points[v] = vertices[cells[cell].vertices[v]];
+    return bounding_box(points, cells[cell].shape.n_vertices());
   }
 
   void UnstructuredMesh::orient(const std::int64_t number,
@@ -118,6 +133,15 @@ namespace excmg
     return outer;
   }
 
+  std::vector<std::pair<Face, Face>> UnstructuredMesh::inner_faces() const
+  {
+    std::vector<std::pair<Face, Face>> inner;
+    for (std::size_t f = 1; f < faces.size(); ++f)
+      if (faces[f - 1].first == faces[f].first)
+        inner.emplace_back(faces[f - 1].second, faces[f].second);
+    return inner;
+  }
+
   double UnstructuredMesh::volume(const std::int64_t number) const
   {
     const Shape                shape  = cells[number].shape;
@@ -130,11 +154,6 @@ namespace excmg
                                                  gauss_points[q >> 1U & 1U],
                                                  gauss_points[q >> 2U]}));
     return sum / shape.n_vertices();
-  }
-
-  std::pair<Point, Point> UnstructuredMesh::bounds() const
-  {
-    return bounding_box(vertices, vertices.size());
   }
 
   CoarseMesh::Census UnstructuredMesh::census(const CellFilter &counts) const
@@ -184,27 +203,23 @@ namespace excmg
   std::optional<Location>
   UnstructuredMesh::locate(const Point &point, const CellFilter &eligible) const
   {
-    // A cell is tried if its bounding box, with a margin, holds the point.
-    // Newton's method has found it if it maps back this closely.
-    constexpr double reach     = 0.51;
+    // Newton's method has found the point if it maps back this closely.
     constexpr double closeness = 1e-6;
 
     std::optional<Location> best;
     double                  best_depth = -slack;
-    for (std::int64_t c = 0; c < n_cells() && best_depth < 0; ++c)
+    for (const std::int64_t c :
+         cells_near({point, point},
+                    slack * length(difference(extent.second, extent.first))))
       {
+        if (!eligible(c) || best_depth >= 0)
+          continue;
         const Shape                shape  = cells[c].shape;
         const std::array<Point, 8> points = corners(cells[c]);
-        const auto [lower, upper] = bounding_box(points, shape.n_vertices());
-        bool near                 = eligible(c);
-        for (unsigned int d = 0; d < shape.dim; ++d)
-          near = near && std::abs(point[d] - (lower[d] + upper[d]) / 2) <=
-                           reach * (upper[d] - lower[d]);
-        if (!near)
-          continue;
-        const Point reference = shape.unmap(points, point);
-        const Point back      = shape.map(points, reference);
-        bool        found     = shape.depth(reference) > best_depth;
+        const auto [lower, upper]         = bounds_of(c);
+        const Point reference             = shape.unmap(points, point);
+        const Point back                  = shape.map(points, reference);
+        bool        found                 = shape.depth(reference) > best_depth;
         for (unsigned int d = 0; d < shape.dim; ++d)
           found = found && std::abs(back[d] - point[d]) <=
                              closeness * (upper[d] - lower[d]);
@@ -214,6 +229,6 @@ namespace excmg
             best_depth = shape.depth(reference);
           }
       }
-    return best;
+    return best ? best : locate_on_rim(*this, point, eligible);
   }
 } // namespace excmg

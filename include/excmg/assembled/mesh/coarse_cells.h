@@ -1,7 +1,7 @@
 #pragma once
 
 #include <excmg/assembled/mesh/refinement_tree.h>
-#include <excmg/base/communicator.h>
+#include <excmg/base/machine/communicator.h>
 #include <excmg/problem/problem.h>
 
 #include <deal.II/distributed/tria_base.h>

@@ -9,6 +9,13 @@ namespace excmg::limits
   constexpr std::size_t prm_bytes = 10'000'000;
   constexpr std::size_t prm_files = 1000;
 
+  /// Of an Eclipse deck: its includes, their depth, how often all of its text
+  /// may be read, and how often its operations may go over a large grid.
+  constexpr std::size_t deck_files    = 10'000;
+  constexpr std::size_t deck_depth    = 20;
+  constexpr double      deck_readings = 10;
+  constexpr double      deck_passes   = 200;
+
   /// More of either would bury what they say.
   constexpr std::size_t warnings      = 100;
   constexpr std::size_t message_bytes = 1200;

@@ -6,8 +6,6 @@
 
 namespace excmg
 {
-  bool is_npy(std::string_view bytes);
-
   /// A NumPy array of real, integer or boolean numbers, with up to 3 axes.
   Array read_npy(std::string_view bytes, const std::string &origin);
 } // namespace excmg

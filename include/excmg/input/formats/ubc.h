@@ -6,11 +6,8 @@
 namespace excmg
 {
   /// x is easting, y northing and z elevation.
-  std::shared_ptr<const CoarseMesh> read_ubc_mesh(const std::string &bytes,
+  std::shared_ptr<const CoarseMesh> read_ubc_mesh(const std::string &text,
                                                   const std::string &origin);
-
-  /// Whether a text starts with a number, where GRDECL has a keyword.
-  bool is_ubc_model(const std::string &text);
 
   /// One value per coarse cell, with x fastest.
   std::vector<double> read_ubc_model(const std::string &text,

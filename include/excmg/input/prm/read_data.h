@@ -1,13 +1,14 @@
 #pragma once
 
-#include <excmg/input/prm/sections.h>
+#include <excmg/input/prm/syntax/parameter_file.h>
 #include <excmg/problem/domain.h>
 
 namespace excmg
 {
-  /// The array of a `Data` section, in whichever format its content has.
-  CellData read_data(sections::Data              &section,
-                     const Domain                &domain,
-                     const std::filesystem::path &folder,
-                     Warnings                    &warnings);
+  /// Lays the file of each `Data` section over the mesh, and gives formulas its
+  /// name. Paths start from @p folder.
+  void read_data(ParameterFile               &prm,
+                 const std::filesystem::path &folder,
+                 Names                       &names,
+                 Domain                      &domain);
 } // namespace excmg

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <excmg/input/prm/parameter_file.h>
+#include <excmg/input/prm/syntax/parameter_file.h>
 #include <excmg/problem/time_settings.h>
 
 namespace excmg

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <excmg/base/communicator.h>
+#include <excmg/base/machine/communicator.h>
 
 #include <array>
 #include <cstdint>

@@ -11,7 +11,9 @@ namespace excmg::lattice
    *
    * Quadratic interpolation needs whole cells of two levels below. So if the
    * cuts run through coarse cells, the first few levels, which are small, are
-   * not cut: every rank solves them whole.
+   * not cut: the first rank has them whole, and the others have empty blocks.
+   * Were each to solve them alone, unlike processors could stop at different
+   * iterations, and go different ways.
    */
   class MacroMesh
   {
@@ -20,7 +22,11 @@ namespace excmg::lattice
               unsigned int        finest,
               const Communicator &communicator);
 
+    bool  is_cut(unsigned int level) const;
     Block block(unsigned int level) const;
+
+    /// All of a level, for a rank by itself.
+    Block whole(unsigned int level) const;
 
   private:
     void choose_cuts(unsigned int finest);

@@ -80,7 +80,4 @@ namespace excmg
 
   /// Those that can change inside a coarse cell, and do not depend on u.
   std::vector<Switch> switches_of(const Formula &formula, const Domain &domain);
-
-  /// The point @p a plus a multiple of a direction.
-  Point moved(const Point &a, double factor, const Point &direction);
 } // namespace excmg

@@ -8,10 +8,13 @@
 /// stated. These return the warning of that.
 namespace excmg
 {
-  /// For the cells that @p counts.
-  std::optional<std::string> cut_cells(const Field                  &condition,
-                                       const Domain                 &domain,
-                                       const CoarseMesh::CellFilter &counts);
+  /// For the cells that @p counts. If it is known that the condition can hold
+  /// only in some @p candidates, the others are not searched.
+  std::optional<std::string>
+  cut_cells(const Field                                    &condition,
+            const Domain                                   &domain,
+            const CoarseMesh::CellFilter                   &counts,
+            const std::optional<std::vector<std::int64_t>> &candidates);
 
   std::optional<std::string> cut_faces(const Field             &condition,
                                        const Domain            &domain,

@@ -64,6 +64,10 @@ namespace excmg
     virtual Point        center(std::int64_t cell) const;
     Point                center(const Face &face) const;
     std::array<Point, 8> corners(const Cell &cell) const;
+    std::vector<Point>   corners(const Face &face) const;
+
+    /// Of length 1, at the face's centre.
+    Point outward_normal(const Face &face) const;
 
     /// The lowest and the highest corner of the bounding box.
     virtual std::pair<Point, Point> bounds() const = 0;

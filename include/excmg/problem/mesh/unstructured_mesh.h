@@ -1,9 +1,27 @@
 #pragma once
 
+#include <excmg/problem/mesh/box_tree.h>
 #include <excmg/problem/mesh/coarse_mesh.h>
 
 namespace excmg
 {
+  /// An outer face that touches another cell, with which it shares no nodes.
+  struct Seam
+  {
+    Face         face;
+    std::int64_t other_cell;
+  };
+
+  /// A group that a mesh file names, and that holds neither cells nor faces.
+  struct IdleGroup
+  {
+    std::vector<std::string> names;
+    unsigned int             dim;
+
+    /// One of its nodes. There is none if the file has lost its members.
+    std::optional<Point> position;
+  };
+
   /// Lines, quadrilaterals, triangles, hexahedra or tetrahedra, from a file.
   class UnstructuredMesh : public CoarseMesh
   {
@@ -21,6 +39,20 @@ namespace excmg
 
     std::vector<Group<std::int64_t>> named_cells;
     std::vector<Group<Face>>         named_faces;
+    std::vector<IdleGroup>           idle_groups;
+    std::vector<Seam>                seams;
+
+    /// Each from both sides.
+    std::vector<std::pair<Face, Face>> inner_faces() const;
+
+    BoxTree::Bounds bounds_of(std::int64_t cell) const;
+
+    /// The cells whose bounds come within @p margin of a box, ascending.
+    std::vector<std::int64_t> cells_near(const BoxTree::Bounds &box,
+                                         double                 margin) const
+    {
+      return cell_tree->near(box, margin);
+    }
 
     unsigned int dim() const override { return cells.front().shape.dim; }
     std::int64_t n_cells() const override
@@ -41,7 +73,7 @@ namespace excmg
     }
     double volume(std::int64_t cell) const override;
 
-    std::pair<Point, Point>  bounds() const override;
+    std::pair<Point, Point>  bounds() const override { return extent; }
     std::optional<Face>      neighbor(const Face &face) const override;
     std::vector<Face>        outer_faces() const override;
     std::vector<Group<Face>> face_groups() const override
@@ -56,6 +88,7 @@ namespace excmg
     void   for_each_star(const CellFilter  &counts,
                          const StarVisitor &visit) const override;
 
+    /// A point on the curved rim that the faces stand for counts as inside.
     std::optional<Location> locate(const Point      &point,
                                    const CellFilter &eligible) const override;
 
@@ -74,5 +107,8 @@ namespace excmg
 
     /// Every face of every cell, sorted, so that neighbours stand together.
     std::vector<Entry> faces;
+
+    std::optional<BoxTree> cell_tree;
+    BoxTree::Bounds        extent;
   };
 } // namespace excmg

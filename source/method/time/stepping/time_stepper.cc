@@ -1,4 +1,4 @@
-#include <excmg/base/resources.h>
+#include <excmg/base/machine/resources.h>
 #include <excmg/method/time/stepping/time_stepper.h>
 
 #include <algorithm>

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <excmg/base/errors.h>
+#include <excmg/problem/mesh/coarse_mesh.h>
+
+#include <memory>
+
+namespace excmg
+{
+  /// The elements of the highest dimension in a Gmsh file, with its physical
+  /// groups of cells and of faces, by name and by number.
+  std::shared_ptr<const CoarseMesh> read_gmsh(const std::string &bytes,
+                                              const std::string &origin,
+                                              Warnings          &warnings);
+} // namespace excmg

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <excmg/input/prm/syntax/sections.h>
+
+namespace excmg
+{
+  /**
+   * The entries of a .prm file, as text. deal.II's ParameterHandler reads and
+   * writes them. It must know every section beforehand, and by its exact
+   * spelling, so a first pass finds the named sections, respells the lines and
+   * notes where each came from. Each section then gets a handler of its own,
+   * since one for thousands is slow, and takes 30 kB for each.
+   */
+  class ParameterFile
+  {
+  public:
+    /// @p overrides have the form "Section/Key=value".
+    void read(const std::filesystem::path    &path,
+              const std::vector<std::string> &overrides);
+
+    /// Every entry with its present text, in .prm syntax.
+    std::string print();
+
+    /// A commented file with every entry and its default.
+    static std::string reference();
+
+    sections::Top                     top;
+    sections::Mesh                    mesh;
+    sections::Equation                equation;
+    std::deque<sections::Data>        data;
+    std::deque<sections::Material>    materials;
+    std::deque<sections::Boundary>    boundaries;
+    std::deque<sections::PointSource> point_sources;
+    std::deque<sections::Probe>       probes;
+    sections::Solver                  solver;
+    sections::Time                    time;
+    sections::Output                  output;
+
+    Warnings warnings;
+
+    /// The file, those that it includes, and then the others that are read for
+    /// it.
+    std::vector<std::filesystem::path> files;
+
+    std::vector<Section *> all_sections();
+
+  private:
+    Section &open(const std::string &title, const std::string &place);
+    void     scan(const std::filesystem::path &path,
+                  const std::string           &origin,
+                  unsigned int                 depth);
+    void     check_comment(const Section     &section,
+                           const std::string &comment,
+                           const std::string &place);
+    void     scan_override(const std::string &assignment,
+                           const std::string &file_name);
+    void     assign(Section           &section,
+                    const std::string &assignment,
+                    const std::string &place,
+                    bool               overrides);
+
+    Section                         *current = &top;
+    std::map<Section *, std::string> respelled;
+
+    /// By their titles in lower case.
+    std::map<std::string, Section *> named_sections;
+
+    /// The comment behind each section's first title.
+    std::map<const Section *, std::string> title_comments;
+
+    std::size_t n_bytes_read = 0;
+  };
+} // namespace excmg

@@ -1,0 +1,248 @@
+#pragma once
+
+#include <excmg/input/prm/syntax/section.h>
+
+/// Every entry of a .prm file, with its default and its documentation.
+namespace excmg::sections
+{
+  struct Top : Section
+  {
+    Top()
+      : Section("")
+    {
+    }
+    Entry constants{
+      *this, "Constants", "",
+      "Names for numbers, usable in every formula: k = 52, h = 2*k."};
+  };
+
+  struct Mesh : Section
+  {
+    Mesh()
+      : Section("Mesh")
+    {
+    }
+    Entry x{*this, "X", "",
+            "The planes that bound and divide a box along x, increasing. X "
+            "alone makes a 1D problem."};
+    Entry y{*this, "Y", "", "The planes along y, for 2D and 3D."};
+    Entry z{*this, "Z", "", "The planes along z, for 3D."};
+    Entry cells{*this, "Cells", "4",
+                "Coarse cells between neighbouring planes: one number per "
+                "axis, or one for all."};
+    Entry cell_size{
+      *this, "Cell size", "",
+      "Instead of Cells: each interval gets the fewest equal cells no longer "
+      "than this. One number per axis, or one for all."};
+    Entry stretch{
+      *this, "Stretch", "",
+      "One increasing formula per axis that moves the nodes of every level: "
+      "x^2; y^2. All other entries see the moved coordinates."};
+    Entry file{*this, "File", "",
+               "Instead of a box: a Gmsh mesh or a UBC tensor mesh."};
+    Entry cracks{
+      *this, "Cracks", "false",
+      "Whether faces of a Gmsh mesh that touch without sharing their "
+      "nodes are meant to pass nothing. Otherwise they draw a warning, "
+      "and there are no error bars."};
+    Entry refinements{
+      *this, "Refinements", "3",
+      "How often the coarse mesh, which is level 0, is halved."};
+  };
+
+  struct Equation : Section
+  {
+    Equation()
+      : Section("Equation")
+    {
+    }
+    Entry diffusion{
+      *this, "Diffusion", "1",
+      "The conductivity K in -div(K grad u) + c u = f. One formula; or the "
+      "diagonal xx; yy; zz; "
+      "or the tensor xx; yy; xy or xx; yy; zz; xy; xz; yz. May depend on u."};
+    Entry reaction{*this, "Reaction", "0", "The formula c."};
+    Entry source{*this, "Source", "0", "The formula f. May depend on u."};
+    Entry capacity{*this, "Capacity", "1",
+                   "The factor of du/dt, if there is a Time/End."};
+    Entry exact_solution{*this, "Exact solution", "",
+                         "A formula. Turns on the error columns."};
+  };
+
+  struct Data : Section
+  {
+    static constexpr const char *keyword = "Data";
+    explicit Data(const std::string &name)
+      : Section(keyword, name)
+    {
+    }
+    Entry file{*this, "File", "",
+               "One value per cell, which formulas call by the section's name: "
+               "a NumPy .npy array indexed [x, y, z], a TIFF image with a page "
+               "per z, a GRDECL file or a UBC model."};
+    Entry block{
+      *this, "Keyword", "",
+      "The block to take from a GRDECL file. Default: the section's name."};
+  };
+
+  struct Material : Section
+  {
+    static constexpr const char *keyword = "Material";
+    explicit Material(const std::string &name)
+      : Section(keyword, name)
+    {
+    }
+    Entry region{*this, "Region", "",
+                 "A condition, tested at the centres of the coarse cells. "
+                 "Default: the mesh's physical group with the section's name. "
+                 "Where materials overlap, the later one wins."};
+    Entry diffusion{*this, "Diffusion", "", "Replaces that of Equation here."};
+    Entry reaction{*this, "Reaction", "", "Replaces that of Equation here."};
+    Entry source{*this, "Source", "", "Replaces that of Equation here."};
+    Entry capacity{*this, "Capacity", "", "Replaces that of Equation here."};
+    Entry is_void{*this, "Void", "false",
+                  "Takes these cells out of the domain. The faces that they "
+                  "leave bare get the section's name."};
+  };
+
+  struct Boundary : Section
+  {
+    static constexpr const char *keyword = "Boundary";
+    explicit Boundary(const std::string &name)
+      : Section(keyword, name)
+    {
+    }
+    Entry faces{*this, "Faces", "",
+                "A list of box faces (xmin, xmax, ymin, ymax, zmin, zmax), "
+                "void names, physical names or numbers, or all. Default: the "
+                "section's name. Where boundaries overlap, the later one wins. "
+                "Faces that no section names are insulated."};
+    Entry where{*this, "Where", "",
+                "A condition, tested at the centres of the coarse faces, that "
+                "narrows Faces."};
+    Entry value{*this, "Value", "",
+                "A Dirichlet boundary condition: fixes u. Excludes the three "
+                "entries below."};
+    Entry flux{
+      *this, "Flux", "",
+      "A Neumann boundary condition. The inflow per area is Flux + Transfer "
+      "coefficient * (Ambient - u). Default: 0. May depend on u."};
+    Entry transfer{
+      *this, "Transfer coefficient", "",
+      "A Robin boundary condition, or convection. See Flux. Default: 0."};
+    Entry ambient{*this, "Ambient", "", "See Flux. Default: 0."};
+  };
+
+  struct PointSource : Section
+  {
+    static constexpr const char *keyword = "Point source";
+    explicit PointSource(const std::string &name)
+      : Section(keyword, name)
+    {
+    }
+    Entry position{*this, "Position", "", "One coordinate per axis."};
+    Entry strength{*this, "Strength", "",
+                   "The factor of the Dirac delta. May depend on t."};
+  };
+
+  struct Probe : Section
+  {
+    static constexpr const char *keyword = "Probe";
+    explicit Probe(const std::string &name)
+      : Section(keyword, name)
+    {
+    }
+    Entry position{*this, "Position", "",
+                   "Where to report u: one coordinate per axis."};
+  };
+
+  struct Solver : Section
+  {
+    Solver()
+      : Section("Solver")
+    {
+    }
+    Entry engine{
+      *this, "Engine", "automatic",
+      "lattice (no matrix; boxes only) or assembled (deal.II and Trilinos; any "
+      "mesh). automatic takes lattice for 2D and 3D boxes."};
+    Entry initial_guess{*this, "Initial guess", "extrapolated",
+                        "How a level starts from those below: extrapolated, "
+                        "serendipity, quadratic, linear or zero."};
+    Entry iteration{*this, "Iteration", "automatic",
+                    "CG, Jacobi-CG, multigrid-CG, AMG-CG, Richardson, Jacobi, "
+                    "Gauss-Seidel, V-cycle or W-cycle. automatic starts with "
+                    "Jacobi-CG, and moves to multigrid when that is cheaper."};
+    Entry smoothing_steps{*this, "Smoothing steps", "1, 1",
+                          "Gauss-Seidel sweeps before and after the coarse "
+                          "correction, in V-cycle and W-cycle."};
+    Entry exact_levels{
+      *this, "Exact levels", "2",
+      "How many of the coarsest levels are solved directly, or by multigrid."};
+    Entry tolerance{*this, "Tolerance", "automatic",
+                    "A number stops a level at |b - Au| <= Tolerance |b|. "
+                    "automatic stops when going on would improve neither the "
+                    "solution nor its extrapolation."};
+    Entry steps{*this, "Steps", "",
+                "Instead of a tolerance: a fixed count for each iterated "
+                "level, coarse to fine, or one for all."};
+    Entry schedule{*this, "Schedule", "",
+                   "A rule for those counts, given the finest level's in "
+                   "Steps: geometric, economical, or in time parabolic."};
+    Entry growth{
+      *this, "Growth", "4",
+      "The factor by which a schedule's count grows toward the coarse levels."};
+    Entry maximum_iterations{*this, "Maximum iterations", "10000",
+                             "Per level."};
+    Entry target_error{
+      *this, "Target error", "",
+      "Stop refining once the estimated rms error of the extrapolated field is "
+      "below this. Refinements is then the cap."};
+    Entry target_relative_error{*this, "Target relative error", "",
+                                "The same, for the relative uncertainty of "
+                                "every probe and inflow that is not zero."};
+  };
+
+  struct Time : Section
+  {
+    Time()
+      : Section("Time")
+    {
+    }
+
+    Entry end{*this, "End", "",
+              "Makes the problem time-dependent, from t = 0 to this time. "
+              "Formulas may then use t."};
+    Entry step{*this, "Step", "automatic",
+               "A formula in t, or automatic: chosen to meet Tolerance."};
+    Entry tolerance{*this, "Tolerance", "1e-4",
+                    "The largest error that automatic steps may cause, as a "
+                    "share of the range of u."};
+    Entry scheme{*this, "Scheme", "Crank-Nicolson", "Or backward Euler."};
+    Entry initial_value{*this, "Initial value", "0",
+                        "A formula for u at t = 0, which is L2-projected."};
+    Entry output_times{
+      *this, "Output times", "",
+      "When to write the fields, besides End. Steps land on each. Default: ten "
+      "even intervals, at the nearest steps."};
+    Entry predictor{*this, "Predictor", "automatic",
+                    "The polynomial through earlier steps from which a step "
+                    "starts: constant, linear, quadratic or cubic. automatic "
+                    "is linear, quadratic for a Solver/Tolerance of 1e-7 or "
+                    "less, and constant beside Solver/Steps."};
+  };
+
+  struct Output : Section
+  {
+    Output()
+      : Section("Output")
+    {
+    }
+    Entry formats{*this, "Formats", "vtu",
+                  "Any of vtu and npy (boxes only), or none."};
+    Entry level{
+      *this, "Level", "automatic",
+      "The level whose fields are written: a number, or finest. automatic "
+      "samples the finest solution on at most about 2 million nodes."};
+  };
+} // namespace excmg::sections

@@ -1,0 +1,40 @@
+#include <excmg/base/machine/instruction_set.h>
+
+#include <algorithm>
+#include <stdexcept>
+
+namespace excmg
+{
+  namespace
+  {
+    InstructionSet chosen = supported_instruction_sets().back();
+  }
+
+  std::vector<InstructionSet> supported_instruction_sets()
+  {
+    std::vector<InstructionSet> sets = {InstructionSet::baseline};
+#ifdef __x86_64__
+    __builtin_cpu_init();
+    if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma"))
+      return sets;
+    sets.push_back(InstructionSet::avx2);
+    if (__builtin_cpu_supports("avx512f") &&
+        __builtin_cpu_supports("avx512vl") &&
+        __builtin_cpu_supports("avx512dq"))
+      sets.push_back(InstructionSet::avx512);
+#endif
+    return sets;
+  }
+
+  InstructionSet instruction_set()
+  {
+    return chosen;
+  }
+
+  void set_instruction_set(const InstructionSet set)
+  {
+    if (set > supported_instruction_sets().back())
+      throw std::invalid_argument("This processor lacks that instruction set.");
+    chosen = set;
+  }
+} // namespace excmg
