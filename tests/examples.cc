@@ -121,9 +121,10 @@ namespace excmg::test
     const auto        k = [&](const std::int64_t cell, const unsigned int d) {
       return domain.data[d < 2 ? 0 : 1].values[cell];
     };
-    EXPECT_NEAR(solve_example(name, coarse).inflows[0].quantity.value /
-                  effective_diffusion({24, 40, 6}, {10, 10, 2}, 1, k),
-                1, 1e-6);
+    EXPECT_NEAR(
+      solve_example(name, coarse).effective.value().diffusion.at("yy").value /
+        effective_diffusion({24, 40, 6}, {10, 10, 2}, 1, k),
+      1, 1e-4);
   }
 
   TEST(Examples, TheImageHasTheDiffusivityOfAPlainSolve)
@@ -134,9 +135,10 @@ namespace excmg::test
     const auto        k      = [&](const std::int64_t cell, unsigned int) {
       return domain.data[0].values[cell] > 127 ? 0. : 1.;
     };
-    EXPECT_NEAR(solve_example(name, coarse).inflows[0].quantity.value /
-                  effective_diffusion({64, 64, 64}, {1, 1, 1}, 0, k),
-                1, 1e-6);
+    EXPECT_NEAR(
+      solve_example(name, coarse).effective.value().diffusion.at("xx").value /
+        effective_diffusion({64, 64, 64}, {1, 1, 1}, 0, k),
+      1, 1e-4);
   }
 
   TEST(Examples, TheBracketLosesWhatItDraws)

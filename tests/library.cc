@@ -325,4 +325,29 @@ namespace excmg::test
     MPI_Wait(&request, MPI_STATUS_IGNORE);
     EXPECT_EQ(received, sent);
   }
+
+  TEST(Library, FindsEffectivePropertiesAndJoinsPeriodicFaces)
+  {
+    dealii::Triangulation<2> wall;
+    grids::subdivided_hyper_cube(wall, 4, 1, 3);
+    mark_wall(wall);
+    Model<2> model(wall);
+    model.materials[7].diffusion = 3;
+    model.effective = {{"Directions", "all"}, {"Sides", "periodic"}};
+    const SolvedModel<2>   layers(model);
+    const EffectiveResults found = layers.results().effective.value();
+    expect_covers(found.diffusion.at("xx"), 1.5, 1e-6);
+    expect_covers(found.diffusion.at("yy"), 2, 1e-6);
+    EXPECT_THROW(layers.solution(0), std::out_of_range);
+
+    Model<2> ring(wall);
+    ring.periodic          = "x";
+    ring.equation.reaction = 1;
+    ring.equation.source   = "(1 + pi^2) * sin(pi*x)";
+    const SolvedModel<2> wave(ring);
+    EXPECT_LT(
+      largest_error<2>(wave.dof_handler(3), wave.extrapolated_solution(3),
+                       [](const At<2> &p) { return std::sin(M_PI * p[0]); }),
+      1e-4);
+  }
 } // namespace excmg::test

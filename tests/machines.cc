@@ -5,6 +5,7 @@
 #include <excmg/driver/memory.h>
 
 #include <atomic>
+#include <limits>
 #include <thread>
 
 #include "support.h"

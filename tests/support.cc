@@ -1,6 +1,7 @@
 #include "support.h"
 
 #include <excmg/input/prm/read_problem.h>
+#include <excmg/studies/effective_study.h>
 
 #include <unistd.h>
 
@@ -26,7 +27,9 @@ namespace excmg::test
     Results results_of(const Problem &problem, const Communicator &communicator)
     {
       Observer nobody;
-      return Solution(problem, communicator, nobody).results();
+      return problem.effective ?
+               EffectiveStudy(problem, communicator, nobody).results() :
+               Solution(problem, communicator, nobody).results();
     }
   } // namespace
 

@@ -1,4 +1,5 @@
 """The manual's examples must print what the manual says that they print."""
+import math
 import re
 import runpy
 import shlex
@@ -9,10 +10,18 @@ from program import ROOT, ProgramTest
 EXAMPLE = re.compile(r"```sh\nscripts/run (.*)\nscripts/plot .*\n```\n\n```text\n([^`]*)```")
 QUANTITY = re.compile(r"^((?:probe|inflow) .*?)  +(\S+)(?: ± (\S+))?(?:  \(order (\S+)\))?(  .*)?$",
                       re.MULTILINE)
+BOUNDS = re.compile(r"^((?:effective|tortuosity|formation factor) \w+) +\S+ ± \S+ +(\S+) +(\S+) ",
+                    re.MULTILINE)
 
 
 def differences(quoted, printed):
     """Another processor may round a last digit the other way. Nothing else may differ."""
+    if bounds := BOUNDS.findall(quoted):
+        found = {name: pair for name, *pair in BOUNDS.findall(printed)}
+        return [name for name, *pair in bounds if not all(
+            math.isclose(float(page), float(run), rel_tol=1e-3)
+            for page, run in zip(pair, found.get(name, ["nan"])))]
+
     pages, runs = QUANTITY.findall(quoted), QUANTITY.findall(printed)
     if not pages or [line[0] for line in pages] != [line[0] for line in runs]:
         return ["the list of quantities"]
@@ -61,6 +70,10 @@ class Checks(unittest.TestCase):
         for old, new in (("254", "256"), ("003", "005"), ("2.0", "1.7"), (" ± 0.003", "")):
             self.assertEqual(differences(line, line.replace(old, new)), ["probe E"])
         self.assertNotEqual(differences(line, ""), [])
+        line = "effective xx  0.27 ± 0.01  0.2616  0.2795  0.2544\n"
+        self.assertEqual(differences(line, line), [])
+        for other in (line.replace("2795", "2805"), ""):
+            self.assertEqual(differences(line, other), ["effective xx"])
 
     def test_no_published_figure_may_be_missed_without_bound(self):
         for experiment in runpy.run_path(ROOT / "scripts/reproduce")["EXPERIMENTS"]:

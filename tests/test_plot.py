@@ -272,3 +272,17 @@ class Script(PlotTest):
             whole = (self.output / name).read_bytes()
             (self.output / name).write_bytes(whole[:len(whole) // 2])
             self.assertIn(f"{name}: it is damaged", self.run_script(self.output, status=2).stderr)
+
+
+class EffectiveProperties(PlotTest):
+    def test_the_flux_of_a_direction_and_the_bounds_by_level_are_drawn(self):
+        layers = ["Equation/Diffusion=if(y < 0.5, 1, 3)", "Effective/Directions=all"]
+        self.solve(SQUARE + layers)
+        along = self.picture()
+        assert_allclose([along.value(0, (1, y)) for y in (0.2, 0.8)], [1, 3], atol=0.15)
+        for axes, exact in zip(self.figures()["bounds"].axes, (2, 1.5, 1, 4 / 3), strict=True):
+            assert_allclose([line.get_ydata() for line in axes.lines], exact, 1e-6)
+        across = reading.read_field(self.output, "flux", direction="y")[0]
+        assert_allclose(across.values, 1.5, 1e-4)
+        self.assertIn("no path along z", self.run_script(self.output, "--direction", "z",
+                                                         status=2).stderr)

@@ -72,6 +72,13 @@ namespace excmg
     std::map<std::string, std::string> time;
     Coefficient<dim>                   initial_value;
 
+    /// `Mesh/Periodic`, for a mesh that is a box: "x, y".
+    std::string periodic;
+
+    /// Entries of the `Effective` section: effective["Directions"] = "all". The
+    /// answer is in Results::effective.
+    std::map<std::string, std::string> effective;
+
     /// For the library.
     Problem problem() const;
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <map>
 #include <optional>
 #include <stdexcept>
 #include <string>
@@ -56,6 +57,33 @@ namespace excmg
     Quantity    quantity;
   };
 
+  /// A quantity that may have proven bounds.
+  struct BoundedQuantity : Quantity
+  {
+    std::optional<double> lower;
+    std::optional<double> upper;
+
+    /// What a cell-centred code with harmonic means reports.
+    std::optional<double> two_point;
+
+    /// Those of each level, coarsest first, and NaN on one that has none.
+    std::vector<double> lower_by_level;
+    std::vector<double> upper_by_level;
+  };
+
+  /// The effective properties of a box. Directions are called "x", and entries
+  /// "xx" or "xy".
+  struct EffectiveResults
+  {
+    std::map<std::string, BoundedQuantity> diffusion;
+    double                                 porosity = 0;
+    std::map<std::string, double>          connected_porosity;
+
+    /// A direction without a path has neither.
+    std::map<std::string, BoundedQuantity> tortuosity;
+    std::map<std::string, BoundedQuantity> formation_factor;
+  };
+
   /// One row of the table of levels.
   struct LevelResult
   {
@@ -78,6 +106,10 @@ namespace excmg
     /// Whether the level was too coarse to have a solution, so that the cascade
     /// started again on the next.
     bool passed_over = false;
+
+    /// The widest gap between the bounds of an effective diffusion, as a share
+    /// of the upper one.
+    std::optional<double> relative_gap = std::nullopt;
   };
 
   /// The quantities at one of the output times.
@@ -110,6 +142,8 @@ namespace excmg
     std::optional<double> time;
     std::size_t           time_steps = 0;
     std::vector<Snapshot> snapshots;
+
+    std::optional<EffectiveResults> effective = std::nullopt;
   };
 
   /// The finest level after a time step. Steps count from 1.

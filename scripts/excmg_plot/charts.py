@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure  # type: ignore
 
 from .meshes import Array
-from .reading import ERRORS, Quantity, Results
+from .reading import ERRORS, Bounds, Quantity, Results
 
 
 def plain(name: str) -> str:
@@ -74,15 +74,34 @@ def draw_quantity(axes: Any, unknowns: Array, quantity: Quantity) -> None:
     axes.set(ylabel="value − best", ylim=(-top, top))
 
 
-def quantities_figure(results: Results, names: Sequence[str]) -> Any:
-    n_columns = len(names) if len(names) < 4 else 2 if len(names) == 4 else 3
-    n_rows = math.ceil(len(names) / n_columns)
+def panels_of(quantities: dict[str, Quantity]) -> Any:
+    """A figure with a panel for each, which its title sums up."""
+    n = len(quantities)
+    n_columns = n if n < 4 else 2 if n == 4 else 3
+    n_rows = math.ceil(n / n_columns)
     figure = Figure((3.3 * n_columns + 0.3, 2.9 * n_rows))
-    for place, name in enumerate(names, 1):
-        quantity = results.quantities[name]
-        axes = figure.add_subplot(n_rows, n_columns, place,
-                                  title=f"{plain(name)}\n{summary(quantity)}")
-        draw_quantity(axes, results.unknowns, quantity)
+    for place, (name, quantity) in enumerate(quantities.items(), 1):
+        figure.add_subplot(n_rows, n_columns, place, title=f"{plain(name)}\n{summary(quantity)}")
+    return figure
+
+
+def quantities_figure(results: Results, names: Sequence[str]) -> Any:
+    figure = panels_of({name: results.quantities[name] for name in names})
+    for axes, name in zip(figure.axes, names):
+        draw_quantity(axes, results.unknowns, results.quantities[name])
+    return figure
+
+
+def bounds_figure(unknowns: Array, bounds: dict[str, Bounds]) -> Any:
+    figure = panels_of({name: pair.quantity for name, pair in bounds.items()})
+    for axes, pair in zip(figure.axes, bounds.values()):
+        axes.set(xscale="log", xlabel="unknowns", xlim=(unknowns[0] / 2, unknowns[-1] * 2))
+        axes.grid()
+        axes.plot(unknowns, pair.upper, "v-", color="C0", label="at most")
+        axes.plot(unknowns, pair.lower, "^-", color="C2", label="at least")
+        axes.fill_between(unknowns, pair.lower, pair.upper, color="0.5", alpha=0.15, linewidth=0)
+        axes.axhline(pair.quantity.best, color="C1", linewidth=1, label="best")
+    figure.axes[0].legend()
     return figure
 
 

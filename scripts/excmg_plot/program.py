@@ -9,7 +9,7 @@ from typing import Any, Sequence
 
 from matplotlib import style  # type: ignore
 
-from .charts import error_figure, history_figure, quantities_figure
+from .charts import bounds_figure, error_figure, history_figure, quantities_figure
 from .fields import field_figure
 from .reading import FIELDS, Refusal, read_field, read_history, read_results
 
@@ -38,14 +38,23 @@ def chosen_quantities(names: Sequence[str], wanted: Sequence[str]) -> list[str]:
 def figures(options: argparse.Namespace) -> dict[str, Any]:
     results = read_results(options.run)
     times, columns = read_history(options.run / "history.csv")
-    names = chosen_quantities(list(results.quantities or columns), options.quantity)
+    names = chosen_quantities([*results.quantities, *results.bounds] or list(columns),
+                              options.quantity)
+    if options.direction and options.direction not in results.directions:
+        raise Refusal(f"--direction: the run has no path along {options.direction}. "
+                      f"It has: {', '.join(results.directions) or 'none'}.")
+    direction = options.direction or next(iter(results.directions), None)
+    has_flux = any(options.run.glob(f"solution-{direction}.*vtu"))
+    options.field = options.field or ("flux" if has_flux else "u")
     drawn = {}
-    if field := read_field(options.run, options.field, options.time):
+    if field := read_field(options.run, options.field, options.time, direction):
         drawn["field"] = field_figure(*field, options)
     if results.errors:
         drawn["error"] = error_figure(results)
-    if results.quantities:
-        drawn["quantities"] = quantities_figure(results, names)
+    if with_bars := [name for name in names if name in results.quantities]:
+        drawn["quantities"] = quantities_figure(results, with_bars)
+    if bounds := {name: results.bounds[name] for name in names if name in results.bounds}:
+        drawn["bounds"] = bounds_figure(results.unknowns, bounds)
     if columns := {name: columns[name] for name in names if name in columns}:
         drawn["history"] = history_figure(times, columns)
     if not drawn:
@@ -83,8 +92,10 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     add("run", type=Path, metavar="OUTPUT", help="the folder that excmg wrote")
     add("--output", type=Path, metavar="DIR", help="the folder for the pictures (default: OUTPUT)")
     add("--format", choices=("png", "svg", "pdf"), default="png", help="(default: png)")
-    add("--field", choices=FIELDS, default="u", metavar="NAME",
-        help=f"one of {', '.join(FIELDS)} (default: u)")
+    add("--field", choices=FIELDS, metavar="NAME",
+        help=f"one of {', '.join(FIELDS)} (default: u, or flux for an effective diffusion)")
+    add("--direction", choices=("x", "y", "z"),
+        help="of an effective diffusion (default: the first that has a path)")
     add("--log", action=argparse.BooleanOptionalAction,
         help="show the field's size on a logarithmic scale (default: if it has a sharp peak)")
     add("--slice", type=plane, action="append", default=[], metavar="z=0.5",
@@ -95,7 +106,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
         help="look at a 3D field from here, in degrees from x towards y, and up (default: -55 25)")
     add("--time", type=finite, metavar="T", help="the frame nearest to T (default: the last)")
     add("--quantity", action="append", default=[], metavar="NAME",
-        help="draw only this probe or inflow; may be repeated")
+        help="draw only this quantity; may be repeated")
     return parser.parse_args(arguments)
 
 

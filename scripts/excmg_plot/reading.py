@@ -96,7 +96,8 @@ def read_npy(path: Path) -> Mesh:
     return triangulated(mesh.only(np.isfinite(mesh.values)[cells].all(axis=1)))
 
 
-def read_field(folder: Path, field: str, time: float | None = None) -> tuple[Mesh, str] | None:
+def read_field(folder: Path, field: str, time: float | None = None,
+               direction: str | None = None) -> tuple[Mesh, str] | None:
     """The field and its title, from the richest file that the run has."""
     title = "|flux|" if field == "flux" else field
     series = folder / "solution.pvd"
@@ -108,12 +109,15 @@ def read_field(folder: Path, field: str, time: float | None = None) -> tuple[Mes
         return read_pieces(folder / name, field), f"{title} at t = {t:g}"
     if time is not None:
         raise Refusal(f"--time: {folder} has no solution.pvd. Leave the option out.")
-    for name in ("solution.pvtu", "solution.vtu"):
+    suffix = f"-{direction}" if direction else ""
+    title += f", driven along {direction}" if direction else ""
+    for name in (f"solution{suffix}.pvtu", f"solution{suffix}.vtu"):
         if (folder / name).exists():
             return read_pieces(folder / name, field), title
     if field != "u":
         raise Refusal(f"--field: {folder} has no solution.vtu. Solve with Output/Formats = vtu.")
-    return (read_npy(folder / "u.npy"), title) if (folder / "u.npy").exists() else None
+    array = folder / f"u{suffix}.npy"
+    return (read_npy(array), title) if array.exists() else None
 
 
 @dataclass(frozen=True)
@@ -125,10 +129,20 @@ class Quantity:
 
 
 @dataclass(frozen=True)
+class Bounds:
+    quantity: Quantity
+    lower: Array
+    upper: Array
+
+
+@dataclass(frozen=True)
 class Results:
     unknowns: Array
     errors: dict[str, Array]
     quantities: dict[str, Quantity]
+    bounds: dict[str, Bounds]
+    # The directions of an effective diffusion along which a path leads across.
+    directions: list[str]
 
 
 # For each key of a level: the legend, and the order that a smooth problem has.
@@ -142,7 +156,7 @@ def read_results(folder: Path) -> Results:
     path = folder / "results.json"
     # A run in time writes its results last, and can be watched before that.
     if not path.exists() and (folder / "history.csv").exists():
-        return Results(np.empty(0), {}, {})
+        return Results(np.empty(0), {}, {}, {}, [])
     if not path.is_file():
         problem = ("it has no results.json" if folder.is_dir() else
                    "it is not a folder" if folder.exists() else "there is no such folder")
@@ -154,17 +168,28 @@ def read_results(folder: Path) -> Results:
         levels = results["levels"]
         unknowns = np.array([float(level["unknowns"]) for level in levels])
         errors = {key: np.array([level.get(key) for level in levels], float) for key in ERRORS}
-        quantities = {}
-        for kind, key in (("probe", "probes"), ("inflow", "inflow")):
+        quantities, bounds = {}, {}
+        for kind, key in (("probe", "probes"), ("inflow", "inflow"), ("effective", "effective"),
+                          ("tortuosity", "tortuosity")):
             for name, entry in results.get(key, {}).items():
+                if entry is None:
+                    continue
                 known = entry.get("by_level") or [entry["value"]]
                 by_level = np.full(len(levels), np.nan)
                 by_level[-len(known):] = np.array(known, float)
                 best, bar, order = (None if entry.get(k) is None else float(entry[k])
                                     for k in ("best", "uncertainty", "order"))
-                quantities[f"{kind} {name}"] = Quantity(by_level[-1] if best is None else best,
-                                                        bar, order, by_level)
-    return Results(unknowns, {key: e for key, e in errors.items() if (e > 0).any()}, quantities)
+                quantity = Quantity(by_level[-1] if best is None else best, bar, order, by_level)
+                if entry.get("lower") is None:
+                    quantities[f"{kind} {name}"] = quantity
+                else:
+                    bounds[f"{kind} {name}"] = Bounds(
+                        quantity, np.array(entry["lower_by_level"], float),
+                        np.array(entry["upper_by_level"], float))
+        directions = [axis for axis, share in results.get("connected_porosity", {}).items()
+                      if share > 0]
+    return Results(unknowns, {key: e for key, e in errors.items() if (e > 0).any()}, quantities,
+                   bounds, directions)
 
 
 def read_history(path: Path) -> tuple[Array, dict[str, Array]]:

@@ -150,6 +150,21 @@ namespace excmg
     return result;
   }
 
+  std::vector<SparseMatrix::Term>
+  SparseMatrix::renumbered(const Vector &numbers) const
+  {
+    const Epetra_Vector columns = at_columns(*data->matrix, numbers);
+    std::vector<Term>   terms;
+    for (int row = 0; row < data->matrix->NumMyRows(); ++row)
+      for_each_entry(
+        *data->matrix, row, [&](const int column, const double value, bool) {
+          if (numbers[row] > 0 && columns[column] > 0)
+            terms.push_back({static_cast<int>(numbers[row]) - 1,
+                             static_cast<int>(columns[column]) - 1, value});
+        });
+    return terms;
+  }
+
   Diagonal SparseMatrix::diagonal(const std::shared_ptr<const Space> &space,
                                   const bool absolute_sums) const
   {

@@ -27,6 +27,8 @@ namespace excmg
       {
         vector.values = std::move(space->spare.back());
         space->spare.pop_back();
+        for (const std::size_t entry : space->unused)
+          vector.values[entry] = 0;
       }
     vector.layout = space;
     return vector;

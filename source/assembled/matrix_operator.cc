@@ -79,16 +79,6 @@ namespace excmg::assembled
     fill(r, fixed.owned, 0);
   }
 
-  void MatrixOperator::relax(Vector       &dst,
-                             const Vector &b,
-                             const Vector &x,
-                             const double  weight) const
-  {
-    residual(dst, b, x);
-    bound.apply(dst, dst, weight);
-    dst.add(1, x);
-  }
-
   std::unique_ptr<Operator> MatrixOperator::plus(const double    factor,
                                                  const Operator &other) const
   {

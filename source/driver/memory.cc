@@ -3,7 +3,10 @@
 #include <excmg/base/messages.h>
 #include <excmg/driver/memory.h>
 #include <excmg/lattice/memory.h>
-#include <excmg/output/output_fields.h>
+#include <excmg/output/fields.h>
+#include <excmg/voxels/memory.h>
+
+#include <limits>
 
 namespace excmg
 {
@@ -18,27 +21,54 @@ namespace excmg
              communicator.min(available_memory(std::max(
                communicator.size_on_node(), launched_tasks_on_node())));
     }
+
+    double memory_of_solves(const Problem     &problem,
+                            const unsigned int finest,
+                            const unsigned int n_ranks)
+    {
+      if (problem.solver.engine == Engine::voxels)
+        return voxels::memory_needed(problem, finest);
+
+      // A closed operator works on three vectors of the open box, and has two
+      // diagonals of its own.
+      const double vector = sizeof(double) * problem.domain.n_nodes(finest);
+      const double of_one =
+        (problem.solver.engine == Engine::lattice ?
+           lattice::memory_needed(problem, finest) :
+           assembled::memory_needed(problem, finest, n_ranks)) +
+        (problem.domain.is_periodic() ? 6 * vector : 0);
+      if (!problem.effective)
+        return of_one;
+      const auto n_directions =
+        static_cast<double>(problem.effective->directions.size());
+      return (problem.domain.is_periodic() ? of_one : n_directions * of_one) +
+             3 * n_directions * vector +
+             (problem.effective->first_bounded_level ?
+                voxels::memory_of_lower_bound(problem, finest) :
+                0);
+    }
   } // namespace
 
   double memory_needed(const Problem     &problem,
                        const unsigned int finest,
                        const unsigned int n_ranks)
   {
-    const double solving = problem.solver.engine == Engine::lattice ?
-                             lattice::memory_needed(problem, finest) :
-                             assembled::memory_needed(problem, finest, n_ranks);
+    const double solving = memory_of_solves(problem, finest, n_ranks);
     if (!problem.output.vtu)
       return solving;
     // Measured: a node's fields, point and cell. By then CG's three vectors
-    // have gone, and in time two more.
+    // have gone, in time two more, and on voxels the multigrid too.
     constexpr double bytes_per_written_node = 255;
-    const double     freed_per_node = (problem.time ? 5. : 3.) * sizeof(double);
-    const double     n_nodes =
-      problem.domain.n_nodes(OutputFields::written_level(problem, finest));
+    const double     freed_per_node =
+      (problem.solver.engine == Engine::voxels ? 8. :
+       problem.time                            ? 5. :
+                                                 3.) *
+      sizeof(double);
+    const double n_nodes =
+      problem.domain.n_nodes(Fields::written_level(problem, finest));
     const double writing =
-      bytes_per_written_node * (problem.output.level ?
-                                  n_nodes :
-                                  std::min(n_nodes, OutputFields::most_nodes));
+      bytes_per_written_node *
+      (problem.output.level ? n_nodes : std::min(n_nodes, Fields::most_nodes));
     return solving +
            std::max(writing - freed_per_node * problem.domain.n_nodes(finest),
                     0.);
@@ -46,6 +76,8 @@ namespace excmg
 
   double most_unknowns(const Problem &problem, const unsigned int n_ranks)
   {
+    if (problem.solver.engine == Engine::voxels)
+      return std::numeric_limits<std::uint32_t>::max() - 1;
     if (problem.solver.engine == Engine::lattice &&
         problem.solver.iteration != Iteration::amg_cg)
       return INFINITY;
@@ -62,7 +94,10 @@ namespace excmg
   unsigned int finest_level_in_memory(const Problem      &problem,
                                       const Communicator &communicator)
   {
-    const double available = available_to_all(communicator);
+    // On voxels the first rank works alone, with all that its node has free.
+    const double available = problem.solver.engine == Engine::voxels ?
+                               communicator.min(available_memory(1)) :
+                               available_to_all(communicator);
     const auto   needed    = [&](const unsigned int level) {
       return memory_needed(problem, level, communicator.size());
     };
@@ -82,6 +117,8 @@ namespace excmg
         "available. {}",
         asked, problem.domain.n_nodes(asked), bytes_to_string(needed(asked)),
         bytes_to_string(available),
+        fitting < 0 && !problem.image_note.empty() ?
+          "The image does not fit: crop it, or use a machine with more." :
         fitting < 0 ?
           "Not even the coarse mesh fits: use fewer Cells, or more nodes." :
           fmt::format("{} refinements would fit.", fitting));
@@ -90,8 +127,9 @@ namespace excmg
     while (problem.domain.n_nodes(fitting) > most)
       if (fitting-- == 0 || !problem.solver.has_target())
         refuse(problem.origin + ": Mesh/Refinements",
-               "Trilinos' matrices take at most {:.2g} unknowns on {} rank{}. "
-               "Refine less{}.",
+               "{} take at most {:.2g} unknowns on {} rank{}. Refine less{}.",
+               problem.solver.engine == Engine::voxels ? "Voxels" :
+                                                         "Trilinos' matrices",
                most, communicator.size(), communicator.size() > 1 ? "s" : "",
                most < most_unknowns(problem, communicator.size() + 1) ?
                  ", or start more ranks" :

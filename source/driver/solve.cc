@@ -2,15 +2,30 @@
 #include <excmg/driver/memory.h>
 #include <excmg/driver/solve.h>
 #include <excmg/lattice/engine.h>
+#include <excmg/method/periodic/closed_level.h>
 
 namespace excmg
 {
   Discretization discretize(const Problem      &problem,
                             const Communicator &communicator)
   {
-    return Discretization((problem.solver.engine == Engine::lattice ?
-                             lattice::make_hierarchy :
-                             assembled::make_hierarchy)(problem, communicator));
+    EXCMG_ASSERT(problem.solver.engine != Engine::voxels,
+                 "The engine has levels.");
+    const auto make_hierarchy = problem.solver.engine == Engine::lattice ?
+                                  lattice::make_hierarchy :
+                                  assembled::make_hierarchy;
+    return Discretization(
+      periodic::close(make_hierarchy(problem, communicator), problem));
+  }
+
+  void describe_run(const Problem      &problem,
+                    const Communicator &communicator,
+                    Results            &results)
+  {
+    results.engine  = name_of(problem.solver.engine);
+    results.ranks   = communicator.size();
+    results.threads = n_threads();
+    results.volume  = problem.domain.volume();
   }
 
   Solution::Solution(const Problem      &problem,
@@ -24,11 +39,7 @@ namespace excmg
                 evolution.emplace(problem, discretization.hierarchy(), observer)
                   .run(finest) :
                 cascade.emplace(problem, discretization, observer).run(finest);
-    outcome.engine =
-      problem.solver.engine == Engine::lattice ? "lattice" : "assembled";
-    outcome.ranks   = communicator.size();
-    outcome.threads = n_threads();
-    outcome.volume  = problem.domain.volume();
+    describe_run(problem, communicator, outcome);
   }
 
   void check(const Problem      &problem,

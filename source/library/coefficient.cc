@@ -4,6 +4,7 @@
 
 #include <deal.II/lac/vector.h>
 
+#include <algorithm>
 #include <mutex>
 #include <shared_mutex>
 

@@ -1,5 +1,6 @@
 #include <excmg/base/messages.h>
 #include <excmg/base/text.h>
+#include <excmg/input/prm/read_effective.h>
 #include <excmg/input/prm/read_physics.h>
 #include <excmg/input/prm/read_settings.h>
 #include <excmg/library/imported_mesh.h>
@@ -34,6 +35,8 @@ namespace excmg
           define(name, coefficient);
 
         fill(prm.solver, model.solver);
+        fill(prm.mesh, {{"Periodic", model.periodic}});
+        fill(prm.effective, model.effective);
         fill(prm.equation, model.equation);
         set(prm.equation.exact_solution, model.exact_solution);
         set(prm.time.initial_value, model.initial_value);
@@ -42,7 +45,9 @@ namespace excmg
         for (const auto &[id, boundary] : model.boundaries)
           fill(prm.boundaries.emplace_back(std::to_string(id)), boundary);
         for (const auto &probe : model.probes)
-          prm.probes.emplace_back(probe.first);
+          prm.probes.emplace_back(probe.first).place = place;
+        for (std::size_t s = 0; s < model.point_sources.size(); ++s)
+          prm.point_sources.emplace_back(std::to_string(s)).place = place;
       }
 
       ParameterFile prm;
@@ -153,7 +158,7 @@ namespace excmg
     Problem problem;
     problem.origin      = place;
     problem.refinements = refinements;
-    problem.domain      = Domain(mesh);
+    problem.domain      = Domain(mesh, read_periodicity(prm, *mesh));
     read_settings(prm, {}, problem);
     problem.output.vtu = false;
     read_physics(prm, {}, entries.names, problem);

@@ -4,6 +4,7 @@
 #include <excmg/library/exported_level.h>
 #include <excmg/method/level/extrapolation.h>
 #include <excmg/solved_model.h>
+#include <excmg/studies/effective_study.h>
 
 #include <deal.II/base/mpi.h>
 
@@ -36,6 +37,9 @@ namespace excmg
   {
     const library::ExportedLevel<dim> &exported(const unsigned int level)
     {
+      if (!solution)
+        throw std::out_of_range("SolvedModel: an effective diffusion keeps no "
+                                "solution. See results().effective.");
       if (level >= solution->stages().size())
         throw std::out_of_range(
           fmt::format("SolvedModel: there is no level {}. The finest is {}.",
@@ -70,7 +74,10 @@ namespace excmg
     agree_on_instruction_set(ranks);
     ranks.together([&] { state->problem = model.problem(); });
     state->results =
-      state->solution.emplace(state->problem, ranks, state->recorder).results();
+      state->problem.effective ?
+        EffectiveStudy(state->problem, ranks, state->recorder).results() :
+        state->solution.emplace(state->problem, ranks, state->recorder)
+          .results();
     state->results.seconds           = ranks.max(watch.seconds());
     state->results.peak_memory_bytes = ranks.sum(peak_memory());
   }
@@ -113,7 +120,7 @@ namespace excmg
   template <int dim>
   unsigned int SolvedModel<dim>::finest_level() const
   {
-    return state->solution->stages().size() - 1;
+    return state->results.levels.size() - 1;
   }
 
   template <int dim>
@@ -148,7 +155,7 @@ namespace excmg
   Quantity SolvedModel<dim>::quantity(const Functional &functional) const
   {
     const unsigned int finest = finest_level();
-    if (state->problem.time)
+    if (state->problem.time || state->problem.effective)
       {
         Quantity quantity;
         quantity.value = quantity.best =

@@ -26,9 +26,10 @@ namespace excmg
     }
   } // namespace
 
-  std::string write_npy(const OutputFields &fields,
-                        const Domain       &domain,
-                        OutputFolder       &folder)
+  std::string write_npy(const Fields      &fields,
+                        const Domain      &domain,
+                        OutputFolder      &folder,
+                        const std::string &name)
   {
     const Index          shape    = domain.box()->nodes(fields.level());
     const std::string    start    = header(shape, domain.dim());
@@ -40,7 +41,7 @@ namespace excmg
 
     const Communicator &ranks = folder.communicator;
     if (ranks.rank() == 0)
-      folder.write("u.npy", [&](std::ostream &out) {
+      folder.write(name, [&](std::ostream &out) {
         out << start;
         const std::vector<double> void_row(shape[0], NAN);
         for (std::int64_t row = 0;
@@ -52,7 +53,7 @@ namespace excmg
     for (unsigned int rank = 0; rank < ranks.size(); ++rank)
       {
         if (rank == ranks.rank())
-          folder.amend("u.npy", [&](std::ostream &out) {
+          folder.amend(name, [&](std::ostream &out) {
             std::int64_t at = -1;
             for (const Segment &segment : segments)
               {
@@ -66,6 +67,6 @@ namespace excmg
           });
         MPI_Barrier(ranks.get());
       }
-    return "u.npy";
+    return name;
   }
 } // namespace excmg

@@ -20,8 +20,8 @@ namespace excmg
     }
   } // namespace
 
-  unsigned int OutputFields::written_level(const Problem     &problem,
-                                           const unsigned int finest)
+  unsigned int Fields::written_level(const Problem     &problem,
+                                     const unsigned int finest)
   {
     unsigned int level =
       std::min(problem.output.level.value_or(finest), finest);

@@ -37,11 +37,26 @@ namespace excmg
              level.extrapolated_gradient_error_rms},
             {"estimated_error_rms", level.estimated_error_rms},
             {"estimated_extrapolated_error_rms",
-             level.estimated_extrapolated_error_rms}})
+             level.estimated_extrapolated_error_rms},
+            {"relative_gap", level.relative_gap}})
         if (value)
           json[name] = *value;
       if (level.passed_over)
         json["passed_over"] = true;
+      return json;
+    }
+
+    Json quantity_json(const Quantity &quantity)
+    {
+      Json json = {{"value", quantity.value},
+                   {"best", quantity.best},
+                   {"uncertainty", or_null(quantity.uncertainty)},
+                   {"order", or_null(quantity.order)},
+                   {"by_level", quantity.by_level}};
+      if (quantity.time_uncertainty)
+        json["time_uncertainty"] = *quantity.time_uncertainty;
+      if (!quantity.uncertainty)
+        json["no_basis"] = quantity.no_basis;
       return json;
     }
 
@@ -52,19 +67,34 @@ namespace excmg
       Json::object_t json;
       json.reserve(quantities.size());
       for (const auto &[name, quantity] : quantities)
-        {
-          Json entry = {{"value", quantity.value},
-                        {"best", quantity.best},
-                        {"uncertainty", or_null(quantity.uncertainty)},
-                        {"order", or_null(quantity.order)},
-                        {"by_level", quantity.by_level}};
-          if (quantity.time_uncertainty)
-            entry["time_uncertainty"] = *quantity.time_uncertainty;
-          if (!quantity.uncertainty)
-            entry["no_basis"] = quantity.no_basis;
-          json.emplace_back(name, std::move(entry));
-        }
+        json.emplace_back(name, quantity_json(quantity));
       return json;
+    }
+
+    Json bounded_json(const BoundedQuantity &quantity)
+    {
+      Json json = quantity_json(quantity);
+      json.update({{"lower", or_null(quantity.lower)},
+                   {"upper", or_null(quantity.upper)},
+                   {"two_point", or_null(quantity.two_point)},
+                   {"lower_by_level", quantity.lower_by_level},
+                   {"upper_by_level", quantity.upper_by_level}});
+      return json;
+    }
+
+    void add_effective(const EffectiveResults &effective, Json &json)
+    {
+      for (const auto &[entry, quantity] : effective.diffusion)
+        json["effective"][entry] = bounded_json(quantity);
+      json["porosity"]           = effective.porosity;
+      json["connected_porosity"] = effective.connected_porosity;
+      for (const auto &[key, ratios] :
+           {std::pair{"tortuosity", &effective.tortuosity},
+            {"formation_factor", &effective.formation_factor}})
+        for (const auto &[direction, share] : effective.connected_porosity)
+          json[key][direction] = ratios->count(direction) > 0 ?
+                                   bounded_json(ratios->at(direction)) :
+                                   Json();
     }
   } // namespace
 
@@ -89,6 +119,8 @@ namespace excmg
     for (const QuantityKind *kind : quantity_kinds)
       json[kind->key] = quantities_json(results.*kind->in_results);
     json["imbalance"] = results.imbalance;
+    if (results.effective)
+      add_effective(*results.effective, json);
     if (results.time)
       {
         json["time"]       = *results.time;

@@ -1,5 +1,6 @@
 #include <excmg/base/messages.h>
 #include <excmg/method/assessment/quantity_kinds.h>
+#include <excmg/output/effective_table.h>
 #include <excmg/output/screen.h>
 
 namespace excmg
@@ -56,18 +57,17 @@ namespace excmg
       const long s = std::lround(seconds);
       return fmt::format("{}:{:02}:{:02}", s / 3600, s / 60 % 60, s % 60);
     }
-
-    std::string describe(const Quantity &quantity)
-    {
-      if (!quantity.uncertainty)
-        return fmt::format("{:.7g}  (no error bar: {})", quantity.value,
-                           quantity.no_basis);
-      return with_error_bar(quantity.best, *quantity.uncertainty) +
-             (quantity.order ?
-                fmt::format("  (order {:.1f})", *quantity.order) :
-                "");
-    }
   } // namespace
+
+  std::string describe(const Quantity &quantity)
+  {
+    if (!quantity.uncertainty)
+      return fmt::format("{:.7g}  (no error bar: {})", quantity.value,
+                         quantity.no_basis);
+    return with_error_bar(quantity.best, *quantity.uncertainty) +
+           (quantity.order ? fmt::format("  (order {:.1f})", *quantity.order) :
+                             "");
+  }
 
   std::string with_error_bar(const double value, const double uncertainty)
   {
@@ -141,9 +141,11 @@ namespace excmg
     if (result.passed_over && !previous)
       return passed_over.push_back(result);
     if (!previous)
-      out << fmt::format(
-        "level {:>13} iterations  residual  seconds {}\n", "unknowns",
-        result.error ? "    error order 4th-order order" : "estimated order");
+      out << fmt::format("level {:>13} iterations  residual  seconds {}\n",
+                         "unknowns",
+                         result.error ? "    error order 4th-order order" :
+                         result.relative_gap ? "      gap order" :
+                                               "estimated order");
     for (const LevelResult &coarser : std::exchange(passed_over, {}))
       out << row_of_passed_over(coarser) << std::endl;
     if (result.passed_over)
@@ -161,6 +163,8 @@ namespace excmg
       row += error_columns(rms(result.error), rms(before.error)) +
              error_columns(rms(result.extrapolated_error),
                            rms(before.extrapolated_error));
+    else if (result.relative_gap)
+      row += error_columns(result.relative_gap, before.relative_gap);
     else
       row +=
         error_columns(result.estimated_error_rms, before.estimated_error_rms);
@@ -200,8 +204,7 @@ namespace excmg
       show_progress(progress_bar(share_done) + " " + purpose);
   }
 
-  void Screen::show_summary(const Results                  &results,
-                            const std::vector<std::string> &files)
+  void Screen::show_quantities(const Results &results)
   {
     std::vector<std::pair<std::string, std::string>> lines;
     if (results.time)
@@ -220,9 +223,18 @@ namespace excmg
     std::size_t width = 0;
     for (const auto &line : lines)
       width = std::max(width, line.first.size());
-    out << '\n';
     for (const auto &[label, text] : lines)
       out << fmt::format("{:<{}}  {}\n", label, width, text);
+  }
+
+  void Screen::show_summary(const Results                  &results,
+                            const std::vector<std::string> &files)
+  {
+    out << '\n';
+    if (results.effective)
+      out << effective_table(*results.effective);
+    else
+      show_quantities(results);
 
     const auto plural = [](const unsigned int n, const char *noun) {
       return fmt::format("{} {}{}", n, noun, n == 1 ? "" : "s");

@@ -5,7 +5,7 @@ namespace excmg
 {
   namespace
   {
-    using Descriptions = std::vector<OutputFields::Description>;
+    using Descriptions = std::vector<Fields::Description>;
 
     std::string opening(const std::string &type)
     {
@@ -156,9 +156,8 @@ namespace excmg
     return names;
   }
 
-  std::string write_vtu(const OutputFields &fields,
-                        OutputFolder       &folder,
-                        const std::string  &stem)
+  std::string
+  write_vtu(const Fields &fields, OutputFolder &folder, const std::string &stem)
   {
     std::pair<Piece, Descriptions> own   = fields.piece();
     const Communicator            &ranks = folder.communicator;

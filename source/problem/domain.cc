@@ -1,8 +1,7 @@
 #include <excmg/base/assertion.h>
 #include <excmg/formula/material_choice.h>
 #include <excmg/problem/domain.h>
-
-#include <boost/pending/disjoint_sets.hpp>
+#include <excmg/problem/mesh/unstructured_mesh.h>
 
 #include <algorithm>
 #include <cmath>
@@ -40,10 +39,24 @@ namespace excmg
     }
   } // namespace
 
-  Domain::Domain(std::shared_ptr<const CoarseMesh> mesh)
+  Domain::Domain(std::shared_ptr<const CoarseMesh> mesh,
+                 const Periodicity                &periodic)
     : coarse_mesh(std::move(mesh))
+    , repeats(periodic)
     , n_live(coarse_mesh->n_cells())
   {
+    EXCMG_ASSERT(!is_periodic() || box() != nullptr, "Only a box repeats.");
+  }
+
+  std::optional<Face> Domain::neighbor(const Face &face) const
+  {
+    const std::optional<Face> inside = coarse_mesh->neighbor(face);
+    if (inside || !is_periodic() || !repeats[face.number / 2])
+      return inside;
+    const Index n      = box()->cells(0);
+    Index       i      = unflatten(face.cell, n);
+    i[face.number / 2] = n[face.number / 2] - 1 - i[face.number / 2];
+    return Face{flatten(i, n), face.number ^ 1U};
   }
 
   void Domain::set_materials(std::vector<std::uint16_t> by_cell,
@@ -57,41 +70,39 @@ namespace excmg
     n_live         = coarse_mesh->n_cells();
     for (const std::uint16_t material : materials)
       n_live -= void_materials[material] ? 1 : 0;
-    if (has_voids() || box() == nullptr)
+    pinched = nullptr;
+
+    const auto live = [&](const std::int64_t cell) { return is_live(cell); };
+    if (const auto *cells =
+          dynamic_cast<const UnstructuredMesh *>(coarse_mesh.get()))
       {
-        const auto live = [&](const std::int64_t cell) {
-          return is_live(cell);
-        };
-        pinched = Pinches(*coarse_mesh, live);
-        census  = coarse_mesh->census(live);
-        census[0][0] += pinched.n_extra_sides[0];
-        census[0][1] += pinched.n_extra_sides[1];
-        find_parts();
+        census = cells->census(live);
+        census[0][0] += pinches().n_extra_sides[0];
+        census[0][1] += pinches().n_extra_sides[1];
+        parts = std::make_shared<Clusters>(clusters_of(*cells, live));
+      }
+    else if (has_voids())
+      {
+        const std::vector<std::uint8_t> voids(void_materials.begin(),
+                                              void_materials.end());
+        CellMask                        mask{dim(), box()->cells(0), repeats,
+                      std::vector<std::uint8_t>(materials.size())};
+        std::transform(
+          materials.begin(), materials.end(), mask.is_live.begin(),
+          [&](const std::uint16_t material) { return 1 - voids[material]; });
+        census = census_of(mask);
+        parts  = std::make_shared<Clusters>(clusters_of(mask));
       }
   }
 
-  void Domain::find_parts()
+  const Pinches &Domain::find_pinches() const
   {
-    boost::disjoint_sets_with_storage<> joined(coarse_mesh->n_cells());
-    for (std::int64_t c = 0; c < coarse_mesh->n_cells(); ++c)
-      if (is_live(c))
-        for (unsigned int f = 0, n = coarse_mesh->cell(c).shape.n_faces();
-             f < n; ++f)
-          if (const auto other = coarse_mesh->neighbor({c, f});
-              other && other->cell < c && is_live(other->cell))
-            joined.union_set(other->cell, c);
-
-    std::vector<std::uint32_t> numbers(coarse_mesh->n_cells());
-    parts.assign(coarse_mesh->n_cells(), 0);
-    part_count = 0;
-    for (std::int64_t c = 0; c < coarse_mesh->n_cells(); ++c)
-      if (is_live(c))
-        {
-          std::uint32_t &number = numbers[joined.find_set(c)];
-          if (number == 0)
-            number = ++part_count;
-          parts[c] = number - 1;
-        }
+    pinched = has_voids() || box() == nullptr ?
+                std::make_shared<Pinches>(
+                  *coarse_mesh,
+                  [&](const std::int64_t cell) { return is_live(cell); }) :
+                std::make_shared<Pinches>();
+    return *pinched;
   }
 
   double Domain::n_nodes(const unsigned int level) const
@@ -101,7 +112,8 @@ namespace excmg
       {
         double count = 1;
         for (unsigned int d = 0; d < dim(); ++d)
-          count *= static_cast<double>(box()->cells(0)[d]) * n + 1;
+          count *=
+            static_cast<double>(box()->cells(0)[d]) * n + (repeats[d] ? 0 : 1);
         return count;
       }
     double count      = 0;
@@ -143,11 +155,7 @@ namespace excmg
 
   double Domain::volume() const
   {
-    long double sum = 0;
-    for (std::int64_t c = 0; c < coarse_mesh->n_cells(); ++c)
-      if (is_live(c))
-        sum += coarse_mesh->volume(c);
-    return static_cast<double>(sum);
+    return volume_where([&](const std::int64_t cell) { return is_live(cell); });
   }
 
   Formula Domain::without_voids(const Formula &formula) const

@@ -11,7 +11,10 @@ namespace
 {
   void declare(CLI::App &app, excmg::Options &options)
   {
-    app.add_option("file", options.file, "The problem, as a .prm file")
+    app
+      .add_option("file", options.file,
+                  "The problem, as a .prm file. Or an image, to find its "
+                  "effective diffusion")
       ->required()
       ->type_name("FILE.prm");
     app

@@ -9,6 +9,7 @@
 #include <excmg/output/time_series.h>
 #include <excmg/output/vtu.h>
 #include <excmg/program/run.h>
+#include <excmg/studies/effective_study.h>
 
 #include <unistd.h>
 
@@ -67,12 +68,24 @@ namespace excmg
     {
       const double       held   = communicator.sum(resident_memory());
       const unsigned int finest = finest_level_in_memory(problem, communicator);
-      check(problem, communicator, screen);
+      (problem.effective ? EffectiveStudy::check : check)(problem, communicator,
+                                                          screen);
       for (unsigned int level = 0; level <= finest; ++level)
         screen.show_planned_level(
           level, problem.domain.n_nodes(level),
           held + memory_needed(problem, level, communicator.size()));
       return ExitStatus::solved;
+    }
+
+    /// What tells the files of a run's solutions apart: "-x" for a direction.
+    std::vector<std::string> suffixes(const Problem &problem)
+    {
+      if (!problem.effective)
+        return {""};
+      std::vector<std::string> all;
+      for (const unsigned int axis : problem.effective->directions)
+        all.push_back("-" + name_of_axis(axis));
+      return all;
     }
 
     /// All that a run may write beside its parameters.
@@ -82,12 +95,52 @@ namespace excmg
       std::vector<std::string> names;
       if (problem.time)
         names = TimeSeries::planned_files(problem, n_ranks);
-      else if (problem.output.vtu)
-        names = vtu_files("solution", n_ranks);
-      if (problem.output.npy)
-        names.emplace_back("u.npy");
+      for (const std::string &suffix : suffixes(problem))
+        {
+          if (problem.output.vtu && !problem.time)
+            for (const std::string &name :
+                 vtu_files("solution" + suffix, n_ranks))
+              names.push_back(name);
+          if (problem.output.npy)
+            names.push_back("u" + suffix + ".npy");
+        }
       names.emplace_back("results.json");
       return names;
+    }
+
+    /// Solves, writes the fields, and adds the names of their files.
+    Results solve(const Problem            &problem,
+                  OutputFolder             &folder,
+                  Reporter                 &screen,
+                  std::vector<std::string> &files)
+    {
+      const bool writes_vtu = problem.output.vtu && !problem.time;
+      const auto write      = [&](const auto        &make_fields,
+                             const std::string &suffix) {
+        if (!writes_vtu && !problem.output.npy)
+          return;
+        const std::unique_ptr<Fields> fields = make_fields();
+        if (writes_vtu)
+          files.push_back(write_vtu(*fields, folder, "solution" + suffix));
+        if (problem.output.npy)
+          files.push_back(
+                 write_npy(*fields, problem.domain, folder, "u" + suffix + ".npy"));
+      };
+      if (problem.effective)
+        {
+          const EffectiveStudy study(problem, folder.communicator, screen);
+          for (std::size_t d = 0; d < problem.effective->directions.size(); ++d)
+            write(
+              [&] { return study.fields(problem.effective->directions[d]); },
+              suffixes(problem)[d]);
+          return study.results();
+        }
+      const Solution solution(problem, folder.communicator, screen);
+      if (screen.series)
+        files = screen.series->files();
+      write([&] { return std::make_unique<OutputFields>(solution.fields()); },
+            "");
+      return solution.results();
     }
 
     ExitStatus solve_and_write(const Problem   &problem,
@@ -97,20 +150,11 @@ namespace excmg
     {
       screen.write_to(folder, problem);
       catch_interrupts();
-      const Communicator &communicator = folder.communicator;
-      const Solution      solution(problem, communicator, screen);
-
+      const Communicator      &communicator = folder.communicator;
       std::vector<std::string> files;
-      if (screen.series)
-        files = screen.series->files();
-      else if (problem.output.vtu)
-        files.push_back(write_vtu(solution.fields(), folder));
-      if (problem.output.npy)
-        files.push_back(write_npy(solution.fields(), problem.domain, folder));
-
-      Results results           = solution.results();
-      results.seconds           = communicator.max(watch.seconds());
-      results.peak_memory_bytes = communicator.sum(peak_memory());
+      Results                  results = solve(problem, folder, screen, files);
+      results.seconds                  = communicator.max(watch.seconds());
+      results.peak_memory_bytes        = communicator.sum(peak_memory());
       files.insert(files.end(), {"parameters.prm", "results.json"});
       folder.write_parameters();
       if (communicator.rank() == 0)
@@ -140,14 +184,19 @@ namespace excmg
         const unsigned int cores = available_threads(communicator);
         set_n_threads(std::min(cores, options.threads.value_or(cores)));
 
-        Problem problem;
+        // A shell completes the name of a folder with a slash.
+        const std::filesystem::path file = options.file.has_filename() ?
+                                             options.file :
+                                             options.file.parent_path();
+        Problem                     problem;
         communicator.together(
-          [&] { problem = read_problem(options.file, options.overrides); });
+          [&] { problem = read_problem(file, options.overrides); });
+        if (!problem.image_note.empty())
+          screen.show_note(problem.image_note);
         if (options.check)
           return check_only(problem, communicator, screen);
         OutputFolder folder(
-          options.output.empty() ? "output" / options.file.stem() :
-                                   options.output,
+          options.output.empty() ? "output" / file.stem() : options.output,
           problem, planned_files(problem, communicator.size()), communicator);
         return solve_and_write(problem, folder, watch, screen);
       }

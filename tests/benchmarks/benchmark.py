@@ -42,12 +42,16 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("--spe10", type=spe10_data, metavar="FOLDER",
                         help=f"where {' and '.join(inputs.SPE10_FILES)} lie, indexed [x, y, z]. "
                              "Default: generate a field like it")
+    parser.add_argument("--scan", type=Path, metavar="FILE",
+                        help="a .npy image of 256³ voxels, whose pores are 0. Default: generate one")
     parser.add_argument("--reuse-peers", action="store_true",
                         help="take the peers' figures from earlier runs, where there are any")
     options = parser.parse_intermixed_args()
     for name in options.names:
         if name not in ROWS and name not in STUDIES:
             parser.error(f"there is no \"{name}\". Choose from {', '.join([*ROWS, *STUDIES])}")
+    if options.scan and not options.scan.is_file():
+        parser.error(f"--scan: there is no file {options.scan}")
     available = len(os.sched_getaffinity(0))
     if options.cores > available:
         parser.error(f"{options.cores} cores are not available. Give --cores {available}")
@@ -64,7 +68,7 @@ def main() -> int:
     names = list(dict.fromkeys(options.names)) or [*ROWS, *STUDIES]
     runner = Runner(options.cores, options.repeats or (1 if options.small else 3),
                     options.reuse_peers)
-    bench = Bench(runner, options.small, options.spe10)
+    bench = Bench(runner, options.small, options.spe10, options.scan)
 
     # One failure must not cost the rest of a long run.
     matches: list[Match] = []

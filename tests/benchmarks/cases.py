@@ -1,5 +1,6 @@
 """What the comparison and the studies share: problems, solvers, sizes and Markdown."""
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Iterable, Optional
 
 from inputs import Field
@@ -21,6 +22,7 @@ class Bench:
     run: Runner
     small: bool
     spe10: Optional[Field]
+    scan: Optional[Path]
 
     def cells(self, full: int) -> int:
         """Cells along an axis."""

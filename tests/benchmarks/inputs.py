@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from runs import DRIVERS, HERE, execute
 
 FOLDER = DRIVERS / "inputs"
+FIRST_RELEASE = "c049c37"
 SPE10_SHAPE = (60, 220, 85)
 SPE10_FILES = ("spe10-kx.npy", "spe10-kz.npy")
 
@@ -31,6 +32,37 @@ def random_cells(n: int) -> Path:
     path = path_for("cells.npy")
     np.save(path, np.random.default_rng(1).integers(1, 10, (n, n, n), dtype=np.uint8))
     return path
+
+
+def scan(given: Optional[Path], n: int) -> Path:
+    """The first n³ voxels of an image whose pores are 0, or overlapping spheres that leave 45%."""
+    if given:
+        labels = np.load(given)[:n, :n, :n]
+    else:
+        random, radius = np.random.default_rng(1), min(10, n // 8)
+        x, y, z = np.ogrid[-radius:radius + 1, -radius:radius + 1, -radius:radius + 1]
+        ball = (x**2 + y**2 + z**2 <= radius**2).astype(np.uint8)
+        padded = np.zeros((n + 4 * radius,) * 3, np.uint8)
+        n_balls = round(-np.log(0.45) * (n + 2 * radius)**3 / int(ball.sum()))
+        for corner in random.integers(0, n + 2 * radius, (n_balls, 3)):
+            padded[tuple(slice(start, start + len(ball)) for start in corner)] |= ball
+        labels = padded[(slice(2 * radius, -2 * radius),) * 3]
+    path = path_for(f"{hashlib.sha256(labels.tobytes()).hexdigest()[:8]}-scan.npy")
+    np.save(path, labels)
+    return path
+
+
+def first_release() -> Path:
+    """Its program, which is built from this repository's history on first use."""
+    folder = DRIVERS / FIRST_RELEASE
+    program = folder / "build/excmg"
+    if not program.exists():
+        folder.mkdir(exist_ok=True)
+        archive = str(folder / "source.tar")
+        execute(["git", "-C", str(HERE.parent.parent), "archive", "-o", archive, FIRST_RELEASE])
+        execute(["tar", "-xf", archive, "-C", str(folder)])
+        execute([str(folder / "scripts/run"), "--version"])
+    return program
 
 
 def correlated_noise(random: np.random.Generator, lengths: tuple[float, ...]) -> Field:

@@ -62,6 +62,9 @@ def figures_of(results: dict[str, Any]) -> Figures:
         "error": finest.get("error_rms"),
         "extrapolated_error": finest.get("extrapolated_error_rms"),
         "probe": results["probes"].get("middle", {}).get("value"),
+        "inflow": results["inflow"].get("xmax", {}).get("value"),
+        "lower": results.get("effective", {}).get("xx", {}).get("lower"),
+        "upper": results.get("effective", {}).get("xx", {}).get("upper"),
     }
     return {name: value for name, value in figures.items() if value is not None}
 
@@ -122,6 +125,12 @@ class Runner:
             return {**errors, **run_excmg(words)}
 
         return self.best([*command, "--set", "Equation/Exact solution="], run, is_peer)
+
+    def program(self, program: Path, file: Path, *entries: str, is_peer: bool = False) -> Figures:
+        """Any release of excmg, on a file that has no errors to measure."""
+        sets = [word for entry in entries for word in ("--set", entry)]
+        return self.best([str(program), str(file), "--threads", str(self.cores), *sets],
+                         run_excmg, is_peer)
 
     def peer(self, driver: str, *arguments: object) -> Figures:
         """Debian's hypre and Trilinos have no threads, so a peer gets a rank for each core."""

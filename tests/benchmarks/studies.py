@@ -5,7 +5,7 @@ from typing import Callable
 import inputs
 from cases import (DEFAULT_SOLVER, PAPERS_SOLVER, PROBLEM_1, PROBLEM_3, SMOOTH, TO_TOLERANCE,
                    Bench, bytes_each, refined_to, rounded, scientific, table)
-from runs import ROOT, RunFailed, count_cg_step
+from runs import HERE, ROOT, RunFailed, count_cg_step
 
 
 def accuracy(bench: Bench) -> str:
@@ -26,6 +26,30 @@ def accuracy(bench: Bench) -> str:
         "that of the extrapolation, which hypre's user could apply as well, and not of the solvers.",
         ["Error", "hypre's grid", "Seconds", "Our grid", "Our error", "Seconds", "Ratio"],
         rows, n_labels=0)
+
+
+def scan(bench: Bench) -> str:
+    n = bench.cells(256)
+    image = inputs.scan(bench.scan, n)
+    ours = bench.run.program(ROOT / "build/excmg", image, "Image/Conducting=0",
+                             "Effective/Directions=x", "Output/Formats=none")
+    rows = [["Both bounds", f"{ours['lower']:.5f} to {ours['upper']:.5f}",
+             rounded(ours["seconds"]), f"{ours['bytes'] / n**3:.0f}", ""]]
+    # To build the first release takes minutes.
+    for tolerance in () if bench.small else ("automatic", "1e-4"):
+        old = bench.run.program(inputs.first_release(), HERE / "scan.prm", f"Mesh/Cells={n}",
+                                f"Data label/File={image}", f"Solver/Tolerance={tolerance}",
+                                "Output/Formats=none", is_peer=True)
+        if not ours["lower"] < old["inflow"] < 1.1 * ours["upper"]:
+            raise RunFailed(f"The first release finds {old['inflow']}, for another problem.")
+        rows.append([f"The first release, Tolerance {tolerance}", f"{old['inflow']:.5f}",
+                     rounded(old["seconds"]), f"{old['bytes'] / n**3:.0f}",
+                     f"{ours['seconds'] / old['seconds']:.2f}"])
+    return table(
+        "A scan",
+        f"The effective diffusion of the pores of {n}³ voxels along x, without field output. The\n"
+        "first release finds one value, which leaks where voxels touch at an edge.",
+        ["Run", "Result", "Seconds", "Bytes a voxel", "Our time / its"], rows, n_labels=2)
 
 
 def bandwidth(bench: Bench) -> str:
@@ -133,5 +157,5 @@ def traffic(bench: Bench) -> str:
 
 
 STUDIES: dict[str, Callable[[Bench], str]] = {
-    "accuracy": accuracy, "bandwidth": bandwidth, "cores": cores, "size": size,
+    "accuracy": accuracy, "scan": scan, "bandwidth": bandwidth, "cores": cores, "size": size,
     "latency": latency, "messages": traffic}

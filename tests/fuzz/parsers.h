@@ -14,6 +14,7 @@
 #include <excmg/input/formats/tiff/tiff.h>
 #include <excmg/input/formats/ubc.h>
 #include <excmg/input/prm/read_problem.h>
+#include <excmg/problem/mesh/unstructured_mesh.h>
 
 #include <unistd.h>
 
@@ -143,7 +144,8 @@ namespace excmg::fuzz
   {
     require(mesh.n_cells() > 0, "A mesh must have cells.");
     const auto all = [](std::int64_t) { return true; };
-    mesh.census(all);
+    if (const auto *file = dynamic_cast<const UnstructuredMesh *>(&mesh))
+      file->census(all);
     mesh.locate(mesh.center(0), all);
     mesh.locate(mesh.bounds().second, all);
     require(mesh.volume(0) > 0 && std::isfinite(mesh.volume(0)),

@@ -195,7 +195,8 @@ namespace excmg::fuzz::samples
       "DIMENS\r\n2 3 2/\r\nACTNUM\r\n11*1 0/\r\npermx\r\n12*+1e2/",
       "RUNSPEC\nTITLE\nEnd\nPATHS\n'A' 'inc' /\n/\nGRID ===\nPORO\n12*0.3/\n"
       "BOX\n1 2 2* 2 2 /\nPORO\n3* 3*1/\nENDBOX\nSKIP\nPORO\nENDSKIP\n"
-      "RPTGRID\nPERMX /\nMULTNUM\n12*1/\nINCLUDE\n'$A' /\nMULTIREG\nPERMX 2 1 M /\n/\n"
+      "RPTGRID\nPERMX /\nMULTNUM\n12*1/\nINCLUDE\n'$A' /\nMULTIREG\nPERMX 2 1 "
+      "M /\n/\n"
       "COPYBOX\nPERMX 1 1 1 3 1 1 2 2 1 3 2 2 /\n/\nEND\n@\n"
       "OPERATE\n'PERMX' 6* MULTA PORO 2 1 /\n/\nADD\nPERMX 1 1 1 /\n/\n",
       "PERMX\n12*1/\nDX\n6*0.5/\nDZV\n2*0.5/\nTOPS\n6*9/\nZCORN\n24*0 48*0.5 "

@@ -46,6 +46,10 @@ namespace excmg
     /// Those keep their diagonal entry.
     SparseMatrix galerkin(const SparseMatrix &p, const Vector &kept) const;
 
+    /// This rank's entries, where @p numbers holds one more than each row's new
+    /// number, and 0 for those that are left out.
+    std::vector<Term> renumbered(const Vector &numbers) const;
+
     /// The diagonal, or the sum of each row's absolute values.
     Diagonal diagonal(const std::shared_ptr<const Space> &space,
                       bool                                absolute_sums) const;

@@ -29,6 +29,10 @@ namespace excmg
     /// The nodes of the domain, on all ranks.
     double n_nodes = 0;
 
+    /// Entries that stand for no node, although an engine's sweeps may fill
+    /// them.
+    std::vector<std::size_t> unused;
+
     /// The arrays of vectors that have gone. Reuse saves their page faults.
     mutable std::vector<LargeArray> spare;
 

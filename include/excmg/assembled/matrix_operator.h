@@ -1,11 +1,12 @@
 #pragma once
 
 #include <excmg/assembled/mesh/nodes.h>
+#include <excmg/method/level/compact_matrix.h>
 
 namespace excmg::assembled
 {
   /// An operator that is a Trilinos matrix.
-  class MatrixOperator : public Operator
+  class MatrixOperator : public PlainOperator
   {
   public:
     /// @p free has only the diagonal in the rows and columns of fixed nodes,
@@ -25,10 +26,6 @@ namespace excmg::assembled
 
     double apply(Vector &dst, const Vector &src) const override;
     void   residual(Vector &r, const Vector &b, const Vector &x) const override;
-    void   relax(Vector       &dst,
-                 const Vector &b,
-                 const Vector &x,
-                 double        weight) const override;
     void
     gauss_seidel(Vector &x, const Vector &b, const bool forward) const override
     {
@@ -41,6 +38,11 @@ namespace excmg::assembled
 
     const Diagonal &inverse_diagonal() const override { return diagonal; }
     const Diagonal &inverse_bound() const override { return bound; }
+
+    std::vector<SparseMatrix::Term> terms(const Vector &numbers) const override
+    {
+      return free.renumbered(numbers);
+    }
 
     std::optional<Coarsening> coarsen() const override;
     Preconditioner            factorization(const bool singular) const override

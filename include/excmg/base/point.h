@@ -40,6 +40,9 @@ namespace excmg
     return std::sqrt(dot(a, a));
   }
 
+  /// A matrix, by rows.
+  using Matrix3 = std::array<Point, 3>;
+
   /// The position of a node or a cell in a lattice, or a count per axis.
   using Index = std::array<std::int64_t, 3>;
 

@@ -12,6 +12,11 @@ namespace excmg
   Discretization discretize(const Problem      &problem,
                             const Communicator &communicator);
 
+  /// Fills in what the results say of the engine, the machine and the domain.
+  void describe_run(const Problem      &problem,
+                    const Communicator &communicator,
+                    Results            &results);
+
   /// A problem that was solved on the engine of its settings, with its levels.
   class Solution
   {

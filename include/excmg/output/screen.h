@@ -12,6 +12,9 @@ namespace excmg
   /// up for rounding the value to that digit.
   std::string with_error_bar(double value, double uncertainty);
 
+  /// The same with its order, or its value and why it has no bar.
+  std::string describe(const Quantity &quantity);
+
   /// The table of levels, row by row, and what follows it.
   class Screen : public Observer
   {
@@ -27,6 +30,7 @@ namespace excmg
     void stepped(const StepResult &step) override;
     void stepped_on_trial(const char *purpose, double share_done) override;
 
+    void show_note(const std::string &text) { out << text << "\n\n"; }
     void show_summary(const Results                  &results,
                       const std::vector<std::string> &files);
 
@@ -38,6 +42,7 @@ namespace excmg
 
   private:
     void show_progress(const std::string &state);
+    void show_quantities(const Results &results);
 
     std::ostream &out;
     std::ostream &warnings;

@@ -1,16 +1,16 @@
 #pragma once
 
+#include <excmg/output/fields.h>
 #include <excmg/output/folder/output_folder.h>
-#include <excmg/output/output_fields.h>
 
 namespace excmg
 {
   /// Writes solution.vtu, or on several ranks solution.pvtu and its pieces, and
   /// returns that name. deal.II's DataOut would round coordinates to single
   /// precision, which cannot place UTM coordinates.
-  std::string write_vtu(const OutputFields &fields,
-                        OutputFolder       &folder,
-                        const std::string  &stem = "solution");
+  std::string write_vtu(const Fields      &fields,
+                        OutputFolder      &folder,
+                        const std::string &stem = "solution");
 
   /// All that it may write.
   std::vector<std::string> vtu_files(const std::string &stem,

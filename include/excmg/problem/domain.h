@@ -3,6 +3,7 @@
 #include <excmg/formula/formula.h>
 #include <excmg/problem/cell_data.h>
 #include <excmg/problem/mesh/box.h>
+#include <excmg/problem/mesh/clusters.h>
 #include <excmg/problem/pinches.h>
 
 namespace excmg
@@ -18,7 +19,8 @@ namespace excmg
   {
   public:
     Domain() = default;
-    explicit Domain(std::shared_ptr<const CoarseMesh> mesh);
+    explicit Domain(std::shared_ptr<const CoarseMesh> mesh,
+                    const Periodicity                &periodic = {});
 
     const CoarseMesh &mesh() const { return *coarse_mesh; }
     unsigned int      dim() const { return coarse_mesh->dim(); }
@@ -29,10 +31,19 @@ namespace excmg
       return dynamic_cast<const Box *>(coarse_mesh.get());
     }
 
+    /// The axes of a box along which it repeats. Cells on opposite faces then
+    /// share their nodes as neighbours do.
+    const Periodicity &periodic() const { return repeats; }
+    bool               is_periodic() const { return repeats != Periodicity{}; }
+
+    /// The same face from the other side, which may lie across a periodic box.
+    std::optional<Face> neighbor(const Face &face) const;
+
     /// Gives each coarse cell a material. Material 0 is that of `Equation`.
     void set_materials(std::vector<std::uint16_t> by_cell,
                        std::vector<bool>          is_void);
 
+    std::size_t  n_materials() const { return void_materials.size(); }
     unsigned int material(const std::int64_t cell) const
     {
       return materials.empty() ? 0 : materials[cell];
@@ -48,19 +59,35 @@ namespace excmg
     bool has_voids() const { return n_live < coarse_mesh->n_cells(); }
 
     /// Cells share the nodes of the vertices, edges and faces that they have in
-    /// common, except at these. Every engine numbers its nodes so.
-    const Pinches &pinches() const { return pinched; }
+    /// common, except at these. Every engine numbers its nodes so, in the open
+    /// box. The first call finds them, and must not come from a sweep's
+    /// threads.
+    const Pinches &pinches() const
+    {
+      return pinched ? *pinched : find_pinches();
+    }
 
     /// The pieces of the domain that share no node, numbered from 0.
-    unsigned int n_parts() const { return part_count; }
+    unsigned int n_parts() const { return parts->paths.size(); }
     unsigned int part(const std::int64_t cell) const
     {
-      return parts.empty() ? 0 : parts[cell];
+      return parts->numbers.empty() ? 0 : parts->numbers[cell];
+    }
+
+    /// The axes of a box, as bits, along which the part of a cell reaches
+    /// across.
+    unsigned int paths_through(const std::int64_t cell) const
+    {
+      return is_live(cell) ? parts->paths[part(cell)] : 0;
     }
 
     std::int64_t n_live_cells() const { return n_live; }
     double       n_nodes(unsigned int level) const;
     double       volume() const;
+
+    /// That of the coarse cells for which a test holds.
+    template <typename Test>
+    double volume_where(const Test &holds) const;
 
     /// The size of a typical cell of a level, as a share of the domain's.
     double relative_cell_size(unsigned int level) const;
@@ -88,15 +115,33 @@ namespace excmg
     std::optional<std::string> flaw;
 
   private:
-    void find_parts();
+    const Pinches &find_pinches() const;
 
-    std::shared_ptr<const CoarseMesh> coarse_mesh;
-    std::vector<std::uint16_t>        materials;
-    std::vector<bool>                 void_materials = {false};
-    std::vector<std::uint32_t>        parts;
-    unsigned int                      part_count = 1;
-    std::int64_t                      n_live     = 0;
-    CoarseMesh::Census                census{};
-    Pinches                           pinched;
+    std::shared_ptr<const CoarseMesh>      coarse_mesh;
+    std::vector<std::uint16_t>             materials;
+    std::vector<bool>                      void_materials = {false};
+    Periodicity                            repeats{};
+    std::shared_ptr<const Clusters>        parts = std::make_shared<Clusters>();
+    std::int64_t                           n_live = 0;
+    CoarseMesh::Census                     census{};
+    mutable std::shared_ptr<const Pinches> pinched;
   };
+
+  template <typename Test>
+  double Domain::volume_where(const Test &holds) const
+  {
+    // The cells of a box's row differ only in their widths along x.
+    const std::vector<double> widths =
+      box() != nullptr ? box()->axis(0).widths(0) : std::vector{1.};
+    const auto  n   = static_cast<std::int64_t>(widths.size());
+    long double sum = 0;
+    for (std::int64_t first = 0; first < coarse_mesh->n_cells(); first += n)
+      {
+        long double length = 0;
+        for (std::int64_t i = 0; i < n; ++i)
+          length += widths[i] * static_cast<double>(holds(first + i));
+        sum += length / widths[0] * coarse_mesh->volume(first);
+      }
+    return static_cast<double>(sum);
+  }
 } // namespace excmg

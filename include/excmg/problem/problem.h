@@ -2,6 +2,7 @@
 
 #include <excmg/base/errors.h>
 #include <excmg/problem/domain.h>
+#include <excmg/problem/effective.h>
 #include <excmg/problem/equation.h>
 #include <excmg/problem/settings.h>
 #include <excmg/problem/time_settings.h>
@@ -41,5 +42,11 @@ namespace excmg
 
     /// Empty for a steady problem.
     std::optional<TimeSettings> time;
+
+    /// If it asks for the effective diffusion of its box.
+    std::optional<EffectiveSettings> effective;
+
+    /// How an image was taken, for the screen.
+    std::string image_note;
   };
 } // namespace excmg

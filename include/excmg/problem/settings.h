@@ -9,8 +9,17 @@ namespace excmg
   enum class Engine
   {
     lattice,
-    assembled
+    assembled,
+
+    /// For effective properties alone.
+    voxels
   };
+
+  constexpr const char *name_of(const Engine engine)
+  {
+    return std::array{"lattice", "assembled",
+                      "voxels"}[static_cast<std::size_t>(engine)];
+  }
 
   enum class InitialGuess
   {

@@ -170,13 +170,9 @@ namespace excmg::assembled
     std::vector<Index> indices(nodes.space->size);
     for (unsigned int d = 0; d < dim; ++d)
       {
-        std::vector<double> middles = box.axis(d).nodes(level);
-        std::transform(middles.begin(), middles.end() - 1, middles.begin() + 1,
-                       middles.begin(), [](const double a, const double b) {
-                         return (a + b) / 2;
-                       });
+        const std::vector<double> middles = box.axis(d).centers(level);
         for (std::size_t i = 0; i < indices.size(); ++i)
-          indices[i][d] = std::upper_bound(middles.begin(), middles.end() - 1,
+          indices[i][d] = std::upper_bound(middles.begin(), middles.end(),
                                            nodes.positions[i][d]) -
                           middles.begin();
       }

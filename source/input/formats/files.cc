@@ -45,27 +45,51 @@ namespace excmg
       refuse(origin, "cannot read {}: the folder {} has no \"{}\". {}", whole,
              path_to_string(folder), name, suggest(name, names));
     }
-
-    std::string read_file(const fs::path &path, const std::string &origin)
-    {
-      const std::string name = path_to_string(path);
-      std::error_code   error;
-      // A pipe or a device may never end, and gives each rank other bytes.
-      if (fs::is_other(path, error))
-        refuse(origin,
-               "{} is a pipe or a device. Give the path of an ordinary file.",
-               name);
-      const std::size_t size = fs::file_size(path, error);
-      if (error)
-        refuse(origin, "cannot read {}: {}. Give the path of a file.", name,
-               error.message());
-      std::ifstream file(path, std::ios::binary);
-      std::string   bytes(size, '\0');
-      if (!file.read(bytes.data(), static_cast<std::streamsize>(size)))
-        refuse(origin, "cannot read {}: {}.", name, std::strerror(errno));
-      return bytes;
-    }
   } // namespace
+
+  std::string read_file(const fs::path &path, const std::string &origin)
+  {
+    const std::string name = path_to_string(path);
+    std::error_code   error;
+    // A pipe or a device may never end, and gives each rank other bytes.
+    if (fs::is_other(path, error))
+      refuse(origin,
+             "{} is a pipe or a device. Give the path of an ordinary file.",
+             name);
+    const std::size_t size = fs::file_size(path, error);
+    if (error)
+      refuse(origin, "cannot read {}: {}. Give the path of a file.", name,
+             error.message());
+    std::ifstream file(path, std::ios::binary);
+    std::string   bytes(size, '\0');
+    if (!file.read(bytes.data(), static_cast<std::streamsize>(size)))
+      refuse(origin, "cannot read {}: {}.", name, std::strerror(errno));
+    return bytes;
+  }
+
+  std::string first_bytes(const fs::path &path)
+  {
+    // Every format shows its mark within so many bytes.
+    constexpr std::size_t n_telling_bytes = 512;
+    std::error_code       error;
+    if (!fs::is_regular_file(path, error))
+      return "";
+    std::string   start(n_telling_bytes, '\0');
+    std::ifstream file(path, std::ios::binary);
+    file.read(start.data(), static_cast<std::streamsize>(start.size()));
+    start.resize(file.gcount());
+    return start;
+  }
+
+  bool is_image(const fs::path &path)
+  {
+    const std::string start     = first_bytes(path);
+    const std::string extension = lower_case(path.extension().string());
+    std::error_code   error;
+    return fs::is_directory(path, error) || is_npy(start) || is_tiff(start) ||
+           extension == ".raw" || extension == ".tif" || extension == ".tiff" ||
+           extension == ".npy";
+  }
 
   std::string unquoted(const std::string &text)
   {
@@ -109,13 +133,7 @@ namespace excmg
         const std::string name = path_to_string(path);
         if (size == 0)
           refuse(origin, "{} is empty. Copy or save it again.", name);
-        // Every format shows its mark within so many bytes.
-        constexpr std::size_t n_telling_bytes = 512;
-        std::string           start(n_telling_bytes, '\0');
-        std::ifstream         file(path, std::ios::binary);
-        file.read(start.data(), static_cast<std::streamsize>(start.size()));
-        start.resize(file.gcount());
-        refuse_other_binary(start, name, origin);
+        refuse_other_binary(first_bytes(path), name, origin);
         // The bytes, and the text or the numbers that they become.
         limits::check_memory(
           2 * static_cast<double>(size),

@@ -1,5 +1,6 @@
 #include <excmg/base/encoding.h>
 #include <excmg/base/errors.h>
+#include <excmg/base/machine/threads.h>
 #include <excmg/base/plain_text.h>
 #include <excmg/base/point.h>
 #include <excmg/base/text.h>
@@ -89,12 +90,15 @@ namespace excmg
                    double           *values)
     {
       constexpr std::int64_t strip = 32;
-      for (std::int64_t j = 0; j < n[1]; ++j)
-        for (std::int64_t k = 0; k < n[2]; k += strip)
-          for (std::int64_t i = 0; i < n[0]; ++i)
-            type.convert(bytes + ((i * n[1] + j) * n[2] + k) * type.n_bytes,
-                         std::min(strip, n[2] - k),
-                         values + flatten({i, j, k}, n), n[0] * n[1]);
+      Chunks(n[1], n[0] * n[2])
+        .for_each([&](const std::int64_t first, const std::int64_t last) {
+          for (std::int64_t j = first; j < last; ++j)
+            for (std::int64_t k = 0; k < n[2]; k += strip)
+              for (std::int64_t i = 0; i < n[0]; ++i)
+                type.convert(bytes + ((i * n[1] + j) * n[2] + k) * type.n_bytes,
+                             std::min(strip, n[2] - k),
+                             values + flatten({i, j, k}, n), n[0] * n[1]);
+        });
     }
   } // namespace
 

@@ -17,7 +17,7 @@ namespace excmg
       for (const Section *section : prm.all_sections())
         for (const Entry *entry : section->entries)
           if (section->kind != sections::Data::keyword &&
-              entry != &prm.mesh.file)
+              entry->name != prm.mesh.file.name)
             {
               std::string word;
               for (const char c : entry->text + ' ')
@@ -51,7 +51,7 @@ namespace excmg
     {
       if (prm.materials.empty())
         return;
-      std::vector<bool> present(prm.materials.size() + 1);
+      std::vector<bool> present(domain.n_materials());
       for (std::int64_t cell = 0; cell < domain.mesh().n_cells(); ++cell)
         present[domain.material(cell)] = domain.is_live(cell);
 
@@ -63,7 +63,7 @@ namespace excmg
             {&prm.equation.capacity, &Material::capacity}})
         {
           bool acts = present[0];
-          for (std::size_t m = 1; m < present.size(); ++m)
+          for (std::size_t m = 1; m <= prm.materials.size(); ++m)
             acts =
               acts || (present[m] && !(prm.materials[m - 1].*own).is_set());
           // A steady run has its own warning for Capacity.
@@ -107,6 +107,11 @@ namespace excmg
     }
   } // namespace
 
+  bool is_used(ParameterFile &prm, const std::string &name)
+  {
+    return count_words(prm).count(name) > 0;
+  }
+
   void warn_of_idle_entries(ParameterFile &prm,
                             const Names   &constants,
                             const Problem &problem)
@@ -115,5 +120,8 @@ namespace excmg
     warn_of_replaced_coefficients(prm, problem.domain);
     warn_of_fixed_sources(prm, problem);
     warn_of_unused_iteration(prm, problem);
+    if (!prm.image.file.is_set())
+      for (const Entry *entry : prm.image.entries)
+        entry->warn_if_set(prm.warnings, "without Image/File");
   }
 } // namespace excmg

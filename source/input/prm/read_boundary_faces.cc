@@ -3,6 +3,7 @@
 #include <excmg/input/prm/selection.h>
 #include <excmg/problem/analysis/condition_search.h>
 #include <excmg/problem/analysis/cuts.h>
+#include <excmg/problem/effective.h>
 
 namespace excmg
 {
@@ -16,20 +17,22 @@ namespace excmg
         : domain(domain)
         , groups(domain.mesh(), domain.mesh().face_groups())
       {
-        for (unsigned int m = 1; m <= prm.materials.size(); ++m)
+        for (unsigned int m = 1; m < domain.n_materials(); ++m)
           if (domain.is_void(m))
             {
-              other_names.push_back(unquoted(prm.materials[m - 1].name));
-              voids[lower_case(other_names.back())] = m;
+              other_names.push_back(m > prm.materials.size() ?
+                                      solid :
+                                      unquoted(prm.materials[m - 1].name));
+              voids.emplace(lower_case(other_names.back()), m);
             }
-        bare.resize(prm.materials.size() + 1);
+        bare.resize(domain.n_materials());
         const CoarseMesh &mesh = domain.mesh();
         for (std::int64_t cell = 0; cell < mesh.n_cells() && domain.has_voids();
              ++cell)
           if (!domain.is_live(cell))
             for (unsigned int f = 0, n = mesh.cell(cell).shape.n_faces(); f < n;
                  ++f)
-              if (const auto other = mesh.neighbor({cell, f});
+              if (const auto other = domain.neighbor({cell, f});
                   other && domain.is_live(other->cell))
                 bare[domain.material(cell)].push_back(*other);
       }
@@ -52,27 +55,48 @@ namespace excmg
         if (same_name(name, "all"))
           {
             std::vector<Face> faces = domain.mesh().outer_faces();
+            faces.erase(std::remove_if(
+                          faces.begin(), faces.end(),
+                          [&](const Face &face) { return is_periodic(face); }),
+                        faces.end());
             for (const std::vector<Face> &of_void : bare)
               faces.insert(faces.end(), of_void.begin(), of_void.end());
             return faces;
           }
-        if (const auto found = voids.find(lower_case(name));
-            found != voids.end())
-          return bare[found->second];
+        if (const auto [first, end] = voids.equal_range(lower_case(name));
+            first != end)
+          {
+            std::vector<Face> faces;
+            for (auto found = first; found != end; ++found)
+              faces.insert(faces.end(), bare[found->second].begin(),
+                           bare[found->second].end());
+            return faces;
+          }
         // A tagged face inside the mesh counts once, from a side that is live.
         std::vector<Face> faces =
           groups.members(name, other_names, origin, "faces");
         for (Face &face : faces)
-          if (!domain.is_live(face.cell))
+          if (is_periodic(face))
+            refuse(origin,
+                   "\"{}\" has faces across {}, which Mesh/Periodic joins. "
+                   "Remove that axis there, or name other faces.",
+                   name, name_of_axis(face.number / 2));
+          else if (!domain.is_live(face.cell))
             face = domain.mesh().neighbor(face).value_or(face);
         return faces;
       }
 
     private:
-      const Domain                       &domain;
-      Groups<Face>                        groups;
-      std::vector<std::string>            other_names = {"all"};
-      std::map<std::string, unsigned int> voids;
+      bool is_periodic(const Face &face) const
+      {
+        return domain.is_periodic() && domain.periodic()[face.number / 2] &&
+               !domain.mesh().neighbor(face);
+      }
+
+      const Domain                            &domain;
+      Groups<Face>                             groups;
+      std::vector<std::string>                 other_names = {"all"};
+      std::multimap<std::string, unsigned int> voids;
 
       /// The faces that each material leaves bare, if it is a void.
       std::vector<std::vector<Face>> bare;

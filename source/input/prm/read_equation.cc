@@ -65,6 +65,7 @@ namespace excmg
         else
           entries.push_back((material.*own).is_set() ? &(material.*own) :
                                                        &general);
+      entries.resize(domain.n_materials());
       return entries;
     }
 

@@ -110,8 +110,10 @@ namespace excmg
 
   void read_materials(ParameterFile &prm, const Names &names, Domain &domain)
   {
+    const std::vector<std::uint8_t> conducts =
+      read_conducting(prm, names, domain);
     std::vector<std::uint16_t> by_cell(
-      prm.materials.empty() ? 0 : domain.mesh().n_cells());
+      prm.materials.empty() && conducts.empty() ? 0 : domain.mesh().n_cells());
     std::vector<bool>   is_void = {false};
     const CellSelection selection(prm, names, domain);
     for (const sections::Material &section : prm.materials)
@@ -119,15 +121,27 @@ namespace excmg
         selection.mark(section, is_void.size(), by_cell);
         is_void.push_back(section.is_void.is_true());
       }
+    if (!conducts.empty())
+      {
+        std::transform(conducts.begin(), conducts.end(), by_cell.begin(),
+                       by_cell.begin(),
+                       [last = is_void.size()](const std::uint8_t keeps,
+                                               const std::size_t  own) {
+                         return keeps != 0 ? own : last;
+                       });
+        is_void.push_back(true);
+      }
+
     std::vector<bool> visible(is_void.size());
-    for (const std::uint16_t material : by_cell)
-      visible[material] = true;
-    for (std::size_t m = 1; m < visible.size(); ++m)
+    for (std::size_t cell = 0; cell < by_cell.size() && !prm.materials.empty();
+         ++cell)
+      visible[by_cell[cell]] = true;
+    for (std::size_t m = 1; m <= prm.materials.size(); ++m)
       warn_of_hidden(prm.materials[m - 1], visible[m], prm.warnings);
 
     // In a cell that a later section takes, it does not matter where an edge
     // runs.
-    for (std::size_t m = 1; m < visible.size(); ++m)
+    for (std::size_t m = 1; m <= prm.materials.size(); ++m)
       if (const Entry &region = prm.materials[m - 1].region; region.is_set())
         note_cut(selection.cut_by(region,
                                   [&](const std::int64_t cell) {

@@ -44,8 +44,8 @@ namespace excmg
           axes.push_back(planes);
         }
       if (axes.empty())
-        refuse(section.origin(),
-               "there is no mesh. Set X (with Y and Z) for a box, or File.");
+        refuse(section.origin(), "there is no mesh. Set X (with Y and Z) for a "
+                                 "box, or File, or Image/File.");
       return axes;
     }
 
@@ -117,21 +117,21 @@ namespace excmg
 
     /// A file that lists the whole section, as parameters.prm does, has the
     /// default of @p entry without meaning it.
-    void check_not_beside(const Section &section,
-                          const Entry   &entry,
-                          const Entry   &rival,
-                          Warnings      &warnings)
+    void check_not_beside(const Section     &section,
+                          const Entry       &entry,
+                          const std::string &rival,
+                          Warnings          &warnings)
     {
       if (entry.text.empty())
         return;
       if (entry.is_set())
         refuse(entry.origin(),
-               "it cannot stand beside {}. Remove one of the two.", rival.name);
+               "it cannot stand beside {}. Remove one of the two.", rival);
       const auto is_written = [](const Entry *e) { return !e->place.empty(); };
       if (is_written(&entry) && !std::all_of(section.entries.begin(),
                                              section.entries.end(), is_written))
-        warnings.push_back(fmt::format("{} has no effect beside {}.",
-                                       entry.origin(), rival.name));
+        warnings.push_back(
+          fmt::format("{} has no effect beside {}.", entry.origin(), rival));
     }
 
     std::shared_ptr<const CoarseMesh> read_box(const sections::Mesh &section,
@@ -157,6 +157,18 @@ namespace excmg
     }
   } // namespace
 
+  void check_no_box_beside(ParameterFile &prm, const Entry &rival)
+  {
+    const sections::Mesh &section = prm.mesh;
+    for (const Entry *entry :
+         {&section.x, &section.y, &section.z, &section.cells,
+          &section.cell_size, &section.stretch, &section.file})
+      if (entry != &rival)
+        check_not_beside(section, *entry,
+                         &rival == &section.file ? "File" : "Image/File",
+                         prm.warnings);
+  }
+
   std::shared_ptr<const CoarseMesh>
   read_mesh(ParameterFile               &prm,
             const Names                 &constants,
@@ -166,15 +178,12 @@ namespace excmg
     if (!section.file.is_set())
       {
         if (section.cell_size.is_set())
-          check_not_beside(section, section.cells, section.cell_size,
+          check_not_beside(section, section.cells, section.cell_size.name,
                            prm.warnings);
         return read_box(section, constants);
       }
 
-    for (const Entry *entry :
-         {&section.x, &section.y, &section.z, &section.cells,
-          &section.cell_size, &section.stretch})
-      check_not_beside(section, *entry, section.file, prm.warnings);
+    check_no_box_beside(prm, section.file);
     const std::filesystem::path path =
       prm.files.emplace_back(section.file.resolve_path(folder));
     const std::string bytes  = read_input(path, section.file.origin());
@@ -182,9 +191,8 @@ namespace excmg
     if (is_gmsh(bytes))
       return read_gmsh(bytes, origin, prm.warnings);
     if (is_npy(bytes) || is_tiff(bytes))
-      refuse(origin,
-             "it is an array or an image, not a mesh. Give it in a Data "
-             "section, on a box.");
+      refuse(origin, "it is an array or an image, not a mesh. Give it as "
+                     "Image/File, or in a Data section on a box.");
     const std::string text = plain_text(bytes);
     try
       {

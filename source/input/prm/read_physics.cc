@@ -1,5 +1,6 @@
 #include <excmg/base/text.h>
 #include <excmg/formula/spelling.h>
+#include <excmg/input/prm/read_effective.h>
 #include <excmg/input/prm/read_equation.h>
 #include <excmg/input/prm/read_physics.h>
 #include <excmg/input/prm/read_regions.h>
@@ -28,6 +29,7 @@ namespace excmg
                     Problem       &problem)
   {
     Domain &domain = problem.domain;
+    check_beside_effective(prm);
     warn_of_doubtful_exponents(prm, names);
     read_materials(prm, names, domain);
     read_boundary_faces(prm, names, domain);
@@ -40,5 +42,6 @@ namespace excmg
         problem.exact_solution = Field(exact.formula(names), exact.origin());
         problem.exact_solution->may_be_indeterminate = true;
       }
+    read_effective(prm, problem);
   }
 } // namespace excmg

@@ -4,6 +4,7 @@
 #include <excmg/input/formats/limits.h>
 #include <excmg/input/prm/idle_entries.h>
 #include <excmg/input/prm/read_data.h>
+#include <excmg/input/prm/read_effective.h>
 #include <excmg/input/prm/read_mesh.h>
 #include <excmg/input/prm/read_physics.h>
 #include <excmg/input/prm/read_problem.h>
@@ -97,6 +98,27 @@ namespace excmg
         }
     }
 
+    /// From `Mesh` or from `Image`, whose labels are its first data.
+    void read_domain(ParameterFile               &prm,
+                     const Names                 &constants,
+                     const std::filesystem::path &folder,
+                     Problem                     &problem)
+    {
+      if (!prm.image.file.is_set())
+        {
+          const std::shared_ptr<const CoarseMesh> mesh =
+            read_mesh(prm, constants, folder);
+          problem.domain = Domain(mesh, read_periodicity(prm, *mesh));
+          return;
+        }
+      if (prm.mesh.refinements.place.empty())
+        prm.mesh.refinements.text = "0";
+      auto [box, labels] =
+        read_image(prm, constants, folder, problem.image_note);
+      problem.domain = Domain(box, read_periodicity(prm, *box));
+      problem.domain.data.push_back(std::move(labels));
+    }
+
     Problem read(const std::filesystem::path    &file,
                  const std::vector<std::string> &overrides)
     {
@@ -105,15 +127,20 @@ namespace excmg
       const Names constants = read_constants(prm.top.constants);
 
       Problem problem;
-      problem.origin      = path_to_string(file);
+      problem.origin = path_to_string(file);
+      read_domain(prm, constants, file.parent_path(), problem);
       problem.refinements = prm.mesh.refinements.count(constants, 0);
       Domain &domain      = problem.domain;
-      domain = Domain(read_mesh(prm, constants, file.parent_path()));
       read_settings(prm, constants, problem);
 
       Names names = constants;
       for (unsigned int d = 0; d < domain.dim(); ++d)
         names[std::string(1, "xyz"[d])] = Formula::variable(d);
+      if (prm.image.file.is_set())
+        {
+          check_new_name("label", names, prm.image.file.origin());
+          names["label"] = Formula::variable(variable::first_data);
+        }
       read_data(prm, file.parent_path(), names, domain);
 
       read_physics(prm, constants, names, problem);

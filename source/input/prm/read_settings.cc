@@ -10,7 +10,9 @@ namespace excmg
     Engine read_engine(const Entry &entry, const Domain &domain)
     {
       const std::size_t choice =
-        entry.choice({"automatic", "lattice", "assembled"});
+        entry.choice({"automatic", "lattice", "assembled", "voxels"});
+      if (choice == 3)
+        return Engine::voxels;
       if (choice == 1 && domain.box() == nullptr)
         refuse(entry.origin(), "the lattice engine solves on boxes only. "
                                "Choose assembled for this mesh.");
@@ -140,7 +142,7 @@ namespace excmg
       refuse(prm.solver.schedule.origin(),
              "parabolic is for time steps. Set Time/End, or choose geometric.");
     if (problem.solver.target_relative_error && prm.probes.empty() &&
-        prm.boundaries.empty())
+        prm.boundaries.empty() && !prm.effective.directions.is_set())
       refuse(prm.solver.target_relative_error.origin(),
              "there is no probe or inflow to apply it to. Add a Probe, or use "
              "Target error.");

@@ -22,8 +22,20 @@ namespace excmg
     }
   } // namespace
 
+  // A mask of labels is a condition too, but not 2, or x - 0.5.
+  Field as_condition(Field field)
+  {
+    const Formula &value = field.formula;
+    field.admissible =
+      value.is_constant() ?
+        Formula(value.is(0) || value.is(1) ? 1 : 0) :
+        Formula(Operation::equal, {value, {Operation::floor, {value}}});
+    field.requirement = "true or false. Write a condition, such as x < 0.5";
+    return field;
+  }
+
   std::vector<std::uint8_t>
-  holds(Field                                             condition,
+  holds(const Field                                      &condition,
         const Domain                                     &domain,
         const std::size_t                                 n,
         const std::function<void(std::size_t, Points &)> &add_center)
@@ -32,16 +44,9 @@ namespace excmg
     // cache.
     constexpr std::size_t batch = 512;
 
-    // A mask of labels is a condition too, but not 2, or x - 0.5.
-    const Formula &value = condition.formula;
-    condition.admissible =
-      value.is_constant() ?
-        Formula(value.is(0) || value.is(1) ? 1 : 0) :
-        Formula(Operation::equal, {value, {Operation::floor, {value}}});
-    condition.requirement = "true or false. Write a condition, such as x < 0.5";
     std::vector<std::uint8_t> result(n);
     Chunks(n, 8).for_each([&](const std::size_t begin, const std::size_t end) {
-      Sampler sampler(domain, {condition});
+      Sampler sampler(domain, {as_condition(condition)});
       Points  points;
       for (std::size_t first = begin; first < end; first += batch)
         {

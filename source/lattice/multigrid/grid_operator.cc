@@ -1,7 +1,7 @@
 #include <excmg/lattice/kernels/separable_kernel.h>
 #include <excmg/lattice/multigrid/coarsening.h>
 #include <excmg/lattice/multigrid/grid_operator.h>
-#include <excmg/lattice/multigrid/trilinos_inverse.h>
+#include <excmg/method/level/compact_matrix.h>
 
 namespace excmg::lattice
 {
@@ -223,18 +223,45 @@ namespace excmg::lattice
     return is_small() ? std::nullopt : lattice::coarsen(grid, fixed, *kernel);
   }
 
+  std::vector<SparseMatrix::Term>
+  GridOperator::terms(const Vector &numbers) const
+  {
+    std::vector<SparseMatrix::Term> all;
+    LargeArray scratch(Kernel::stencil_scratch * grid->stride());
+    for (const Row &row : grid->rows())
+      kernel->for_each_coupling(
+        row, scratch.data(),
+        [&](const long i, const std::size_t entry, const double value) {
+          const auto own   = static_cast<int>(numbers[row.offset + i]);
+          const auto other = static_cast<int>(numbers[entry]);
+          if (own > 0 && other > 0)
+            all.push_back({own - 1, other - 1, value});
+        });
+    return all;
+  }
+
+  std::optional<Operator::Outline> GridOperator::outline() const
+  {
+    const Index n = {grid->nx(), grid->axis(1).n_nodes, grid->axis(2).n_nodes};
+    Outline     result{n, {}};
+    for (const Row &row : grid->rows())
+      {
+        const bool is_outer = row.j == 0 || row.j == n[1] - 1 ||
+                              (n[2] > 1 && row.k % (n[2] - 1) == 0);
+        for (long i = 0; i < n[0]; i += is_outer ? 1 : std::max(n[0] - 1, 1L))
+          result.nodes.push_back({row.offset + i, {i, row.j, row.k}});
+      }
+    return result;
+  }
+
   Preconditioner GridOperator::factorization(const bool singular) const
   {
-    return trilinos_inverse(
-      *grid, *fixed, *kernel, inverse_diagonal(),
-      [=](const SparseMatrix &a) { return a.factorization(singular); });
+    return CompactMatrix(*this).factorization(singular);
   }
 
   Preconditioner GridOperator::algebraic_multigrid(const bool singular) const
   {
-    return trilinos_inverse(
-      *grid, *fixed, *kernel, inverse_diagonal(),
-      [=](const SparseMatrix &a) { return a.algebraic_multigrid(singular); });
+    return CompactMatrix(*this).algebraic_multigrid(singular);
   }
 
   bool GridOperator::is_small() const

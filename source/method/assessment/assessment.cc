@@ -77,12 +77,9 @@ namespace excmg
   LevelResult &Assessment::add_row(const Stage &stage, const Outcome &outcome)
   {
     EXCMG_ASSERT(stage.number == results.levels.size(), "Levels come in turn.");
-    LevelResult &result      = results.levels.emplace_back();
-    result.number            = stage.number;
-    result.unknowns          = stage.level.space()->n_nodes;
-    result.iterations        = outcome.iterations;
-    result.relative_residual = outcome.relative_residual;
-    result.guess_distance    = outcome.guess_distance;
+    LevelResult &result = results.levels.emplace_back(row_of(outcome));
+    result.number       = stage.number;
+    result.unknowns     = stage.level.space()->n_nodes;
     return result;
   }
 
@@ -238,15 +235,18 @@ namespace excmg
     if (steps_miss_targets())
       return fall_short("The time steps alone err by more than the target. "
                         "Shorten Time/Step, or lower Time/Tolerance.");
-    fall_short(
+    fall_short(target_shortfall(problem, finest));
+  }
+
+  std::string target_shortfall(const Problem     &problem,
+                               const unsigned int finest)
+  {
+    return fmt::format(
+      "The target is not met on level {}, {}", finest,
       finest < problem.refinements ?
-        fmt::format(
-          "The target is not met on level {}, and the next level does not fit "
-          "in memory. Loosen the target, or use more nodes.",
-          finest) :
-        fmt::format("The target is not met on level {}, where Mesh/Refinements "
-                    "caps it. Raise the cap, or loosen the target.",
-                    finest));
+        "and the next level does not fit in memory. Loosen the target, or use "
+        "more nodes." :
+        "where Mesh/Refinements caps it. Raise the cap, or loosen the target.");
   }
 
   void Assessment::report_low_order(const Stage &finest)

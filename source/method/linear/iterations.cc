@@ -71,6 +71,23 @@ namespace excmg
     }
   } // namespace
 
+  double sum_to_come(const std::vector<double> &terms)
+  {
+    // CG's rate swings, so it is taken over up to this many iterations.
+    constexpr std::size_t longest_span = 4;
+
+    // The first iteration takes out rough error, so the first fall is too
+    // steep.
+    const std::size_t n = terms.size();
+    if (n < 3)
+      return INFINITY;
+    double rate = 0;
+    for (std::size_t span = 1; span < n && span <= longest_span; ++span)
+      rate = std::max(rate, std::pow(terms[n - 1] / terms[n - 1 - span],
+                                     1. / static_cast<double>(span)));
+    return rate < 1 ? terms.back() * rate / (1 - rate) : INFINITY;
+  }
+
   void conjugate_gradients(
     const Operator                                       &a,
     const std::variant<const Diagonal *, Preconditioner> &preconditioner,

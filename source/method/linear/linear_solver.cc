@@ -7,25 +7,6 @@ namespace excmg
     /// An automatic goal also asks for this reduction of the error's energy
     /// norm. Inflows need it where rough coefficients allow a large rms error.
     constexpr double least_reduction = 1e-3;
-
-    /// CG's rate swings, so it is taken over up to this many iterations.
-    constexpr std::size_t longest_span = 4;
-
-    /// The sum of the terms that a sequence has still to come, if it goes on
-    /// falling as it did at its slowest in the last few.
-    double remainder(const std::vector<double> &terms)
-    {
-      const std::size_t n = terms.size();
-      // The first iteration takes out rough error, so the first fall is too
-      // steep.
-      if (n < 3)
-        return INFINITY;
-      double rate = 0;
-      for (std::size_t span = 1; span < n && span <= longest_span; ++span)
-        rate = std::max(rate, std::pow(terms[n - 1] / terms[n - 1 - span],
-                                       1. / static_cast<double>(span)));
-      return rate < 1 ? terms.back() * rate / (1 - rate) : INFINITY;
-    }
   } // namespace
 
   LinearSolver::LinearSolver(const SystemMatrix   &matrix,
@@ -144,8 +125,8 @@ namespace excmg
       falls.push_back(report.energy_fall);
       total_fall += report.energy_fall;
       work.reached =
-        remainder(falls) <= least_reduction * least_reduction * total_fall &&
-        remainder(updates) <= goal.allowed_error(x);
+        sum_to_come(falls) <= least_reduction * least_reduction * total_fall &&
+        sum_to_come(updates) <= goal.allowed_error(x);
       return work.reached;
     });
   }

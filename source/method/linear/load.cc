@@ -74,6 +74,8 @@ namespace excmg
           *b.space(), [b = b.data()](const long i) { return std::abs(b[i]); });
       }
     add_fluxes(level, linear, &u, b);
+    if (!given.empty())
+      b.add(1, given);
     complete(matrix, b);
     return b;
   }

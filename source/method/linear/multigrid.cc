@@ -82,10 +82,9 @@ namespace excmg
     }
     run(depth + 1, coarse_x, coarse_b);
 
-    // Twice on a grid that is hardly smaller would cost exponentially much.
-    constexpr double least_ratio = 2.5;
-    const bool       much_smaller =
-      least_ratio * coarse.space()->n_nodes < x.space()->n_nodes;
+    const bool much_smaller =
+      Coarsening::least_ratio_for_two_visits * coarse.space()->n_nodes <
+      x.space()->n_nodes;
     if (cycle.n_visits > 1 && much_smaller && depth + 1 < coarsenings.size())
       {
         Vector more = Vector::blank(coarse.space());

@@ -62,6 +62,15 @@ namespace excmg
     return x;
   }
 
+  std::vector<double> Axis::centers(const unsigned int level) const
+  {
+    std::vector<double> x = nodes(level);
+    for (std::size_t i = 0; i + 1 < x.size(); ++i)
+      x[i] += (x[i + 1] - x[i]) / 2;
+    x.resize(n_cells(level));
+    return x;
+  }
+
   std::vector<double> Axis::widths(const unsigned int level) const
   {
     if (is_absent())

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bitset>
 #include <cmath>
+#include <numeric>
 
 namespace excmg
 {
@@ -22,6 +23,15 @@ namespace excmg
   {
     return {axes[0].n_cells(level), axes[1].n_cells(level),
             axes[2].n_cells(level)};
+  }
+
+  double Box::whole_volume() const
+  {
+    double volume = 1;
+    for (const std::vector<double> &widths : coarse_widths)
+      volume *=
+        static_cast<double>(std::accumulate(widths.begin(), widths.end(), 0.L));
+    return volume;
   }
 
   Index Box::nodes(const unsigned int level) const
@@ -102,36 +112,6 @@ namespace excmg
     for (const Group<Face> &group : face_groups())
       faces.insert(faces.end(), group.members.begin(), group.members.end());
     return faces;
-  }
-
-  CoarseMesh::Census Box::census(const CellFilter &counts) const
-  {
-    // Bit s of a vertex stands for the entity that starts there and extends
-    // along the axes in s.
-    const unsigned int          n_corners = 1U << n_axes;
-    std::array<std::uint8_t, 8> starting_at{};
-    for (unsigned int v = 0; v < n_corners; ++v)
-      for (unsigned int s = 0; s < n_corners; ++s)
-        starting_at[v] |= (s & v) == 0 ? 1U << s : 0;
-
-    std::vector<std::uint8_t> entities(n_vertices());
-    for (std::int64_t c = 0; c < n_cells(); ++c)
-      if (counts(c))
-        {
-          const Cell whole = cell(c);
-          for (unsigned int v = 0; v < n_corners; ++v)
-            entities[whole.vertices[v]] |= starting_at[v];
-        }
-
-    std::array<std::int64_t, 256> histogram{};
-    for (const std::uint8_t bits : entities)
-      ++histogram[bits];
-    Census result{};
-    for (unsigned int bits = 0; bits < histogram.size(); ++bits)
-      for (unsigned int s = 0; s < n_corners; ++s)
-        result[0][std::bitset<3>(s).count()] +=
-          static_cast<double>((bits >> s & 1U) * histogram[bits]);
-    return result;
   }
 
   void Box::for_each_star(const CellFilter  &counts,

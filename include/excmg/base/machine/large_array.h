@@ -34,4 +34,28 @@ namespace excmg
     double                        *first  = nullptr;
     std::size_t                    length = 0;
   };
+
+  /// The same storage for plain numbers of another type.
+  template <typename Value>
+  class LargeArrayOf
+  {
+  public:
+    LargeArrayOf() = default;
+    explicit LargeArrayOf(const std::size_t size)
+      : storage(size * sizeof(Value) / sizeof(double) + 1)
+    {
+    }
+
+    bool         empty() const { return storage.size() == 0; }
+    Value       *data() { return reinterpret_cast<Value *>(storage.data()); }
+    const Value *data() const
+    {
+      return reinterpret_cast<const Value *>(storage.data());
+    }
+    Value       &operator[](const std::size_t i) { return data()[i]; }
+    const Value &operator[](const std::size_t i) const { return data()[i]; }
+
+  private:
+    LargeArray storage;
+  };
 } // namespace excmg

@@ -12,10 +12,13 @@ namespace excmg
   /// its making.
   constexpr std::size_t many_conditions = 16;
 
+  /// The same field, which is refused where it is no truth value.
+  Field as_condition(Field field);
+
   /// Whether a condition holds at each of @p n centres. @p add_center adds the
   /// centre with a given number to a list.
   std::vector<std::uint8_t>
-  holds(Field                                             condition,
+  holds(const Field                                      &condition,
         const Domain                                     &domain,
         std::size_t                                       n,
         const std::function<void(std::size_t, Points &)> &add_center);

@@ -32,6 +32,10 @@ namespace excmg::lattice
     const Diagonal &inverse_diagonal() const override;
     const Diagonal &inverse_bound() const override;
 
+    std::vector<SparseMatrix::Term> terms(const Vector &numbers) const override;
+    void fill_copies(Vector &v) const override { grid->sum_shared(v.data()); }
+    std::optional<Outline> outline() const override;
+
     std::optional<Coarsening> coarsen() const override;
     Preconditioner            factorization(bool singular) const override;
     Preconditioner            algebraic_multigrid(bool singular) const override;

@@ -6,6 +6,9 @@
 
 namespace excmg
 {
+  /// What to tell users whose target needs a finer level than the last.
+  std::string target_shortfall(const Problem &problem, unsigned int finest);
+
   /// Turns solved levels into results: their errors, the quantities with their
   /// bars, and what users should be warned of.
   class Assessment

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <excmg/algebra/sparse_matrix.h>
+#include <excmg/base/point.h>
 #include <excmg/method/level/index_ranges.h>
 
 #include <array>
@@ -57,6 +58,28 @@ namespace excmg
     /// no estimate of an eigenvalue.
     virtual const Diagonal &inverse_bound() const = 0;
 
+    /// This rank's terms of the entries. @p numbers holds one more than the row
+    /// of each node, and 0 for those that are left out.
+    virtual std::vector<SparseMatrix::Term>
+    terms(const Vector & /*numbers*/) const
+    {
+      EXCMG_ASSERT(false, "An operator that goes to Trilinos lists its terms.");
+      return {};
+    }
+
+    /// Gives the copies of other ranks' nodes, which must be zero, their
+    /// values.
+    virtual void fill_copies(Vector & /*v*/) const {}
+
+    /// Of a grid of rows and columns: the entries on its faces, ascending, with
+    /// their places.
+    struct Outline
+    {
+      Index                                      n_nodes;
+      std::vector<std::pair<std::size_t, Index>> nodes;
+    };
+    virtual std::optional<Outline> outline() const { return std::nullopt; }
+
     /// The next grid of multigrid, unless this one is the coarsest.
     virtual std::optional<Coarsening> coarsen() const = 0;
 
@@ -101,6 +124,10 @@ namespace excmg
     /// The coarse grid is to deal with the spectrum of B^-1 A below this, and
     /// the smoother with the rest, up to 1.
     double lowest_smoothed = usual_lowest_smoothed;
+
+    /// A W-cycle goes twice only to a grid that is smaller by this factor.
+    /// Otherwise it would cost exponentially much.
+    static constexpr double least_ratio_for_two_visits = 2.5;
 
     /// For Gershgorin's bound, which lies up to half above the spectrum.
     static constexpr double usual_lowest_smoothed = 0.15;

@@ -21,6 +21,10 @@ namespace excmg
   /// Called after each iteration. True ends the solve.
   using Stop = std::function<bool(const IterationReport &)>;
 
+  /// The sum of the terms that a sequence has still to come, if it goes on
+  /// falling as it did at its slowest in the last few.
+  double sum_to_come(const std::vector<double> &terms);
+
   // Each of these improves x, and keeps r its residual. r must not be zero.
 
   /// CG. A diagonal preconditioner is fused into its sweeps.

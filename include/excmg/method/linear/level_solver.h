@@ -23,6 +23,16 @@ namespace excmg
     bool has_failed = false;
   };
 
+  /// What the table of levels takes from it.
+  inline LevelResult row_of(const Outcome &outcome)
+  {
+    LevelResult row;
+    row.iterations        = outcome.iterations;
+    row.relative_residual = outcome.relative_residual;
+    row.guess_distance    = outcome.guess_distance;
+    return row;
+  }
+
   /// A level with more nodes fails because the problem has no solution. To try
   /// finer ones would take long, and under a target all memory.
   constexpr double most_nodes_passed_over = 100000;

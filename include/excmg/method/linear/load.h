@@ -54,6 +54,9 @@ namespace excmg
          Equation       equation,
          const Storage *storage = nullptr);
 
+    /// A part of b that no formula gives. It may be empty.
+    Vector given;
+
     /// b - A u. For a linearized equation, u must be the iterate at which the
     /// matrix was made.
     Residual residual(const SystemMatrix &matrix, const Vector &u);

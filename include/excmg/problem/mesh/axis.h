@@ -40,6 +40,7 @@ namespace excmg
 
     const std::vector<double> &coarse_nodes() const { return moved; }
     std::vector<double>        nodes(unsigned int level) const;
+    std::vector<double>        centers(unsigned int level) const;
 
     /// Cells that are equal on paper have equal widths here, to the last bit.
     std::vector<double> widths(unsigned int level) const;

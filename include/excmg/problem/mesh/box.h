@@ -14,6 +14,7 @@ namespace excmg
     const Axis &axis(const unsigned int d) const { return axes[d]; }
     Index       cells(unsigned int level) const;
     Index       nodes(unsigned int level) const;
+    double      whole_volume() const;
 
     unsigned int dim() const override { return n_axes; }
     std::int64_t n_cells() const override { return product(coarse_cells); }
@@ -28,7 +29,6 @@ namespace excmg
     std::optional<Face>      neighbor(const Face &face) const override;
     std::vector<Face>        outer_faces() const override;
     std::vector<Group<Face>> face_groups() const override;
-    Census                   census(const CellFilter &counts) const override;
     void                     for_each_star(const CellFilter  &counts,
                                            const StarVisitor &visit) const override;
 

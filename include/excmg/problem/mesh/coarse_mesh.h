@@ -79,8 +79,6 @@ namespace excmg
     virtual std::vector<Group<Face>>         face_groups() const = 0;
     virtual std::vector<Group<std::int64_t>> cell_groups() const { return {}; }
 
-    virtual Census census(const CellFilter &counts) const = 0;
-
     /// Calls visit(vertex, cells) with the cells that count around each vertex,
     /// in descending order. Once that has returned false, vertices with the
     /// same pattern of cells around them may be left out.

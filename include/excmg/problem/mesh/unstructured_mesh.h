@@ -84,7 +84,7 @@ namespace excmg
     {
       return named_cells;
     }
-    Census census(const CellFilter &counts) const override;
+    Census census(const CellFilter &counts) const;
     void   for_each_star(const CellFilter  &counts,
                          const StarVisitor &visit) const override;
 

@@ -138,7 +138,7 @@ namespace excmg
 
   std::vector<Section *> ParameterFile::all_sections()
   {
-    std::vector<Section *> all = {&top, &mesh, &equation};
+    std::vector<Section *> all = {&top, &mesh, &image, &equation};
     const auto             add = [&](auto &named) {
       for (Section &section : named)
         all.push_back(&section);
@@ -148,7 +148,7 @@ namespace excmg
     add(boundaries);
     add(point_sources);
     add(probes);
-    all.insert(all.end(), {&solver, &time, &output});
+    all.insert(all.end(), {&effective, &solver, &time, &output});
     return all;
   }
 
@@ -156,7 +156,7 @@ namespace excmg
                                const std::string &place)
   {
     for (Section *section : std::initializer_list<Section *>{
-           &mesh, &equation, &solver, &time, &output})
+           &mesh, &image, &equation, &effective, &solver, &time, &output})
       if (same_name(title, section->kind))
         return *section;
     Section *&known = named_sections[lower_case(title)];
@@ -173,8 +173,9 @@ namespace excmg
     const std::size_t space = title.rfind(' ');
     const std::string name =
       space == std::string::npos ? " NAME" : title.substr(space);
-    std::vector<std::string> valid = {mesh.kind, equation.kind, solver.kind,
-                                      time.kind, output.kind};
+    std::vector<std::string> valid = {
+      mesh.kind,   image.kind, equation.kind, effective.kind,
+      solver.kind, time.kind,  output.kind};
     for (const char *kind :
          {sections::Data::keyword, sections::Material::keyword,
           sections::Boundary::keyword, sections::PointSource::keyword,
@@ -315,7 +316,13 @@ namespace excmg
     const std::string name = path_to_string(path);
     for (Section *section : all_sections())
       section->place = name;
-    scan(path, "excmg", 0);
+    if (is_image(path))
+      {
+        assign(image, "File = " + path_to_string(path.filename()), name, false);
+        assign(effective, "Directions = all", name, false);
+      }
+    else
+      scan(path, "excmg", 0);
     if (current != &top)
       refuse(current->place, "{} is never closed. Add \"end\".",
              current->title());

@@ -14,7 +14,8 @@ namespace excmg
   class ParameterFile
   {
   public:
-    /// @p overrides have the form "Section/Key=value".
+    /// @p overrides have the form "Section/Key=value". An image stands for a
+    /// file that asks for its effective diffusion in all directions.
     void read(const std::filesystem::path    &path,
               const std::vector<std::string> &overrides);
 
@@ -26,12 +27,14 @@ namespace excmg
 
     sections::Top                     top;
     sections::Mesh                    mesh;
+    sections::Image                   image;
     sections::Equation                equation;
     std::deque<sections::Data>        data;
     std::deque<sections::Material>    materials;
     std::deque<sections::Boundary>    boundaries;
     std::deque<sections::PointSource> point_sources;
     std::deque<sections::Probe>       probes;
+    sections::Effective               effective;
     sections::Solver                  solver;
     sections::Time                    time;
     sections::Output                  output;

@@ -45,9 +45,50 @@ namespace excmg::sections
       "Whether faces of a Gmsh mesh that touch without sharing their "
       "nodes are meant to pass nothing. Otherwise they draw a warning, "
       "and there are no error bars."};
-    Entry refinements{
-      *this, "Refinements", "3",
-      "How often the coarse mesh, which is level 0, is halved."};
+    Entry refinements{*this, "Refinements", "3",
+                      "How often the coarse mesh, which is level 0, is halved. "
+                      "With an Image, the default is 0."};
+    Entry periodic{*this, "Periodic", "",
+                   "The axes of a box along which u repeats: x, y. Their faces "
+                   "take no Boundary."};
+  };
+
+  struct Image : Section
+  {
+    Image()
+      : Section("Image")
+    {
+    }
+    Entry file{*this, "File", "",
+               "A 2D or 3D image that makes the box, with a coarse cell for "
+               "each voxel: a TIFF, a .npy array, a folder of TIFF slices, or "
+               "raw bytes. Formulas call its values label."};
+    Entry voxel_size{*this, "Voxel size", "",
+                     "One length, or one per axis. Default: the file's "
+                     "calibration, or else 1."};
+    Entry shape{*this, "Shape", "",
+                "For raw bytes: the voxels along x, y and z. x runs fastest."};
+    Entry type{*this, "Type", "uint8",
+               "For raw bytes: a NumPy type, such as uint16 or float32. It is "
+               "little-endian."};
+    Entry conducting{*this, "Conducting", "all",
+                     "A list of labels, or a condition such as label < 128. "
+                     "The rest is void, and its bare faces are called solid."};
+  };
+
+  struct Effective : Section
+  {
+    Effective()
+      : Section("Effective")
+    {
+    }
+    Entry directions{
+      *this, "Directions", "",
+      "Axes, or all. Asks for the effective diffusion of the box along them, "
+      "with its tortuosity and formation factor."};
+    Entry sides{*this, "Sides", "insulated",
+                "insulated: u is fixed on the two faces across a direction. "
+                "periodic: u is a unit gradient plus a part that repeats."};
   };
 
   struct Equation : Section
@@ -164,8 +205,9 @@ namespace excmg::sections
     }
     Entry engine{
       *this, "Engine", "automatic",
-      "lattice (no matrix; boxes only) or assembled (deal.II and Trilinos; any "
-      "mesh). automatic takes lattice for 2D and 3D boxes."};
+      "lattice (no matrix; boxes only), assembled (deal.II and Trilinos; any "
+      "mesh) or voxels (Effective only). automatic takes voxels where that can "
+      "serve, and else lattice for 2D and 3D boxes."};
     Entry initial_guess{*this, "Initial guess", "extrapolated",
                         "How a level starts from those below: extrapolated, "
                         "serendipity, quadratic, linear or zero."};
@@ -200,7 +242,8 @@ namespace excmg::sections
       "below this. Refinements is then the cap."};
     Entry target_relative_error{*this, "Target relative error", "",
                                 "The same, for the relative uncertainty of "
-                                "every probe and inflow that is not zero."};
+                                "every probe and inflow that is not zero, or "
+                                "of the effective diffusion."};
   };
 
   struct Time : Section

@@ -1,0 +1,117 @@
+#pragma once
+
+#include <excmg/voxels/network.h>
+
+namespace excmg::voxels
+{
+  /**
+   * The Q1 matrix on path cells, with a node for each side of a pinch. It
+   * stores no entry, and only the first nodes of each run of cells along x. Its
+   * vectors w stand for the potential x_axis + w. They are zero where that is
+   * fixed, and with periodic sides a ground holds one node of each cluster.
+   */
+  class Elements : public Network
+  {
+  public:
+    explicit Elements(std::shared_ptr<const PathCells> cells);
+
+    const std::shared_ptr<const PathCells> cells;
+
+    /// In the order of corner(). Those that the problem lacks repeat the
+    /// others.
+    using Corners = std::array<Number, 8>;
+
+    /// Calls visit(cell, index, corners) for all cells, in order.
+    template <typename Visit>
+    void for_each_cell(const Visit &visit) const
+    {
+      for (std::size_t layer = 0; layer < layers.size(); ++layer)
+        for_each_in(layer, visit);
+    }
+
+    /// Returns the energy of the potential, and sets @p r to its residual.
+    double evaluate(unsigned int axis, const Vector &w, Vector &r) const;
+
+    /// The integral of grad u . K grad v for two such potentials.
+    double product(unsigned int  axis_u,
+                   const Vector &u,
+                   unsigned int  axis_v,
+                   const Vector &v) const;
+
+    /// Those of the cells, as the vertex rule would weigh them. A step has the
+    /// same energy on both.
+    template <typename Visit>
+    void for_each_edge(const Visit &visit) const;
+
+    double apply(Vector &dst, const Vector &src) const override;
+    void   residual(Vector &r, const Vector &b, const Vector &x) const override;
+    const Diagonal           &inverse_bound() const override;
+    std::optional<Coarsening> coarsen() const override;
+    bool                      is_small() const override { return false; }
+
+  private:
+    /// Each cell starts where the last one ends, and ends on the nodes after
+    /// those.
+    struct Run
+    {
+      Corners               first;
+      std::array<Number, 3> index;
+      Number                cell;
+      Number                length;
+    };
+
+    template <typename Visit>
+    void for_each_in(std::size_t layer, const Visit &visit) const;
+
+    /// The sum of term(cell, index, corners), on threads that share no node.
+    template <typename Term>
+    double sum_over_cells(const Term &term) const;
+
+    /// Adds a multiple of A x, and returns x^T A x.
+    double add_product(Vector &dst, double factor, const Vector &x) const;
+
+    LargeArrayOf<Number> number_nodes(const std::vector<std::uint8_t> &stars);
+
+    /// The runs of each layer of cells along the last axis.
+    std::vector<std::vector<Run>>   layers;
+    std::vector<Number>             grounded;
+    mutable std::optional<Diagonal> bound;
+  };
+
+  template <typename Visit>
+  void Elements::for_each_in(const std::size_t layer, const Visit &visit) const
+  {
+    for (const Run &run : layers[layer])
+      {
+        Corners corners = run.first;
+        Index   index   = {run.index[0], run.index[1], run.index[2]};
+        for (Number cell = run.cell, end = run.cell + run.length; cell < end;
+             ++cell, ++index[0])
+          {
+            visit(cell, index, corners);
+#pragma GCC unroll 4
+            for (unsigned int c = 0; c < 8; c += 2)
+              corners[c] = corners[c + 1]++;
+          }
+      }
+  }
+
+  template <typename Visit>
+  void Elements::for_each_edge(const Visit &visit) const
+  {
+    const unsigned int dim = cells->mask.dim;
+    for_each_cell(
+      [&](const Number cell, const Index &, const Corners &corners) {
+#pragma GCC unroll 3
+        for (unsigned int d = 0; d < 3; ++d)
+          if (d < dim)
+            {
+              const float weight = as_weight(cells->conductance(cell, d) / 4);
+#pragma GCC unroll 8
+              for (unsigned int c = 0; c < 8; ++c)
+                if ((c >> d & 1U) == 0 && corners[c] != corners[c | 1U << d])
+                  visit(corners[c], corners[c | 1U << d], d, weight);
+            }
+      });
+  }
+} // namespace excmg::voxels

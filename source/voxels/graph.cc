@@ -1,0 +1,201 @@
+#include <excmg/voxels/aggregation.h>
+#include <excmg/voxels/graph.h>
+
+#include <tuple>
+
+namespace excmg::voxels
+{
+  namespace
+  {
+    /// The work of a row, in vector entries.
+    constexpr std::size_t row_cost = 6;
+
+    template <typename Weights>
+    void multiply_slots(const std::array<Number, 6> *neighbors,
+                        const float                 *grounds,
+                        const Weights               &weights_of,
+                        const double                *x,
+                        const Number                 begin,
+                        const Number                 end,
+                        double                      *products)
+    {
+      vectorized([=] {
+        for (std::size_t i = begin; i < end; ++i)
+          {
+            const std::array<Number, 6> &n      = neighbors[i];
+            const auto                  &w      = weights_of(i);
+            const double                 own    = x[i];
+            const auto                   across = [&](const unsigned int slot) {
+              return w[slot] * (own - x[n[slot]]) +
+                     w[slot + 1] * (own - x[n[slot + 1]]);
+            };
+            products[i - begin] =
+              (grounds[i] * own + across(0)) + (across(2) + across(4));
+          }
+      });
+    }
+  } // namespace
+
+  Graph::Graph(const std::size_t                          n_vertices,
+               const unsigned int                         dim,
+               const std::optional<std::array<float, 3>> &by_axis)
+    : dim(dim)
+    , neighbors(n_vertices)
+  {
+    set_size(n_vertices);
+    if (by_axis)
+      for (unsigned int slot = 0; slot < common.size(); ++slot)
+        common[slot] = (*by_axis)[slot / 2];
+    else
+      weights = LargeArrayOf<std::array<float, 6>>(n_vertices);
+    Chunks(n_vertices)
+      .for_each([&](const std::size_t begin, const std::size_t end) {
+        for (std::size_t vertex = begin; vertex < end; ++vertex)
+          neighbors[vertex].fill(vertex);
+      });
+  }
+
+  void Graph::finish(const float factor)
+  {
+    const auto key = [](const Extra &extra) {
+      return std::tie(extra.from, extra.to, extra.slot);
+    };
+    std::stable_sort(
+      extras.begin(), extras.end(),
+      [&](const Extra &a, const Extra &b) { return key(a) < key(b); });
+    std::vector<Extra> sums;
+    for (const Extra &extra : extras)
+      if (!sums.empty() && key(sums.back()) == key(extra))
+        sums.back().weight += extra.weight;
+      else
+        sums.push_back(extra);
+    extras = std::move(sums);
+
+    for (Extra &extra : extras)
+      extra.weight *= factor;
+    for (Number vertex = 0, n = size(); vertex < n; ++vertex)
+      {
+        grounds[vertex] *= factor;
+        for (float &weight : weights[vertex])
+          weight *= factor;
+      }
+  }
+
+  void Graph::multiply(const double *x,
+                       const Number  begin,
+                       const Number  end,
+                       double       *products) const
+  {
+    if (weights.empty())
+      {
+        std::array<double, 6> all{};
+        std::copy(common.begin(), common.end(), all.begin());
+        multiply_slots(
+          neighbors.data(), grounds.data(), [all](std::size_t) { return all; },
+          x, begin, end, products);
+      }
+    else
+      multiply_slots(
+        neighbors.data(), grounds.data(),
+        [own = weights.data()](const std::size_t i) { return own[i]; }, x,
+        begin, end, products);
+    for (auto extra =
+           std::partition_point(extras.begin(), extras.end(),
+                                [&](const Extra &e) { return e.from < begin; });
+         extra != extras.end() && extra->from < end; ++extra)
+      products[extra->from - begin] +=
+        extra->weight * (x[extra->from] - x[extra->to]);
+  }
+
+  template <typename Finish>
+  double Graph::sweep(const Vector &x, const Finish &finish) const
+  {
+    // So many products stay in the first cache.
+    constexpr std::size_t batch = 512;
+    return Chunks(size(), row_cost)
+      .sum([&](const std::size_t begin, const std::size_t end) {
+        std::array<double, batch> products; // NOLINT(*-member-init)
+        double                    sum = 0;
+        for (std::size_t first = begin; first < end; first += batch)
+          {
+            const std::size_t last = std::min(first + batch, end);
+            multiply(x.data(), first, last, products.data());
+            sum +=
+              vector_sum(first, last, [=, ax = products.data()](const long i) {
+                return finish(i, ax[i - first]);
+              });
+          }
+        return sum;
+      });
+  }
+
+  double Graph::apply(Vector &dst, const Vector &src) const
+  {
+    return sweep(
+      src, [out = dst.data(), x = src.data()](const long i, const double ax) {
+        return x[i] * (out[i] = ax);
+      });
+  }
+
+  void Graph::residual(Vector &r, const Vector &b, const Vector &x) const
+  {
+    sweep(x, [out = r.data(), b = b.data()](const long i, const double ax) {
+      out[i] = b[i] - ax;
+      return 0.;
+    });
+  }
+
+  void Graph::relax(Vector       &dst,
+                    const Vector &b,
+                    const Vector &x,
+                    const double  weight) const
+  {
+    sweep(x, [=, out = dst.data(), b = b.data(), x = x.data(),
+              d = inverse_bound().row(0)](const long i, const double ax) {
+      out[i] = x[i] + weight * d[i] * (b[i] - ax);
+      return 0.;
+    });
+  }
+
+  const Diagonal &Graph::inverse_bound() const
+  {
+    if (bound)
+      return *bound;
+    double *sums = bound.emplace(space()).row(0);
+    Chunks(size(), row_cost)
+      .for_each([&](const std::size_t begin, const std::size_t end) {
+        for (std::size_t vertex = begin; vertex < end; ++vertex)
+          {
+            double sum = 0;
+            for (unsigned int slot = 0; slot < 6; ++slot)
+              sum += weight(vertex, slot) *
+                     static_cast<float>(neighbors[vertex][slot] != vertex);
+            sums[vertex] = grounds[vertex] + 2 * sum;
+          }
+      });
+    for (const Extra &extra : extras)
+      sums[extra.from] += 2 * extra.weight;
+    bound->invert();
+    return *bound;
+  }
+
+  bool Graph::is_small() const
+  {
+    for (Number vertex = 0; vertex < size(); ++vertex)
+      for (const Number other : neighbors[vertex])
+        if (other != vertex)
+          return false;
+    return true;
+  }
+
+  std::optional<Coarsening> Graph::coarsen() const
+  {
+    return is_small() ? std::nullopt : std::optional(aggregate(*this, dim));
+  }
+
+  Preconditioner Graph::factorization(bool /*singular*/) const
+  {
+    EXCMG_ASSERT(is_small(), "The matrix is diagonal.");
+    return [this](Vector &z, const Vector &r) { inverse_bound().apply(z, r); };
+  }
+} // namespace excmg::voxels
