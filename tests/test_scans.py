@@ -100,3 +100,17 @@ class Scans(ProgramTest):
         mesh = meshio.read(self.output / "solution-x.vtu")
         self.assertEqual(len(mesh.points), 752 * 751)
         assert_allclose(mesh.point_data["u"], mesh.points[:, 0], atol=1e-9)
+
+    def test_a_periodic_problem_writes_both_faces(self):
+        wave = ["Mesh/X=0, 1", "Mesh/Y=0, 1", "Mesh/Refinements=4", "Mesh/Periodic=x, y",
+                "Equation/Source=8*pi^2 * sin(2*pi*(x + y) + 1)", "Output/Formats=vtu, npy"]
+        for engine in ("lattice", "assembled"):
+            self.solve(wave + [f"Solver/Engine={engine}"])
+            mesh = meshio.read(self.output / "solution.vtu")
+            self.assertEqual(len(mesh.points), 65**2)
+            assert_allclose(mesh.point_data["u_extrapolated"],
+                            np.sin(2 * np.pi * mesh.points.sum(axis=1) + 1), atol=1e-4)
+            self.solve(wave + [f"Solver/Engine={engine}"], ranks=2)
+            x = np.linspace(0, 1, 65)
+            assert_allclose(np.load(self.output / "u.npy"),
+                            np.sin(2 * np.pi * np.add.outer(x, x) + 1), atol=5e-3)

@@ -34,9 +34,12 @@ namespace excmg::voxels
 
     double memory_of_cells(const Problem &problem, const unsigned int level)
     {
+      // Measured: the conductances, and the coarse graphs of small and crooked
+      // aggregates. It is 40 for two phases, and 250 for noise.
+      constexpr double bytes_if_varying = 110;
       return static_cast<double>(product(problem.domain.box()->cells(level))) +
              n_live_cells(problem, level) *
-               (may_vary(problem) ? 4 + 16 + 20 : 4);
+               (4 + (may_vary(problem) ? bytes_if_varying : 0));
     }
 
     double n_directions(const Problem &problem)

@@ -39,7 +39,8 @@ namespace excmg::voxels
                    const Vector &v) const;
 
     /// Those of the cells, as the vertex rule would weigh them. A step has the
-    /// same energy on both.
+    /// same energy on both. Even ones are visited by threads that share no
+    /// block of nodes.
     template <typename Visit>
     void for_each_edge(const Visit &visit) const;
 
@@ -99,19 +100,37 @@ namespace excmg::voxels
   template <typename Visit>
   void Elements::for_each_edge(const Visit &visit) const
   {
-    const unsigned int dim = cells->mask.dim;
-    for_each_cell(
-      [&](const Number cell, const Index &, const Corners &corners) {
+    const unsigned int dim     = cells->mask.dim;
+    const auto         in_cell = [&](const Number   cell, const Index &,
+                             const Corners &corners) {
 #pragma GCC unroll 3
-        for (unsigned int d = 0; d < 3; ++d)
-          if (d < dim)
-            {
-              const float weight = as_weight(cells->conductance(cell, d) / 4);
+      for (unsigned int d = 0; d < 3; ++d)
+        if (d < dim)
+          {
+            const float weight = as_weight(cells->conductance(cell, d) / 4);
 #pragma GCC unroll 8
-              for (unsigned int c = 0; c < 8; ++c)
-                if ((c >> d & 1U) == 0 && corners[c] != corners[c | 1U << d])
-                  visit(corners[c], corners[c | 1U << d], d, weight);
-            }
+            for (unsigned int c = 0; c < 8; ++c)
+              if ((c >> d & 1U) == 0 && corners[c] != corners[c | 1U << d])
+                visit(corners[c], corners[c | 1U << d], d, weight);
+          }
+    };
+    if (!is_even)
+      return for_each_cell(in_cell);
+
+    // Blocks reach across two layers, so slabs of this many keep threads well
+    // apart. The last slab may wrap around.
+    constexpr std::size_t thickness = 8;
+    const std::size_t     n_slabs =
+      std::max<std::size_t>(layers.size() / thickness, 1) - 1;
+    const auto in_layers = [&](const std::size_t first,
+                               const std::size_t last) {
+      for (std::size_t layer = first; layer < last; ++layer)
+        for_each_in(layer, in_cell);
+    };
+    Chunks(n_slabs, cells->size() / (n_slabs + 1))
+      .for_each_apart([&](const std::size_t first, const std::size_t last) {
+        in_layers(first * thickness, last * thickness);
       });
+    in_layers(n_slabs * thickness, layers.size());
   }
 } // namespace excmg::voxels

@@ -2,6 +2,8 @@
 
 #include <excmg/voxels/network.h>
 
+#include <mutex>
+
 namespace excmg::voxels
 {
   /**
@@ -34,7 +36,8 @@ namespace excmg::voxels
         weights[vertex][slot] = value;
     }
 
-    /// Adds to the edge from @p low to @p high. After the last, call finish().
+    /// Adds to the edge from @p low to @p high. Threads may add edges that
+    /// share no vertex. After the last, call finish().
     void add_edge(const Number       low,
                   const Number       high,
                   const unsigned int axis,
@@ -94,7 +97,10 @@ namespace excmg::voxels
           weights[from][slot] += value;
         }
       else
-        extras.push_back({from, to, slot, value});
+        {
+          const std::lock_guard lock(adding_extra);
+          extras.push_back({from, to, slot, value});
+        }
     }
 
     /// The sum of finish(i, (A x)_i).
@@ -106,6 +112,7 @@ namespace excmg::voxels
     std::array<float, 6>               common{};
     LargeArrayOf<std::array<float, 6>> weights;
     std::vector<Extra>                 extras;
+    std::mutex                         adding_extra;
     mutable std::optional<Diagonal>    bound;
   };
 } // namespace excmg::voxels

@@ -115,12 +115,19 @@ namespace excmg
       return formulas;
     }
 
+    std::array<const Entry *, 7> entries_of_shape(const sections::Mesh &section)
+    {
+      return {&section.x,     &section.y,         &section.z,
+              &section.cells, &section.cell_size, &section.stretch,
+              &section.file};
+    }
+
     /// A file that lists the whole section, as parameters.prm does, has the
     /// default of @p entry without meaning it.
-    void check_not_beside(const Section     &section,
-                          const Entry       &entry,
-                          const std::string &rival,
-                          Warnings          &warnings)
+    void check_not_beside(const sections::Mesh &section,
+                          const Entry          &entry,
+                          const std::string    &rival,
+                          Warnings             &warnings)
     {
       if (entry.text.empty())
         return;
@@ -128,8 +135,9 @@ namespace excmg
         refuse(entry.origin(),
                "it cannot stand beside {}. Remove one of the two.", rival);
       const auto is_written = [](const Entry *e) { return !e->place.empty(); };
-      if (is_written(&entry) && !std::all_of(section.entries.begin(),
-                                             section.entries.end(), is_written))
+      const std::array rivals = entries_of_shape(section);
+      if (is_written(&entry) &&
+          !std::all_of(rivals.begin(), rivals.end(), is_written))
         warnings.push_back(
           fmt::format("{} has no effect beside {}.", entry.origin(), rival));
     }
@@ -160,9 +168,7 @@ namespace excmg
   void check_no_box_beside(ParameterFile &prm, const Entry &rival)
   {
     const sections::Mesh &section = prm.mesh;
-    for (const Entry *entry :
-         {&section.x, &section.y, &section.z, &section.cells,
-          &section.cell_size, &section.stretch, &section.file})
+    for (const Entry *entry : entries_of_shape(section))
       if (entry != &rival)
         check_not_beside(section, *entry,
                          &rival == &section.file ? "File" : "Image/File",
