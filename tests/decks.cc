@@ -73,7 +73,7 @@ namespace excmg::test
            {"OPERATER\nPERMX 2 POLY PORO 3 2 MULTNUM /\n/",
             {1, 302, 3, 304, 5, 6, 7, 8}},
            {"MULTIPLY\nPORO 2 /\nADD\nPERMX 1 /\n/", {2, 3, 4, 5, 6, 7, 8, 9}}})
-      EXPECT_EQ(permx_of(counted + regions + rest), expected) << rest;
+      EXPECT_EQ(permx_of((counted + regions).append(rest)), expected) << rest;
   }
 
   TEST(Decks, HoldNoKeywordInTitlesReportsOrWhatTheySkip)

@@ -196,6 +196,22 @@ namespace excmg::test
         }
   }
 
+  // A checkerboard conducts as the geometric mean.
+  TEST(Bounds, HoldAtContrastsThatNoMeshResolves)
+  {
+    for (const double high : {1e8, 1e40})
+      {
+        const Results results = solve(
+          Labels{2, {2, 2, 1}, std::string("\1\0\0\1", 4)}.entries() +
+          Entries{fmt::format("Equation/Diffusion=if(label, {}, 1)", high),
+                  "Effective/Directions=x", "Mesh/Refinements=3"});
+        const BoundedQuantity k = results.effective.value().diffusion.at("xx");
+        EXPECT_LE(k.lower.value(), std::sqrt(high));
+        EXPECT_GE(k.upper.value(), std::sqrt(high));
+        EXPECT_THAT(results.warnings, warns_of("times apart"));
+      }
+  }
+
   // Obnosov's closed form, for square holes on a quarter of the area.
   TEST(Bounds, AreRefinedUntilTheyMeetATarget)
   {

@@ -19,6 +19,7 @@ namespace excmg::test
       std::copy_n(in[0], size, out);
     };
     std::vector<Formula> choices;
+    choices.reserve(n);
     for (std::size_t m = 0; m < n; ++m)
       choices.push_back(Formula::call(
         counter, {Formula::variable(0) + static_cast<double>(m), 0, 0, 0}));

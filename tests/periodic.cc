@@ -87,6 +87,17 @@ namespace excmg::test
       }
   }
 
+  TEST_P(Periodic, AProbeOnAPointSourceAcrossTheSeamHasNoBar)
+  {
+    const Results results =
+      solve(unit_box(2, 4, 3) +
+            Entries{"Mesh/Periodic=x", "Boundary all/Value=0",
+                    "Point source s/Position=0, 0.5",
+                    "Point source s/Strength=1", "Probe p/Position=1, 0.5"});
+    EXPECT_THAT(results.probes[0].quantity.no_basis, HasSubstr("point source"));
+    EXPECT_NEAR(results.inflows[0].quantity.value, -1, 1e-8);
+  }
+
   TEST_P(Periodic, FacesTakeNoBoundaryAndSourcesMustBalance)
   {
     const Entries torus = unit_box(2, 2, 2) + Entries{"Mesh/Periodic=x, y"};

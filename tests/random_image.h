@@ -19,9 +19,9 @@ namespace excmg::test
       std::mt19937 generator(seed);
       Labels       labels{dim, {1, 1, 1}, ""};
       for (unsigned int d = 0; d < dim; ++d)
-        labels.n[d] =
-          1 + (seed % 5 == d ? generator() % 2 :
-                               2 + generator() % (dim == 3 ? 4 : 8));
+        labels.n[d] = static_cast<std::int64_t>(
+          seed % 5 == d ? 1 + generator() % 2 :
+                          3 + generator() % (dim == 3 ? 4 : 8));
       for (std::int64_t i = 0; i < product(labels.n); ++i)
         labels.bytes += static_cast<char>(
           i > 0 && generator() % 10 < n_tenths ? 0 : 1 + generator() % 2);

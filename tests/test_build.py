@@ -7,7 +7,8 @@ from program import ROOT, ProgramTest
 DEAL_II = {"DEAL_II_VERSION": "9.6.0", "DEAL_II_WITH_MPI": "ON", "DEAL_II_WITH_P4EST": "ON",
            "DEAL_II_WITH_TRILINOS": "ON", "DEAL_II_BUILD_TYPE": "Release",
            "DEAL_II_TARGET_RELEASE": "deal_II", "DEAL_II_CXX_FLAGS": "-Wall -march=haswell -O2"}
-TRILINOS = ["Epetra_CrsMatrix.h", "EpetraExt_MatrixMatrix.h", "AztecOO.h", "Amesos.h", "ml_config.h"]
+TRILINOS = ["Epetra_CrsMatrix.h", "EpetraExt_MatrixMatrix.h", "AztecOO.h", "Amesos.h",
+            "ml_config.h"]
 
 
 class Build(ProgramTest):
@@ -46,7 +47,8 @@ class Build(ProgramTest):
 
     def test_the_scripts_compile_within_a_quota_and_within_what_slurm_grants(self):
         def jobs(**variables):
-            script = f"""set -euo pipefail; source "$0"; control_groups() {{ echo "{self.folder}"; }}
+            script = f"""set -euo pipefail; source "$0"
+                control_groups() {{ echo "{self.folder}"; }}
                          compile_jobs"""
             return subprocess.check_output(["bash", "-c", script, ROOT / "scripts/common.sh"],
                                            env={**os.environ, **variables}, text=True).strip()

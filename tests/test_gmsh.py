@@ -141,7 +141,8 @@ class Gmsh(ProgramTest):
         self.assertEqual(self.run_case(entries + ["Mesh/Cracks=true"], "--check").stderr, "")
 
     def test_a_narrow_gap_or_a_thin_foil_is_no_seam(self):
-        for geometry in (CAD + "Rectangle(1) = {0, 0, 0, 1, 1}; Rectangle(2) = {1.0001, 0, 0, 1, 1};",
+        for geometry in (CAD + "Rectangle(1) = {0, 0, 0, 1, 1};"
+                               "Rectangle(2) = {1.0001, 0, 0, 1, 1};",
                          "Geometry.Tolerance = 1e-10; Point(1) = {0, 0, 0}; Point(2) = {1, 0, 0};"
                          "Line(1) = {1, 2}; a[] = Extrude {0, 1, 0} { Curve{1}; };"
                          "b[] = Extrude {0, 1e-7, 0} { Curve{a[0]}; Layers{1}; };"

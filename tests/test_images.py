@@ -79,7 +79,8 @@ class Images(DataTest):
     def test_a_calibration_of_other_proportions_draws_a_warning(self):
         imagej = {"imagej": True, "resolution": (2, 2),
                   "metadata": {"axes": "ZYX", "spacing": 1.25, "unit": "um"}}
-        sizes = 'PhysicalSizeX="0.5" PhysicalSizeY="0.5" PhysicalSizeZ="1250" PhysicalSizeZUnit="nm"'
+        sizes = ('PhysicalSizeX="0.5" PhysicalSizeY="0.5" '
+                 'PhysicalSizeZ="1250" PhysicalSizeZUnit="nm"')
         for options in imagej, ome(f'SizeZ="4" {sizes}'):
             name = self.save(STACK, **options)
             self.assertIn("0.5 x 0.5 x 1.25", self.warnings_of(name))
@@ -107,7 +108,8 @@ class Images(DataTest):
 
     def test_damage_is_told_from_an_unknown_compression(self):
         name = self.save(np.zeros((9, 50, 60), "u1"))
-        self.assertIn("cut short", self.refusal_of("b.tif", (self.folder / name).read_bytes()[:9000]))
+        self.assertIn("cut short",
+                      self.refusal_of("b.tif", (self.folder / name).read_bytes()[:9000]))
         with tifffile.TiffFile(self.folder / name, mode="r+b") as file:
             file.pages[0].tags["Compression"].overwrite(34712)
         self.assertIn("compressed with JPEG 2000", self.refusal(BOX + [f"Data k/File={name}"]))

@@ -40,7 +40,8 @@ class OutputFolder(ProgramTest):
         shutil.copy(self.output / "solution.vtu", self.output / "solution-2024.vtu")
         np.save(self.output / "u.npy", np.ones(3))
         (self.output / "history.csv").write_text("t,measured\n0,1\n")
-        own = {name: self.contents()[name] for name in ("solution-2024.vtu", "u.npy", "history.csv")}
+        own = {name: self.contents()[name]
+               for name in ("solution-2024.vtu", "u.npy", "history.csv")}
         for has_ledger in True, False:
             if not has_ledger:
                 (self.output / LEDGER).unlink()

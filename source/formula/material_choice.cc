@@ -55,7 +55,7 @@ namespace excmg
   const Formula &branch_for(const Formula &formula, const double material)
   {
     if (!is_fork(formula))
-      return formula;
+      return formula; // NOLINT(*-return-const-ref-from-parameter)
     const std::vector<Formula> &parts = formula.operands();
     return branch_for(parts[material < parts[0].operands()[1].value() ? 1 : 2],
                       material);

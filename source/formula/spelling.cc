@@ -72,7 +72,7 @@ namespace excmg
           end = word_end(end + 1);
         const std::size_t start =
           text.find_last_not_of("0123456789.", letter - 1) + 1;
-        if (const std::string number = text.substr(start, end - start);
+        if (std::string number = text.substr(start, end - start);
             to_number(number))
           return number;
       }

@@ -13,7 +13,7 @@ namespace excmg
     const Level &open_level(const Level &level)
     {
       const auto *closed = dynamic_cast<const periodic::ClosedLevel *>(&level);
-      return closed != nullptr ? closed->open : level;
+      return *(closed != nullptr ? &closed->open : &level);
     }
 
     Vector unfolded(const Stage &stage)

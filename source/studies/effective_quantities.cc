@@ -26,7 +26,8 @@ namespace excmg
       const Matrix3 &form   = level.below->form;
       const auto     gap_of = [&](const unsigned int d) {
         constexpr double rounding_of_form = 1e-9;
-        return std::max(upper_of(level, d) - form[d][d], 0.) +
+        return upper_of(level, d) -
+               std::min(form[d][d], level.below->diagonal[d]) +
                rounding_of_form * upper_of(level, d);
       };
       const double middle = (level.energies.products[a][b] + form[a][b]) / 2;
@@ -38,8 +39,8 @@ namespace excmg
     /// treats K and 1 / K alike.
     void take_bounds(BoundedQuantity &quantity, const bool is_positive)
     {
-      double lower = -INFINITY;
-      double upper = INFINITY;
+      double lower = -HUGE_VAL;
+      double upper = HUGE_VAL;
       for (std::size_t l = 0; l < quantity.by_level.size(); ++l)
         {
           lower = std::fmax(lower, quantity.lower_by_level[l]);
@@ -112,6 +113,7 @@ namespace excmg
   {
     std::vector<double>  values = quantity.by_level;
     std::vector<Reading> readings;
+    readings.reserve(values.size());
     for (std::size_t l = 0; l < values.size(); ++l)
       readings.push_back(
         {values[l], values[l], noise[l] + rounding_of_sums * size});

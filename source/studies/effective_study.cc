@@ -86,6 +86,7 @@ namespace excmg
                    "No level can meet the target without error bars. Mend what "
                    "the warnings above name." :
                    target_shortfall(problem, last));
+    warn_of_wide_bounds();
     describe_run(problem, communicator, outcome);
   }
 
@@ -168,6 +169,21 @@ namespace excmg
              return entry.uncertainty.value_or(INFINITY) <=
                     *target * entry.best;
            });
+  }
+
+  void EffectiveStudy::warn_of_wide_bounds()
+  {
+    // Past this ratio, their mean does not even tell the order of magnitude.
+    constexpr double wide = 100;
+    for (const auto &[name, entry] : outcome.effective->diffusion)
+      if (name[0] == name[1] && entry.lower &&
+          entry.upper > wide * *entry.lower)
+        return observer.warned(outcome.warnings.emplace_back(fmt::format(
+          "The bounds of effective {} are more than {:g} times apart, so heed "
+          "them and not their mean. At a high contrast, "
+          "good conductors that touch only at edges or corners cause that, and "
+          "refining helps slowly.",
+          name, wide)));
   }
 
   void EffectiveStudy::fall_short(const std::string &text)

@@ -22,7 +22,7 @@ namespace excmg
       {
         Piece piece;
         piece.values.resize(4);
-        return {std::move(piece), {{"u", 1}, {"flux", 3}}};
+        return {piece, {{"u", 1}, {"flux", 3}}};
       }
 
     private:
@@ -59,6 +59,11 @@ namespace excmg
       /// A block of cells between kept planes is drawn as its first one.
       bool stands_for_block(const Index &i) const { return number_of(i) >= 0; }
 
+      Point position(const Index &i) const
+      {
+        return {planes[0][i[0]], planes[1][i[1]], planes[2][i[2]]};
+      }
+
       Index corner_of_block(const Index &i, const unsigned int c) const
       {
         Index node = i;
@@ -73,6 +78,62 @@ namespace excmg
       Index                                    n_kept{};
       std::array<std::vector<double>, 3>       planes;
       std::array<std::vector<std::int64_t>, 3> numbers;
+    };
+
+    /// Fills in the points of a piece, with u and the mean flux of the cells
+    /// around each.
+    class PointValues
+    {
+    public:
+      PointValues(const std::int64_t n_places, Piece &piece)
+        : piece(piece)
+        , first_at(n_places, -1)
+      {
+      }
+
+      /// Corners at one place share a point if they are on the same side of any
+      /// pinch there.
+      void add_corner(const std::int64_t place,
+                      const Number       side,
+                      const Point       &position,
+                      const double       u,
+                      const Point       &flux)
+      {
+        std::int32_t point = first_at[place];
+        while (point >= 0 && known[point].side != side)
+          point = known[point].next;
+        if (point < 0)
+          {
+            point = static_cast<std::int32_t>(known.size());
+            known.push_back({side, std::exchange(first_at[place], point), 0});
+            piece.points.push_back(position);
+            for (unsigned int v = 0; v < 4; ++v)
+              piece.values[v].push_back(v == 0 ? u : 0);
+          }
+        piece.connectivity.push_back(point);
+        ++known[point].n_cells;
+        for (unsigned int d = 0; d < 3; ++d)
+          piece.values[1 + d][point] += flux[d];
+      }
+
+      void average_fluxes()
+      {
+        for (unsigned int d = 0; d < 3; ++d)
+          for (std::size_t point = 0; point < known.size(); ++point)
+            piece.values[1 + d][point] /= known[point].n_cells;
+      }
+
+    private:
+      struct Known
+      {
+        Number       side;
+        std::int32_t next;
+        unsigned int n_cells;
+      };
+
+      Piece                    &piece;
+      std::vector<std::int32_t> first_at;
+      std::vector<Known>        known;
     };
 
     class VoxelFields : public EmptyFields
@@ -101,18 +162,14 @@ namespace excmg
 
       std::pair<Piece, std::vector<Description>> piece() const override
       {
-        const Thinning thinning(box, cells.level, stride());
-        auto           result = EmptyFields::piece();
-        Piece         &piece  = result.first;
+        const Thinning            thinning(box, cells.level, stride());
+        const bool                is_whole = thinning.stride == 1;
+        const std::vector<double> kept =
+          is_whole ? std::vector<double>() : at_kept_nodes(thinning);
 
-        // Unless planes are left out, each side of a pinch has a point of its
-        // own.
-        const std::vector<double> exact =
-          thinning.stride > 1 ? at_kept_nodes(thinning) : std::vector<double>();
-        std::vector<std::int32_t> first_point(product(thinning.n_kept), -1);
-        std::vector<std::int32_t> next_point;
-        std::vector<Number>       nodes;
-        std::vector<double>       n_cells;
+        auto        result = EmptyFields::piece();
+        Piece      &piece  = result.first;
+        PointValues points(product(thinning.n_kept), piece);
         elements->for_each_cell([&](const Number cell, const Index &i,
                                     const Elements::Corners &corners) {
           if (!thinning.stands_for_block(i))
@@ -123,38 +180,18 @@ namespace excmg
           const Point flux = mean_flux(cell, i, corners);
           for (unsigned int c = 0; c < 1U << box.dim(); ++c)
             {
+              // A block's corner that lies in a void takes the value at the
+              // cell's own.
               const Index        node   = thinning.corner_of_block(i, c);
               const std::int64_t number = thinning.number_of(node);
-              std::int32_t       point  = first_point[number];
-              while (point >= 0 && exact.empty() && nodes[point] != corners[c])
-                point = next_point[point];
-              if (point < 0)
-                {
-                  point = static_cast<std::int32_t>(nodes.size());
-                  next_point.push_back(
-                    std::exchange(first_point[number], point));
-                  nodes.push_back(corners[c]);
-                  n_cells.push_back(0);
-                  piece.points.push_back({thinning.planes[0][node[0]],
-                                          thinning.planes[1][node[1]],
-                                          thinning.planes[2][node[2]]});
-                  piece.values[0].push_back(
-                    exact.empty() || std::isnan(exact[number]) ?
-                      u(thinning, corner(i, c), corners[c]) :
-                      exact[number]);
-                  for (unsigned int d = 1; d < 4; ++d)
-                    piece.values[d].push_back(0);
-                }
-              piece.connectivity.push_back(point);
-              ++n_cells[point];
-              for (unsigned int d = 0; d < 3; ++d)
-                piece.values[1 + d][point] += flux[d];
+              const double       value  = is_whole || std::isnan(kept[number]) ?
+                                            u(thinning, corner(i, c), corners[c]) :
+                                            kept[number];
+              points.add_corner(number, is_whole ? corners[c] : 0,
+                                thinning.position(node), value, flux);
             }
         });
-        for (unsigned int d = 1; d < 4; ++d)
-          std::transform(piece.values[d].begin(), piece.values[d].end(),
-                         n_cells.begin(), piece.values[d].begin(),
-                         std::divides<>());
+        points.average_fluxes();
         return result;
       }
 

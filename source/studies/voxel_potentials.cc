@@ -20,8 +20,8 @@ namespace excmg
       const PathCells          &cells = *elements.cells;
       const std::vector<double> planes =
         cells.domain.box()->axis(axis).nodes(cells.level);
-      double least    = INFINITY;
-      double greatest = -INFINITY;
+      double least    = HUGE_VAL;
+      double greatest = -HUGE_VAL;
       elements.for_each_cell(
         [&](voxels::Number, const Index &i, const Elements::Corners &corners) {
 #pragma GCC unroll 8

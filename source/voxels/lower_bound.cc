@@ -27,44 +27,27 @@ namespace excmg::voxels
                 Minimization       &minimization)
         : axis(axis)
         , p(Vector::zeros(scheme.graph().space()))
+        , scheme(scheme)
+        , tree(tree)
+        , minimization(minimization)
+        , allowed_loss(minimization.allowed_share(most_lost))
       {
-        const auto balance = [&] {
-          flux.reset();
-          integrals = flux.emplace(scheme, tree, axis, p).integrals_with(*flux);
+        const auto evaluate = [&](const Vector &w, Vector &r) {
+          return scheme.evaluate(axis, w, r);
         };
+        const auto judge = [&](const double energy, const double excess) {
+          return is_enough(excess / energy);
+        };
+        shortfall = minimization.run(p, evaluate, judge).shortfall;
+        if (!is_done)
+          balance();
 
-        // To balance costs as much as an iteration. What it loses falls with
-        // the energy's excess, but is larger by a factor that only a trial
-        // tells. On porous images it is about this.
-        double     factor      = 40;
-        double     allowed     = minimization.allowed_share(most_lost);
-        bool       is_balanced = false;
-        const auto is_enough   = [&](const double energy, const double excess) {
-          if (factor * excess > allowed * energy)
-            return false;
-          balance();
-          const double lumped =
-            bound_of(integrals.flux[axis], integrals.lumped_energy);
-          const double lost = 1 - lumped / flux->potential_energy();
-          allowed           = minimization.allowed_share(std::min(
-                        share_of_gain * (integrals.lumped_energy / integrals.energy - 1),
-                        most_lost));
-          factor            = std::max(factor, lost * energy / excess);
-          is_balanced =
-            lost <= allowed ||
-            excess < square(std::numeric_limits<float>::epsilon()) * energy;
-          return is_balanced;
-        };
-        shortfall = minimization
-                      .run(
-                        p,
-                        [&](const Vector &w, Vector &r) {
-                          return scheme.evaluate(axis, w, r);
-                        },
-                        is_enough)
-                      .shortfall;
-        if (!is_balanced)
-          balance();
+        // With the automatic tolerance, only round-off can leave so much.
+        if (shortfall.empty() && !minimization.has_tolerance() &&
+            loss() > 10 * most_lost)
+          shortfall =
+            "round-off spoils the two-point flows, so the lower bound is weak. "
+            "Narrow the range of Diffusion, or make the poorest phase a void";
       }
 
       const unsigned int          axis;
@@ -74,11 +57,53 @@ namespace excmg::voxels
       std::string                 shortfall;
 
     private:
+      void balance()
+      {
+        flux.reset();
+        integrals = flux.emplace(scheme, tree, axis, p).integrals_with(*flux);
+      }
+
+      /// By the trapezoidal rule, the bound of the balanced flux and the energy
+      /// of p enclose the scheme's own value. So their distance tells what
+      /// balancing loses.
+      double loss() const
+      {
+        return 1 - bound_of(integrals.flux[axis], integrals.lumped_energy) /
+                     flux->potential_energy();
+      }
+
+      bool is_enough(const double excess)
+      {
+        if (loss_per_excess * excess > allowed_loss)
+          return false;
+        balance();
+        const double gain = integrals.lumped_energy / integrals.energy - 1;
+        allowed_loss =
+          minimization.allowed_share(std::min(share_of_gain * gain, most_lost));
+        loss_per_excess = std::max(loss_per_excess, loss() / excess);
+
+        // Past the precision of the weights, no iteration helps.
+        is_done = loss() <= allowed_loss ||
+                  excess < square(std::numeric_limits<float>::epsilon());
+        return is_done;
+      }
+
       /// The shares of the bound that balancing may cost: at most this, and
       /// this much of what the bound gains on the scheme's own value, which is
       /// in turn less than the gap.
       static constexpr double most_lost     = 5e-4;
       static constexpr double share_of_gain = 0.05;
+
+      const TwoPoint     &scheme;
+      const SpanningTree &tree;
+      const Minimization &minimization;
+      double              allowed_loss;
+      bool                is_done = false;
+
+      /// To balance costs as much as an iteration, so it waits until it may
+      /// succeed. The loss falls with the energy's excess, but is larger by a
+      /// factor that only a trial tells. On porous images it is about this.
+      double loss_per_excess = 40;
     };
 
     /// Where all paths run one way, the fluxes are parallel but for what

@@ -56,22 +56,30 @@ namespace excmg::voxels
     double              energy  = start;
     bool                is_done = false;
     std::vector<double> falls;
-    conjugate_gradients(
-      network, [&](Vector &z, const Vector &b) { multigrid->apply(z, b); }, w,
-      r,
-      [&](const IterationReport &report) {
-        outcome.relative_residual = report.residual / load_norm;
-        observer.iterated(++outcome.iterations, outcome.relative_residual);
-        energy -= falls.emplace_back(report.energy_fall);
-        if (energy < deepest_energy * start ||
-            outcome.relative_residual < deepest_residual * first ||
-            outcome.relative_residual <= settings.tolerance)
-          return true;
-        is_done = !settings.tolerance && is_enough(energy, excess_after(falls));
-        return is_done || outcome.iterations >= settings.maximum_iterations ||
-               observer.is_stopped();
-      });
-    return is_done;
+    const auto          stop = [&](const IterationReport &report) {
+      outcome.relative_residual = report.residual / load_norm;
+      observer.iterated(++outcome.iterations, outcome.relative_residual);
+      energy -= falls.emplace_back(report.energy_fall);
+      if (energy < deepest_energy * start ||
+          outcome.relative_residual < deepest_residual * first ||
+          outcome.relative_residual <= settings.tolerance)
+        return true;
+      is_done = !settings.tolerance && is_enough(energy, excess_after(falls));
+      return is_done || outcome.iterations >= settings.maximum_iterations ||
+             observer.is_stopped();
+    };
+    try
+      {
+        conjugate_gradients(
+          network, [&](Vector &z, const Vector &b) { multigrid->apply(z, b); },
+          w, r, stop);
+        return is_done;
+      }
+    catch (const NotPositiveDefinite &)
+      {
+        // Round-off has ended this descent. The iterate is as good as it was.
+        return false;
+      }
   }
 
   Outcome Minimization::run(Vector           &w,
@@ -88,16 +96,8 @@ namespace excmg::voxels
       {
         const double last_energy   = energy;
         const double last_residual = outcome.relative_residual;
-        try
-          {
-            if (descend(w, r, energy, load_norm, is_enough, outcome))
-              break;
-          }
-        catch (const NotPositiveDefinite &)
-          {
-            // Round-off has ended this descent. The iterate is still as good as
-            // it was.
-          }
+        if (descend(w, r, energy, load_norm, is_enough, outcome))
+          break;
         energy                    = evaluate(w, r);
         outcome.relative_residual = l2_norm(r) / load_norm;
         const bool is_stuck       = energy >= (1 - last_digits) * last_energy &&

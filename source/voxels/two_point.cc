@@ -13,6 +13,13 @@ namespace excmg::voxels
                         as_weight(cells.conductance(0, 2))};
     }
 
+    /// Of the two halves of cells with these conductances. It is the same from
+    /// both sides, to the bit.
+    float in_series(const double a, const double b)
+    {
+      return as_weight(2 / (1 / a + 1 / b));
+    }
+
     template <typename Term>
     double sum_over_cells(const PathCells &cells, const Term &term)
     {
@@ -92,10 +99,9 @@ namespace excmg::voxels
           open[cell] |= (other != none || i[d] == at_end ? 1U : 0U) << face;
           network.neighbors[cell][face] = other != none ? other : cell;
           if (varies && other != none)
-            network.set_weight(
-              cell, face,
-              as_weight(2 / (1 / cells.conductance(cell, d) +
-                             1 / cells.conductance(other, d))));
+            network.set_weight(cell, face,
+                               in_series(cells.conductance(cell, d),
+                                         cells.conductance(other, d)));
           if (i[d] == at_end)
             network.grounds[cell] += as_weight(2 * cells.conductance(cell, d));
         });

@@ -43,7 +43,7 @@ def parse_options() -> argparse.Namespace:
                         help=f"where {' and '.join(inputs.SPE10_FILES)} lie, indexed [x, y, z]. "
                              "Default: generate a field like it")
     parser.add_argument("--scan", type=Path, metavar="FILE",
-                        help="a .npy image of 256³ voxels, whose pores are 0. Default: generate one")
+                        help="a .npy image of 256³ voxels with pores of 0. Default: generate one")
     parser.add_argument("--reuse-peers", action="store_true",
                         help="take the peers' figures from earlier runs, where there are any")
     options = parser.parse_intermixed_args()

@@ -23,7 +23,7 @@ def accuracy(bench: Bench) -> str:
         "Time to a given error",
         "The smooth coefficient. hypre's PCG + PFMG sets each error. We take the default solver,\n"
         "and the coarsest grid on which the fourth-order solution is as good. So the ratio is\n"
-        "that of the extrapolation, which hypre's user could apply as well, and not of the solvers.",
+        "that of the extrapolation, which hypre's user could apply as well, not of the solvers.",
         ["Error", "hypre's grid", "Seconds", "Our grid", "Our error", "Seconds", "Ratio"],
         rows, n_labels=0)
 

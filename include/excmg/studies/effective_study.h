@@ -34,6 +34,7 @@ namespace excmg
                EffectiveLevel &level,
                std::string    &shortfall);
     bool meets_target() const;
+    void warn_of_wide_bounds();
     void fall_short(const std::string &text);
 
     const Problem            &problem;

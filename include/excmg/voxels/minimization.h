@@ -34,6 +34,8 @@ namespace excmg::voxels
     /// of.
     double allowed_share(double wanted) const;
 
+    bool has_tolerance() const { return settings.tolerance.has_value(); }
+
   private:
     /// Returns whether the judge was content.
     bool descend(Vector      &w,

@@ -131,7 +131,8 @@ namespace excmg
         const unsigned int end = from.after_a_batch().first;
         for (unsigned int i = from.first; i < end; ++i)
           (*task)(i);
-        if ((n_unfinished -= end - from.first) == 0)
+        if (const unsigned int n_done = end - from.first;
+            n_unfinished.fetch_sub(n_done) == n_done)
           for_the_end.notify();
       }
 

@@ -39,7 +39,8 @@ namespace excmg
              "Image/Shape or Image/Type, or copy the file again.",
              size, fmt::join(shape, " x "), type.n_bytes,
              type.n_bytes > 1 ? "s" : "", n_values * type.n_bytes);
-    limits::check_memory(n_values * (sizeof(double) + type.n_bytes),
+    limits::check_memory(n_values *
+                           static_cast<double>(sizeof(double) + type.n_bytes),
                          fmt::format("its {:.3g} values", n_values), origin);
 
     const std::string bytes = read_file(path, origin);

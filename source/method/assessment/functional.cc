@@ -10,6 +10,25 @@ namespace excmg
 {
   namespace
   {
+    /// Where a box repeats, the copy of a location that is nearest to another.
+    /// It is counted from the same cell.
+    Location
+    nearest_copy(Location location, const Location &other, const Domain &domain)
+    {
+      for (unsigned int d = 0; d < 3; ++d)
+        if (domain.periodic()[d])
+          {
+            const Index  n = domain.box()->cells(0);
+            const double apart =
+              static_cast<double>(unflatten(location.cell, n)[d] -
+                                  unflatten(other.cell, n)[d]) +
+              location.reference[d] - other.reference[d];
+            location.reference[d] +=
+              std::remainder(apart, static_cast<double>(n[d])) - apart;
+          }
+      return location;
+    }
+
     /// The algebraic error is an estimate, and a bar must be a bound.
     constexpr double algebraic_safety = 3;
 
@@ -32,8 +51,10 @@ namespace excmg
             problem.domain.level_of_constancy(field.formula).value_or(0));
         for (const PointSource &source : problem.equation.point_sources)
           if (source.strength != 0)
-            to_source = std::min(to_source, problem.domain.mesh().cells_between(
-                                              location, source.location));
+            to_source = std::min(
+              to_source, problem.domain.mesh().cells_between(
+                           location, nearest_copy(source.location, location,
+                                                  problem.domain)));
       }
 
       double value(SolvedLevel &solved) const override

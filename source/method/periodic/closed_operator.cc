@@ -165,8 +165,8 @@ namespace excmg::periodic
   {
     const Vector sums = seam->fold(entries_of(inverse, open->space()));
     Diagonal     result(space());
-    std::copy_n(sums.data(), sums.size(),
-                sums.size() > 0 ? result.row(0) : nullptr);
+    if (space()->size > 0)
+      std::copy_n(sums.data(), sums.size(), result.row(0));
     result.invert();
     return result;
   }

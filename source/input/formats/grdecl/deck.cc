@@ -213,10 +213,11 @@ namespace excmg::grdecl
           {
             Words             ahead = words;
             const std::string next  = to_keyword(ahead.next());
-            if (next == "SKIP" || next == "SKIP100")
-              pass_skipped(words = ahead);
-            else if (is_structural(next) && ahead.rest_of_line().empty())
+            const bool        skips = next == "SKIP" || next == "SKIP100";
+            if (!skips && is_structural(next) && ahead.rest_of_line().empty())
               return; // The closing slash was forgotten.
+            if (skips)
+              pass_skipped(words = ahead);
             else if (keyword == "PATHS" && !next.empty() && next != "/")
               {
                 aliases['$' + next] = read_path(words = ahead);
@@ -276,7 +277,8 @@ namespace excmg::grdecl
             deck.files.push_back(file);
             allowance += limits::deck_readings * size;
           }
-        if ((allowance -= size) < 0)
+        allowance -= size;
+        if (allowance < 0)
           refuse(file->origin, "it is included too often. Use COPY instead.");
       }
 

@@ -316,7 +316,14 @@ namespace excmg
     const std::string name = path_to_string(path);
     for (Section *section : all_sections())
       section->place = name;
-    if (is_image(path))
+    // Raw bytes may have any name, but they need their shape.
+    const bool is_raw =
+      path.extension() != ".prm" &&
+      std::any_of(
+        overrides.begin(), overrides.end(), [](const std::string &text) {
+          return same_name(text.substr(0, text.find('=')), "Image/Shape");
+        });
+    if (is_raw || is_image(path))
       {
         assign(image, "File = " + path_to_string(path.filename()), name, false);
         assign(effective, "Directions = all", name, false);
