@@ -70,7 +70,7 @@ foreach(ranks 2 3)
     --gtest_brief=1 --gtest_filter=Engines.*:*/Solutions.*:*/Voids.*:*/Refusals.*:*/Flux.*:*/Schemes.*:*/ManyLoads.*:*/RoundOff.*:*/Jumps.*:*/Nonlinear.*:*/BarsInTime.*:*/ManySections.*:*/Periodic.*:Bounds.AreTheSame*:Effective.*:Ranks.*:Library.*:Transfer.*)
 endforeach()
 add_excmg_test(On4Ranks ${MPIEXEC_EXECUTABLE} -n 4 $<TARGET_FILE:excmg_tests>
-  --gtest_brief=1 --gtest_filter=Engines.*)
+  --gtest_brief=1 --gtest_filter=Engines.*:*/Periodic.Pores*)
 
 set_tests_properties(On2Ranks On3Ranks On4Ranks PROPERTIES PROCESSORS 2)
 

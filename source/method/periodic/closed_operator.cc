@@ -25,6 +25,8 @@ namespace excmg::periodic
                                         const Operator::Outline &outline,
                                         const Periodicity       &periodic)
     {
+      // All ranks make it together, also those that have no member.
+      const Diagonal           &inverse = a.inverse_diagonal();
       std::vector<Seam::Member> members;
       for (const auto &[entry, node] : outline.nodes)
         {
@@ -37,7 +39,7 @@ namespace excmg::periodic
                 is_on_it = true;
                 first[d] = 0;
               }
-          if (is_on_it && a.inverse_diagonal()[entry] > 0)
+          if (is_on_it && inverse[entry] > 0)
             members.push_back({entry, flatten(first, outline.n_nodes),
                                flatten(node, outline.n_nodes),
                                rank_in(a.fixed_nodes(), entry)});
