@@ -42,10 +42,9 @@ namespace excmg
   std::vector<std::string> TimeSeries::planned_files(const Problem     &problem,
                                                      const unsigned int n_ranks)
   {
-    std::vector<std::string> names = {"history.csv"};
     if (!problem.output.vtu)
-      return names;
-    names.emplace_back("solution.pvd");
+      return {"history.csv"};
+    std::vector<std::string> names = {"history.csv", "solution.pvd"};
     for (std::size_t frame = 0; frame < problem.time->most_frames(); ++frame)
       for (const std::string &name : vtu_files(frame_stem(frame), n_ranks))
         names.push_back(name);
