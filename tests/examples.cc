@@ -28,7 +28,7 @@ namespace excmg::test
         const double theis =
           0.02 / (4 * M_PI * 2e-3) *
           (std::expint(-after_a_day) - std::expint(-after_a_day / 2));
-        const Quantity &probe = find(results.probes, name);
+        const Quantity probe = find(results.probes, name);
         EXPECT_NEAR(probe.best, theis, *probe.uncertainty);
         EXPECT_LT(*probe.uncertainty, 0.002);
       }
@@ -62,7 +62,7 @@ namespace excmg::test
     for (const auto &[name, exact] :
          {std::pair{"core", core}, {"corner", corner}})
       {
-        const Quantity &probe = find(results.probes, name);
+        const Quantity probe = find(results.probes, name);
         EXPECT_NEAR(probe.best, 50 + exact, *probe.uncertainty);
         EXPECT_LT(*probe.uncertainty, 0.5);
       }
