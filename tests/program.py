@@ -1,12 +1,24 @@
 """Runs the built program as its users do."""
+import base64
 import json
 import os
+import re
 import subprocess
 import tempfile
 import unittest
 from pathlib import Path
+from unittest import mock
+
+import meshio
 
 ROOT = Path(__file__).resolve().parent.parent
+
+
+def read_vtu(path):
+    """meshio counts on base64 to stop at its padding, which newer Pythons do not."""
+    decode = base64.b64decode
+    with mock.patch("base64.b64decode", lambda text: decode(re.match("[^=]*=*", text)[0])):
+        return meshio.read(path)
 
 
 class ProgramTest(unittest.TestCase):

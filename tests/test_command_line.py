@@ -2,10 +2,9 @@ import subprocess
 import sys
 from xml.etree import ElementTree
 
-import meshio
 import numpy as np
 
-from program import ROOT, ProgramTest
+from program import ROOT, ProgramTest, read_vtu
 
 BOX = ["Mesh/X=0, 1", "Mesh/Y=0, 2", "Mesh/Z=0, 3", "Mesh/Cells=2, 3, 4", "Mesh/Refinements=2"]
 LINEAR = ["Boundary all/Value=x + 2*y - z", "Equation/Exact solution=x + 2*y - z"]
@@ -59,18 +58,18 @@ class Files(ProgramTest):
         for engine in ENGINES:
             entries = BOX + LINEAR + [engine, "Material right/Region=x > 0.5"]
             self.run_case(entries)
-            self.assertAlmostEqual(self.check_fields(meshio.read(self.output / "solution.vtu")), 6)
+            self.assertAlmostEqual(self.check_fields(read_vtu(self.output / "solution.vtu")), 6)
 
             self.run_case(entries, ranks=3)
             self.assertFalse((self.output / "solution.vtu").exists())
             pieces = ElementTree.parse(self.output / "solution.pvtu").iter("Piece")
-            volumes = [self.check_fields(meshio.read(self.output / piece.get("Source")))
+            volumes = [self.check_fields(read_vtu(self.output / piece.get("Source")))
                        for piece in pieces]
             self.assertAlmostEqual(sum(volumes), 6)
 
     def test_far_off_coordinates_keep_their_digits(self):
         self.run_case(["Mesh/X=500000.001, 500000.009", "Mesh/Y=0, 1", "Mesh/Refinements=1"])
-        x = np.unique(meshio.read(self.output / "solution.vtu").points[:, 0])
+        x = np.unique(read_vtu(self.output / "solution.vtu").points[:, 0])
         np.testing.assert_allclose(x - 500000, np.linspace(0.001, 0.009, 9), atol=1e-9)
 
     def test_the_npy_is_indexed_by_x_y_z_and_is_nan_in_voids(self):

@@ -4,7 +4,7 @@ import subprocess
 import meshio
 import numpy as np
 
-from program import ProgramTest
+from program import ProgramTest, read_vtu
 
 SQUARES = """
 Point(1) = {0, 0, 0}; Point(2) = {1, 0, 0}; Point(3) = {2, 0, 0};
@@ -99,7 +99,7 @@ class Gmsh(ProgramTest):
         results = self.solve(["Mesh/File=a.msh", "Material right/Void=true",
                               "Boundary right/Value=1", "Boundary hot side/Value=0"])
         self.assertAlmostEqual(results["inflow"]["right"]["value"], 1, 9)
-        written = meshio.read(self.output / "solution.vtu")
+        written = read_vtu(self.output / "solution.vtu")
         self.assertEqual(len(written.points), results["levels"][-1]["unknowns"])
 
     def test_second_order_elements_draw_a_warning(self):

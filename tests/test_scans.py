@@ -1,10 +1,9 @@
 """From an image's file to its effective properties, and the fields of each direction."""
-import meshio
 import numpy as np
 import tifffile
 from numpy.testing import assert_allclose
 
-from program import ProgramTest
+from program import ProgramTest, read_vtu
 
 # Indexed [x, y, z]. Twelve slices conduct 1 to 12.
 LAYERS = np.broadcast_to(np.arange(1, 13, dtype="u1"), (4, 3, 12))
@@ -84,7 +83,7 @@ class Scans(ProgramTest):
                 self.effective("a.npy", *sets, "--set", f"Solver/Engine={engine}",
                                "--set", f"Effective/Sides={sides}")
                 for axis in (0, 2):
-                    mesh = meshio.read(self.output / f"solution-{'xyz'[axis]}.vtu")
+                    mesh = read_vtu(self.output / f"solution-{'xyz'[axis]}.vtu")
                     self.assertEqual(len(mesh.points), 9 * 6 * 5)
                     assert_allclose(mesh.point_data["u"], mesh.points[:, axis], atol=1e-9)
                     assert_allclose(mesh.point_data["flux"] + 5 * np.eye(3)[axis], 0, atol=1e-9)
@@ -97,7 +96,7 @@ class Scans(ProgramTest):
     def test_a_large_image_is_written_with_planes_left_out(self):
         np.save(self.folder / "a.npy", np.ones((1501, 1500), "u1"))
         self.effective("a.npy", *BY_LABEL, "--set", "Effective/Directions=x")
-        mesh = meshio.read(self.output / "solution-x.vtu")
+        mesh = read_vtu(self.output / "solution-x.vtu")
         self.assertEqual(len(mesh.points), 752 * 751)
         assert_allclose(mesh.point_data["u"], mesh.points[:, 0], atol=1e-9)
 
@@ -106,7 +105,7 @@ class Scans(ProgramTest):
                 "Equation/Source=8*pi^2 * sin(2*pi*(x + y) + 1)", "Output/Formats=vtu, npy"]
         for engine in ("lattice", "assembled"):
             self.solve(wave + [f"Solver/Engine={engine}"])
-            mesh = meshio.read(self.output / "solution.vtu")
+            mesh = read_vtu(self.output / "solution.vtu")
             self.assertEqual(len(mesh.points), 65**2)
             assert_allclose(mesh.point_data["u_extrapolated"],
                             np.sin(2 * np.pi * mesh.points.sum(axis=1) + 1), atol=1e-4)

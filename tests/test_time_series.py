@@ -7,10 +7,9 @@ import subprocess
 import time
 import xml.etree.ElementTree as ElementTree
 
-import meshio
 import numpy
 
-from program import ProgramTest
+from program import ProgramTest, read_vtu
 
 SQUARE = ["Mesh/X=0, 1", "Mesh/Y=0, 1", "Mesh/Refinements=2"]
 # u = 2 t everywhere.
@@ -63,7 +62,7 @@ class Series(ProgramTest):
             numpy.testing.assert_allclose(list(frames), times)
             self.assertEqual(sorted(self.output.glob("*.vtu")), list(frames.values()))
             for t, file in frames.items():
-                numpy.testing.assert_allclose(meshio.read(file).point_data["u"], 2 * t, atol=1e-8)
+                numpy.testing.assert_allclose(read_vtu(file).point_data["u"], 2 * t, atol=1e-8)
 
     def test_two_ranks_write_the_same_history(self):
         self.solve(HEATING, ranks=2)
@@ -107,7 +106,7 @@ class Series(ProgramTest):
         self.assertFalse(results["converged"])
         self.assertIn(f"level {len(results['levels']) - 1}", results["warnings"][0])
         self.assertAlmostEqual(results["probes"]["P"]["value"], 0.25, 9)
-        self.assertEqual(len(meshio.read(self.output / "solution.vtu").points),
+        self.assertEqual(len(read_vtu(self.output / "solution.vtu").points),
                          results["levels"][-1]["unknowns"])
 
     def test_a_late_mistake_leaves_earlier_results_alone(self):

@@ -9,6 +9,11 @@
 
 namespace
 {
+  // This runs before any library is set up. UCX, which Open MPI 5 loads, takes
+  // hang-ups for itself.
+  [[gnu::section(".preinit_array"),
+    gnu::used]] void (*const before_libraries)() = excmg::note_hang_up_handler;
+
   void declare(CLI::App &app, excmg::Options &options)
   {
     app

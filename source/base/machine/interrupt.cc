@@ -13,6 +13,8 @@ namespace excmg
   {
     std::atomic<long> first_signal_ms = 0;
 
+    bool ignores_hang_up = false;
+
     // mpirun and `timeout` may send one request twice in a row.
     void note_signal(const int number)
     {
@@ -40,14 +42,18 @@ namespace excmg
         open("/dev/null", O_RDWR);
   }
 
+  void note_hang_up_handler()
+  {
+    struct sigaction hang_up = {};
+    ignores_hang_up          = sigaction(SIGHUP, nullptr, &hang_up) == 0 &&
+                      hang_up.sa_handler == SIG_IGN;
+  }
+
   void catch_interrupts()
   {
     std::signal(SIGINT, note_signal);
     std::signal(SIGTERM, note_signal);
-    if (struct sigaction hang_up = {};
-        sigaction(SIGHUP, nullptr, &hang_up) == 0 &&
-        hang_up.sa_handler != SIG_IGN)
-      std::signal(SIGHUP, note_signal);
+    std::signal(SIGHUP, ignores_hang_up ? SIG_IGN : note_signal);
   }
 
   bool is_interrupted(const Communicator &communicator)

@@ -57,7 +57,10 @@ namespace excmg::assembled
     /// Zero also where this rank has not refined.
     unsigned int n_children() const
     {
-      return depth < n_splits ? 8 : iterator->n_children();
+      // In deal.II 9.6, a tetrahedron counts children that it does not have.
+      return depth < n_splits         ? 8 :
+             iterator->has_children() ? iterator->n_children() :
+                                        0;
     }
 
     bool is_owned() const

@@ -10,6 +10,9 @@ namespace excmg
   /// and turns a file that outgrows `ulimit` into an error like a full disk.
   void outlive_the_screen();
 
+  /// Remembers whether the process was started to ignore a hang-up.
+  void note_hang_up_handler();
+
   /// From now on, SIGINT, SIGTERM and a hang-up ask the run to stop. A second
   /// one, more than a second later, ends the process. A hang-up that is
   /// ignored, as under nohup, stays so.
