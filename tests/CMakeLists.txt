@@ -67,10 +67,10 @@ endforeach()
 
 foreach(ranks 2 3)
   add_excmg_test(On${ranks}Ranks ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:excmg_tests>
-    --gtest_brief=1 --gtest_filter=Engines.*:*/Solutions.*:*/Voids.*:*/Refusals.*:*/Flux.*:*/Schemes.*:*/ManyLoads.*:*/RoundOff.*:*/Jumps.*:*/Nonlinear.*:*/BarsInTime.*:*/ManySections.*:*/Periodic.*:Bounds.AreTheSame*:Effective.*:Ranks.*:Library.*:Transfer.*)
+    --gtest_brief=1 --gtest_filter=Engines.*:*/Solutions.*:*/Voids.*:*/Refusals.*:*/Flux.*:*/Schemes.*:*/ManyLoads.*:*/RoundOff.*:*/Jumps.*:*/Nonlinear.*:*/BarsInTime.*:*/ManySections.*:*/Periodic.*:Bounds.AreTheSame*:Effective.*:Ranks.*:Library.*:Transfer.*:Floats.*:Twins.Leave*:StepMatrices.*:Lines.*)
 endforeach()
 add_excmg_test(On4Ranks ${MPIEXEC_EXECUTABLE} -n 4 $<TARGET_FILE:excmg_tests>
-  --gtest_brief=1 --gtest_filter=Engines.*:*/Periodic.Pores*)
+  --gtest_brief=1 --gtest_filter=Engines.*:*/Periodic.Pores*:Floats.AreSwept*)
 
 set_tests_properties(On2Ranks On3Ranks On4Ranks PROPERTIES PROCESSORS 2)
 

@@ -34,6 +34,9 @@ namespace excmg::test
       {"a needle", {"Mesh/X=0, 1e-3", "Mesh/Y=0, 1e-3"}},
       {"anisotropy", {"Equation/Diffusion=1; 1e2; 1e-2"}},
       {"a graded grid", {"Mesh/Stretch=x^2; y^3; z"}},
+      {"a material with cooled faces",
+       {"Material m/Region=x < 0.4", "Material m/Diffusion=50",
+        "Boundary ymax/Transfer coefficient=1e3*(1 + z)"}},
       {"a small contact", {"Boundary zmin/Where=x < 0.2 && y < 0.2"}},
       {"inclusions",
        {"Equation/Diffusion=10^(4*(abs(x - 0.5) < 0.1 && abs(z - 0.5) < 0.3) - "
@@ -56,18 +59,23 @@ namespace excmg::test
       }
   }
 
+  // A multigrid in floats is as quick as a step of Jacobi-CG, unless it needs
+  // stencils.
   TEST(AutomaticIteration, StaysWithJacobiWhileThatIsQuickAndLeavesItWhenNot)
   {
-    const auto steps = [](const char *iteration, const char *tolerance) {
-      return solve(unit_box(3, 8, 3) +
+    const auto steps = [](const Entries &entries, const char *iteration) {
+      return solve(unit_box(3, 8, 3) + entries +
                    Entries{"Boundary all/Value=exp(x)*sin(y)",
-                           std::string("Solver/Iteration=") + iteration,
-                           std::string("Solver/Tolerance=") + tolerance})
+                           std::string("Solver/Iteration=") + iteration})
         .levels.back()
         .iterations;
     };
-    EXPECT_EQ(steps("automatic", "1e-8"), steps("Jacobi-CG", "1e-8"));
-    EXPECT_LT(3 * steps("automatic", "1e-14"), steps("Jacobi-CG", "1e-14"));
+    const Entries close = {"Equation/Diffusion=1; 1; 1; 0; 0; 1e-9",
+                           "Solver/Tolerance=5e-8"};
+    EXPECT_GT(steps(close, "Jacobi-CG"), steps(close, "multigrid-CG"));
+    EXPECT_EQ(steps(close, "automatic"), steps(close, "Jacobi-CG"));
+    const Entries far = {"Solver/Tolerance=1e-14"};
+    EXPECT_LT(3 * steps(far, "automatic"), steps(far, "Jacobi-CG"));
   }
 
   TEST(Schedules, FollowTheirFormulas)

@@ -124,7 +124,7 @@ namespace excmg::test
   {
     dealii::Triangulation<1> line;
     grids::subdivided_hyper_cube(line, 2, 1, 3);
-    expect_wall(line, "assembled");
+    expect_wall(line, "lattice");
 
     dealii::Triangulation<2> square;
     grids::hyper_cube(square, 1, 3);

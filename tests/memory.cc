@@ -13,12 +13,14 @@ namespace excmg::test
                                       Entries{"Output/Formats=none"} + entries),
                            5, 1);
     };
-    const double cubes = bytes({"Equation/Diffusion=1 + x; 1 + x; 1 + x"});
+    const double cubes = bytes({"Equation/Diffusion=(1 + 9*(x < 0.3)); (1 + "
+                                "9*(x < 0.3)); (1 + 9*(x < 0.3))"});
     EXPECT_EQ(
-      bytes({"Mesh/Z=0, 0.2", "Equation/Diffusion=1 + x; 1 + x; (1 + x)/25"}),
+      bytes({"Mesh/Z=0, 0.2", "Equation/Diffusion=(1 + 9*(x < 0.3)); (1 + 9*(x "
+                              "< 0.3)); ((1 + 9*(x < 0.3)))/25"}),
       cubes);
-    EXPECT_GT(
-      bytes({"Mesh/Z=0, 0.2", "Equation/Diffusion=1 + x; 1 + x; 1 + x"}),
-      cubes);
+    EXPECT_GT(bytes({"Mesh/Z=0, 0.2", "Equation/Diffusion=(1 + 9*(x < 0.3)); "
+                                      "(1 + 9*(x < 0.3)); (1 + 9*(x < 0.3))"}),
+              cubes);
   }
 } // namespace excmg::test

@@ -6,8 +6,9 @@
 
 namespace excmg
 {
-  Diagonal::Diagonal(std::shared_ptr<const Space> given_space,
-                     std::vector<std::uint32_t>   row_classes)
+  template <typename Number>
+  RowTable<Number>::RowTable(std::shared_ptr<const Space> given_space,
+                             std::vector<std::uint32_t>   row_classes)
     : space(std::move(given_space))
     , classes(std::move(row_classes))
   {
@@ -20,17 +21,11 @@ namespace excmg
     const std::size_t n_classes =
       classes.empty() ? 0 :
                         1 + *std::max_element(classes.begin(), classes.end());
-    values = LargeArray(n_classes * space->row_length);
+    values = LargeArrayOf<Number>(n_classes * space->row_length);
   }
 
-  Diagonal Diagonal::identity(const std::shared_ptr<const Space> &space)
-  {
-    Diagonal ones(space, std::vector<std::uint32_t>(space->n_rows()));
-    std::fill_n(ones.values.data(), ones.values.size(), 1.);
-    return ones;
-  }
-
-  void Diagonal::invert()
+  template <typename Number>
+  void RowTable<Number>::invert()
   {
     Chunks(values.size())
       .for_each(
@@ -38,6 +33,16 @@ namespace excmg
           vector_loop(begin, end,
                       [=](const long i) { d[i] = d[i] > 0 ? 1 / d[i] : 0; });
         });
+  }
+
+  template class RowTable<double>;
+  template class RowTable<float>;
+
+  Diagonal Diagonal::identity(const std::shared_ptr<const Space> &space)
+  {
+    Diagonal ones(space, std::vector<std::uint32_t>(space->n_rows()));
+    std::fill_n(ones.values.data(), ones.values.size(), 1.);
+    return ones;
   }
 
   void Diagonal::apply(Vector       &dst,
@@ -65,17 +70,50 @@ namespace excmg
     });
   }
 
+  std::pair<double, double> Diagonal::positive_range() const
+  {
+    constexpr double none     = std::numeric_limits<double>::max();
+    const auto       in_chunk = [&](const long begin, const long end) {
+      return vectorized([=, d = values.data()] {
+        double least    = none;
+        double greatest = 0;
+#pragma omp simd reduction(min : least) reduction(max : greatest)
+        for (long i = begin; i < end; ++i)
+          {
+            const double entry    = d[i];
+            const double positive = entry > 0 ? entry : none;
+            least                 = least < positive ? least : positive;
+            greatest              = greatest > entry ? greatest : entry;
+          }
+        return std::pair(least, greatest);
+      });
+    };
+    std::vector<double> extremes = {-none, 0};
+    for (const auto &[least, greatest] : Chunks(values.size()).map(in_chunk))
+      extremes = {std::max(extremes[0], -least),
+                  std::max(extremes[1], greatest)};
+    space->communicator.max(extremes);
+    return {-extremes[0], extremes[1]};
+  }
+
   double Diagonal::least_ratio_to(const Diagonal &other) const
   {
-    double least = std::numeric_limits<double>::max();
-    for_rows(
-      0, space->n_rows(),
-      [&](const std::size_t begin, const std::size_t n, const double *d) {
-        const double *reference = other.row(begin / space->row_length);
-        for (std::size_t i = 0; i < n; ++i)
-          if (d[i] > 0 && reference[i] > 0)
-            least = std::min(least, d[i] / reference[i]);
-      });
+    constexpr double none = std::numeric_limits<double>::max();
+    const auto in_chunk = [&](const std::size_t first, const std::size_t last) {
+      double least = none;
+      for_rows(
+        first, last,
+        [&](const std::size_t begin, const std::size_t n, const double *d) {
+          const double *reference = other.row(begin / space->row_length);
+          for (std::size_t i = 0; i < n; ++i)
+            if (d[i] > 0 && reference[i] > 0)
+              least = std::min(least, d[i] / reference[i]);
+        });
+      return least;
+    };
+    double least = none;
+    for (const double of_chunk : chunks().map(in_chunk))
+      least = std::min(least, of_chunk);
     return space->communicator.min(least);
   }
 } // namespace excmg

@@ -1,7 +1,81 @@
 #include <excmg/algebra/vector.h>
 
+#include <cstring>
+
 namespace excmg
 {
+  namespace
+  {
+    /// Entries that stand for no node lie elsewhere in the other precision, so
+    /// an array that changes it must be cleared.
+    void clear(LargeArray &array)
+    {
+      Chunks(array.size())
+        .for_each([&](const std::size_t begin, const std::size_t end) {
+          std::memset(&array[begin], 0, (end - begin) * sizeof(double));
+        });
+    }
+  } // namespace
+
+  void Space::join_halves() const
+  {
+    if (spare_halves.size() < 2 * halved.size())
+      return;
+    for (LargeArray &array : halved)
+      {
+        clear(array);
+        spare.push_back(std::move(array));
+      }
+    halved.clear();
+    spare_halves.clear();
+  }
+
+  void Space::release_spare() const
+  {
+    spare.clear();
+    if (spare_halves.size() < 2 * halved.size())
+      return;
+    halved.clear();
+    spare_halves.clear();
+  }
+
+  FloatVector::FloatVector(std::shared_ptr<const Space> space)
+    : layout(std::move(space))
+  {
+    EXCMG_ASSERT(
+      layout && layout->unused.empty(),
+      "Floats have a space, in which sweeps fill nothing but nodes.");
+    if (layout->spare_halves.empty())
+      {
+        if (layout->spare.empty())
+          layout->halved.emplace_back(layout->size);
+        else
+          {
+            clear(layout->halved.emplace_back(std::move(layout->spare.back())));
+            layout->spare.pop_back();
+          }
+        auto *first = static_cast<float *>(
+          static_cast<void *>(layout->halved.back().data()));
+        layout->spare_halves = {first + layout->size, first};
+      }
+    values = layout->spare_halves.back();
+    layout->spare_halves.pop_back();
+  }
+
+  FloatVector &FloatVector::operator=(FloatVector &&other) noexcept
+  {
+    const FloatVector old(std::move(*this));
+    layout = std::move(other.layout);
+    values = other.values;
+    return *this;
+  }
+
+  FloatVector::~FloatVector()
+  {
+    if (layout)
+      layout->spare_halves.push_back(values);
+  }
+
   Vector &Vector::operator=(Vector &&other) noexcept
   {
     const Vector old(std::move(*this));

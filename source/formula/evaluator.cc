@@ -95,7 +95,8 @@ namespace excmg
 
   double *Evaluator::row(Step &step) const
   {
-    step.values.resize(n_points);
+    if (step.values.size() < n_points)
+      step.values = LargeArray(n_points);
     double *values = step.values.data();
     if (!step.varies && !step.spread)
       vector_loop<std::size_t>(
@@ -139,6 +140,36 @@ namespace excmg
       }
   }
 
+  void Evaluator::compute(const Step &step, double *out)
+  {
+    const std::size_t n = step.varies ? n_points : 1;
+    if (step.choice)
+      return choose(step, std::min(n, n_points), out);
+
+    // A number that changes from row to row is not worth spreading.
+    if (step.operands.size() == 2)
+      {
+        const Step &a = steps[step.operands[0]];
+        const Step &b = steps[step.operands[1]];
+        if (a.varies != b.varies &&
+            apply_with_number(step.operation, n,
+                              (a.varies ? a : b).values.data(),
+                              (a.varies ? b : a).single, b.varies, out))
+          return;
+      }
+
+    ExternalFunction::Arguments in{};
+    for (std::size_t i = 0; i < step.operands.size(); ++i)
+      {
+        Step &operand = steps[step.operands[i]];
+        in[i]         = step.varies ? row(operand) : &operand.single;
+      }
+    if (step.function)
+      step.function->evaluate(n, in, out);
+    else
+      apply(step.operation, n, in[0], in[1], in[2], out);
+  }
+
   void Evaluator::evaluate()
   {
     for (Step &step : steps)
@@ -152,26 +183,11 @@ namespace excmg
         if (step.operands.empty() || !step.fresh)
           continue;
 
-        step.varies           = varies;
-        step.spread           = false;
-        const std::size_t n   = varies ? n_points : 1;
-        double           *out = varies ? row(step) : &step.single;
-        if (step.choice)
-          {
-            choose(step, std::min(n, n_points), out);
-            continue;
-          }
-
-        ExternalFunction::Arguments in{};
-        for (std::size_t i = 0; i < step.operands.size(); ++i)
-          {
-            Step &operand = steps[step.operands[i]];
-            in[i]         = varies ? row(operand) : &operand.single;
-          }
-        if (step.function)
-          step.function->evaluate(n, in, out);
-        else
-          apply(step.operation, n, in[0], in[1], in[2], out);
+        step.varies = varies;
+        step.spread = false;
+        if (varies && step.values.size() < n_points)
+          step.values = LargeArray(n_points);
+        compute(step, varies ? step.values.data() : &step.single);
       }
     for (Step &step : steps)
       step.fresh = false;

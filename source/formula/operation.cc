@@ -2,6 +2,7 @@
 #include <excmg/formula/operation.h>
 
 #include <cmath>
+#include <functional>
 
 // glibc has vector forms of these functions, but declares them only under
 // -ffast-math, which would also assume that no value is ever NaN.
@@ -97,5 +98,35 @@ namespace excmg
           return;
       }
 #undef EXCMG_ROW
+  }
+
+  bool apply_with_number(const Operation   operation,
+                         const std::size_t n,
+                         const double     *row,
+                         const double      number,
+                         const bool        is_first,
+                         double           *out)
+  {
+    const auto run = [=](const auto &value_of) {
+      vector_loop<std::size_t>(
+        0, n, [=](const long i) { out[i] = value_of(row[i], number); });
+      return true;
+    };
+    const auto swapped = [](const auto &operation_of) {
+      return [=](const double a, const double b) { return operation_of(b, a); };
+    };
+    switch (operation)
+      {
+        case Operation::add:
+          return run(std::plus());
+        case Operation::multiply:
+          return run(std::multiplies());
+        case Operation::subtract:
+          return is_first ? run(swapped(std::minus())) : run(std::minus());
+        case Operation::divide:
+          return is_first ? run(swapped(std::divides())) : run(std::divides());
+        default:
+          return false;
+      }
   }
 } // namespace excmg

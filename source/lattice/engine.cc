@@ -2,13 +2,14 @@
 #include <excmg/lattice/assembly/cell_integrals.h>
 #include <excmg/lattice/assembly/face_integrals.h>
 #include <excmg/lattice/assembly/make_kernel.h>
+#include <excmg/lattice/assembly/smoothness.h>
 #include <excmg/lattice/engine.h>
 #include <excmg/lattice/grid/macro_mesh.h>
 #include <excmg/lattice/grid/pinch_transfers.h>
-#include <excmg/lattice/multigrid/grid_operator.h>
 #include <excmg/lattice/postprocess/cells.h>
 #include <excmg/lattice/postprocess/cells_around_nodes.h>
 #include <excmg/lattice/postprocess/junctions.h>
+#include <excmg/lattice/twinned_operator.h>
 
 #include <deque>
 #include <map>
@@ -53,8 +54,17 @@ namespace excmg::lattice
                                            const Vector   *u) const override
       {
         return std::make_unique<GridOperator>(
-          lattice.shared_grid(), fixed_by(equation).all,
-          make_kernel(lattice, equation, u));
+          GridMatrix{lattice.shared_grid(), fixed_by(equation).all,
+                     make_kernel(lattice, equation, u)});
+      }
+
+      std::unique_ptr<Operator>
+      discretize_for_multigrid(const Equation &equation) const override
+      {
+        if (!suits_twin(domain, equation, number))
+          return discretize(equation, nullptr);
+        return std::make_unique<TwinnedOperator>(
+          lattice, fixed_by(equation).all, equation);
       }
 
       Vector integrate(const Field &field, const Vector *u) const override

@@ -1,4 +1,5 @@
 #include <excmg/lattice/assembly/make_kernel.h>
+#include <excmg/lattice/assembly/smoothness.h>
 #include <excmg/lattice/grid/extra_nodes.h>
 #include <excmg/lattice/grid/macro_mesh.h>
 #include <excmg/lattice/memory.h>
@@ -19,6 +20,10 @@ namespace excmg::lattice
     /// In stencils: Trilinos' copy of the matrix, the list of its terms, and
     /// ML.
     constexpr double stencils_in_amg = 14;
+
+    /// In 1D a row is a whole vector. Measured: the points and the
+    /// subexpressions of a short formula, and the scratch of assembly.
+    constexpr double rows_for_sampling = 14;
 
     /// The numbers that StencilKernel stores for a node.
     double stencil_size(const Domain &domain)
@@ -64,11 +69,14 @@ namespace excmg::lattice
 
       /// Of the two largest grids that one Galerkin product needs at once.
       double products = 0;
+
+      /// Whether the first grid has the cells of the level below.
+      bool halves_first = true;
     };
 
     Shares multigrid_shares(const Problem     &problem,
                             const unsigned int level,
-                            const bool         separable)
+                            const bool         is_linear)
     {
       const std::array<double, 3> diffusion =
         expected_anisotropy(problem.domain, problem.equation).diffusion;
@@ -81,7 +89,9 @@ namespace excmg::lattice
            size > negligible_share &&
            (plan = plan_coarsening(block, diffusion));)
         {
-          const bool at_once = separable && halves_evenly(block, *plan);
+          if (size == 1)
+            shares.halves_first = halves_evenly(block, *plan);
+          const bool at_once = is_linear && halves_evenly(block, *plan);
           double     passed  = 0;
           for (const unsigned int d : {2, 1, 0})
             if (const auto n = static_cast<std::int64_t>((*plan)[d].size());
@@ -97,6 +107,105 @@ namespace excmg::lattice
           shares.products = std::max(shares.products, passed - size);
         }
       return shares;
+    }
+
+    /// What a level's matrix stores, in its vectors.
+    struct Matrix
+    {
+      Matrix(const Problem &problem, const unsigned int level)
+      {
+        const Equation linear =
+          problem.equation.linearized().with_storage(problem.time ? 1 : 0);
+        kind    = kernel_kind(problem.domain, linear, level);
+        is_twin = !problem.time && !problem.equation.is_nonlinear() &&
+                  !problem.domain.is_periodic() &&
+                  problem.solver.leaves_all_to_multigrid() &&
+                  suits_twin(problem.domain, linear, level);
+        if (kind == KernelKind::stencil && !is_twin)
+          entries = stencil_size(problem.domain);
+        else if (is_twin || level == 0)
+          {
+            std::vector<Formula> varying;
+            for (const Field &field : linear.coefficients())
+              if (!field.formula.is_constant() &&
+                  std::find(varying.begin(), varying.end(), field.formula) ==
+                    varying.end())
+                varying.push_back(field.formula);
+            entries = static_cast<double>(varying.size());
+          }
+        has_diagonals = kind != KernelKind::separable || linear.has_transfer();
+        // A twin keeps one row in sixteen.
+        all = entries + (is_twin ? 2. / 16 : has_diagonals ? 2 : 0);
+      }
+
+      KernelKind kind;
+      bool       is_twin;
+      bool       has_diagonals;
+
+      /// Its stencils or coefficients, and those with the diagonals.
+      double entries = 0;
+      double all;
+    };
+
+    /// In vectors of the finest level: what a multigrid keeps, and what it and
+    /// CG need beside u while they run.
+    struct Solver
+    {
+      double inverse = 0;
+      double working = 3;
+    };
+
+    /// Whether nothing is known that would keep the multigrid from single
+    /// precision.
+    bool expects_floats(const Problem &problem)
+    {
+      const std::vector<bool> fixed = problem.equation.dirichlet_boundaries();
+      const bool is_held = problem.time || problem.equation.has_transfer() ||
+                           !problem.equation.reaction.formula.is(0) ||
+                           (problem.domain.n_parts() == 1 &&
+                            std::count(fixed.begin(), fixed.end(), true) > 0);
+      return is_held && !problem.domain.is_periodic() &&
+             problem.solver.leaves_all_to_multigrid();
+    }
+
+    Solver multigrid(const Problem     &problem,
+                     const unsigned int level,
+                     const Matrix      &matrix)
+    {
+      const bool is_smooth =
+        matrix.kind == KernelKind::separable || matrix.is_twin;
+      const Shares shares = multigrid_shares(problem, level, is_smooth);
+
+      // Stencils start where the coefficients jump from cell to cell. This is
+      // that grid's share.
+      const double rough =
+        is_smooth ? 0 :
+        matrix.kind == KernelKind::per_cell && shares.halves_first ?
+                    std::exp2(-1. * problem.domain.dim() * level) :
+                    1;
+      const double between =
+        is_smooth ? shares.between : rough * shares.between;
+      const double stencil  = stencil_size(problem.domain);
+      const double of_cells = matrix.has_diagonals ? 1 + matrix.entries : 0;
+      const double coarse =
+        shares.coarse * (rough * (stencil + 2) + (1 - rough) * of_cells);
+      const double weights = rough * (shares.between + 0.5);
+
+      Solver solver{coarse + weights, 4 + 3 * shares.coarse + between};
+      if (expects_floats(problem))
+        {
+          // Smooth problems converge so quickly that CG keeps no direction.
+          const double floats = 2 + (is_smooth && between == 0 ? 0 : 1) +
+                                3 * shares.coarse + between;
+          solver = {(of_cells + coarse) / 2 + weights, 1 + floats / 2};
+          // Jacobi-CG may have its turn first.
+          if (!is_smooth)
+            solver.working = std::max(solver.working, 3.);
+        }
+      // The first Galerkin product comes before the rest of the multigrid.
+      solver.working = std::max(
+        solver.working, 2 + rough * shares.products * stencil - solver.inverse);
+      return solver;
     }
 
     /// Beside those of a steady run, whose matrix takes so many with its
@@ -122,52 +231,32 @@ namespace excmg::lattice
 
   double memory_needed(const Problem &problem, const unsigned int finest)
   {
-    const Domain  &domain  = problem.domain;
-    const double   entries = n_entries(domain, finest);
-    const double   stencil = stencil_size(domain);
-    const Equation linear =
-      problem.equation.linearized().with_storage(problem.time ? 1 : 0);
+    const Domain &domain  = problem.domain;
+    const double  entries = n_entries(domain, finest);
 
-    // All counts are in vectors of the finest level. CG has four.
-    const KernelKind kind     = kernel_kind(domain, linear, finest);
-    const auto       transfer = linear.on_boundaries(&Boundary::transfer);
-    const bool       separable =
-      kind == KernelKind::separable &&
-      std::all_of(transfer.begin(), transfer.end(),
-                  [](const Field &h) { return h.formula.is(0); });
-    const double matrix =
-      (separable ? 0 : 2) + (kind == KernelKind::stencil ? stencil :
-                             kind == KernelKind::per_cell && finest == 0 ? 1 :
-                                                                           0);
-    double kept    = 1 + matrix;
-    double working = 3;
-    double inverse = 0;
-
+    // All counts are in vectors of the finest level.
+    const Matrix matrix(problem, finest);
     const Index  cells   = domain.box()->cells(0);
     const double longest = std::ldexp(
       static_cast<double>(*std::max_element(cells.begin(), cells.end())),
       static_cast<int>(finest));
+    Solver solver;
     if (problem.solver.iteration == Iteration::amg_cg)
-      working += stencils_in_amg * stencil;
+      solver.working += stencils_in_amg * stencil_size(domain);
+    else if (domain.dim() == 1)
+      solver = {2, rows_for_sampling};
     else if (problem.solver.may_use_multigrid(finest) &&
              longest < longest_planned_axis)
-      {
-        const Shares shares = multigrid_shares(problem, finest, separable);
-        inverse             = separable ?
-                                0 :
-                                shares.coarse * (stencil + 3) + shares.between * 2 + 1;
-        working += 1 + 3 * shares.coarse + shares.between;
-        // The first Galerkin product comes before the rest of the multigrid.
-        if (!separable)
-          working = std::max(working, 2 + shares.products * stencil - inverse);
-      }
+      solver = multigrid(problem, finest, matrix);
+
     // Anderson's mixing keeps from two to ten vectors. A trial iterate's matrix
     // comes after the multigrid has gone.
+    double working = solver.working;
     if (problem.equation.is_nonlinear())
-      working = std::max(working + 7, 10 + matrix - inverse);
-    kept += inverse;
+      working = std::max(working + 7, 10 + matrix.all - solver.inverse);
+    double kept = 1 + matrix.all + solver.inverse;
     if (problem.time)
-      kept += vectors_in_time(problem, finest, matrix + inverse);
+      kept += vectors_in_time(problem, finest, matrix.all + solver.inverse);
     if (domain.n_parts() > 1)
       working += 2;
 

@@ -13,10 +13,9 @@ namespace excmg
   {
 
     /// How far the iteration has taken u from its guess. To have kept the guess
-    /// itself would have added a fifth vector to CG's four.
-    Norms distance_from(const Prediction &prediction, const Stage &stage)
+    /// would have added a vector to those of CG.
+    Norms distance_from(Vector guess, const Stage &stage)
     {
-      Vector guess = prediction.interpolated();
       scatter(gather(stage.u, stage.fixed), stage.fixed, guess);
       return distance(guess, stage.u);
     }
@@ -93,14 +92,17 @@ namespace excmg
   Outcome Cascade::solve(Stage &stage)
   {
     // Far from its solution, a nonlinear level could find another, or none.
-    const InitialGuess kind = problem.solver.initial_guess;
-    const Prediction prediction(stage, nonlinear && kind == InitialGuess::zero ?
+    const InitialGuess kind  = problem.solver.initial_guess;
+    const auto         guess = [&] {
+      return Prediction(stage, nonlinear && kind == InitialGuess::zero ?
                                          InitialGuess::linear :
-                                         kind);
-    const auto       set_guess = [&] {
-      stage.u = prediction.interpolated();
+                                         kind)
+        .interpolated();
+    };
+    const auto set_guess = [&] {
+      stage.u = guess();
       scatter(fixed_values(stage.level, problem.equation), stage.fixed,
-                    stage.u);
+              stage.u);
     };
     set_guess();
 
@@ -108,7 +110,7 @@ namespace excmg
     try
       {
         outcome                = iterate(stage);
-        outcome.guess_distance = distance_from(prediction, stage);
+        outcome.guess_distance = distance_from(guess(), stage);
         if (outcome.guess_distance.max > Field::largest)
           throw Overflow();
       }
@@ -134,8 +136,10 @@ namespace excmg
     if (nonlinear)
       return solve_nonlinear(stage, problem, rule, observer);
 
-    stage.matrix = discretization.matrix(stage.number, problem.equation);
-    stage.load   = std::make_unique<Load>(stage.level, problem.equation);
+    stage.matrix =
+      discretization.matrix(stage.number, problem.equation, problem.solver);
+    stage.load = std::make_unique<Load>(stage.level, problem.equation);
+    check_definite(stage, problem.equation.reaction);
     return solve_linear(stage, problem.solver, rule, observer);
   }
 
@@ -198,6 +202,6 @@ namespace excmg
   void Cascade::release_spare_vectors() const
   {
     for (const Stage &stage : stages)
-      stage.level.space()->spare.clear();
+      stage.level.space()->release_spare();
   }
 } // namespace excmg

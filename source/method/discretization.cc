@@ -7,8 +7,10 @@ namespace excmg
   {
   }
 
-  std::shared_ptr<SystemMatrix> Discretization::matrix(const unsigned int level,
-                                                       const Equation &equation)
+  std::shared_ptr<SystemMatrix>
+  Discretization::matrix(const unsigned int    level,
+                         const Equation       &equation,
+                         const SolverSettings &settings)
   {
     EXCMG_ASSERT(!equation.is_nonlinear(),
                  "Only a linear equation has one matrix for all its loads.");
@@ -17,8 +19,12 @@ namespace excmg
       {
         // The old one goes first, so that the two never take memory together.
         kept.reset();
-        kept = std::make_shared<SystemMatrix>(engine->level(level), equation,
-                                              nullptr);
+        const Level &on = engine->level(level);
+        kept            = std::make_shared<SystemMatrix>(
+          on, equation, nullptr, 0,
+          settings.leaves_all_to_multigrid() ?
+                       on.discretize_for_multigrid(equation) :
+                       nullptr);
       }
     return kept;
   }

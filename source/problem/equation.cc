@@ -66,6 +66,14 @@ namespace excmg
     return fields;
   }
 
+  bool Equation::has_transfer() const
+  {
+    return std::any_of(boundaries.begin(), boundaries.end(),
+                       [](const Boundary &boundary) {
+                         return !boundary.transfer.formula.is(0);
+                       });
+  }
+
   bool Equation::is_nonlinear() const
   {
     std::vector<Field> fields = on_boundaries(&Boundary::flux);

@@ -5,6 +5,7 @@
 #include <excmg/problem/sampler.h>
 
 #include <cmath>
+#include <cstring>
 
 namespace excmg
 {
@@ -128,10 +129,21 @@ namespace excmg
         // A NaN fails the comparison too.
         const double *values     = evaluator.result(f);
         const double *admissible = evaluator.result(fields.size() + f);
-        if (vector_sum(begin, end, [=](const long i) {
-              return (std::abs(values[i]) <= Field::largest ? 1. : 2.) -
-                     admissible[i];
-            }) != 0)
+        const bool    is_sound = vectorized([=, last = static_cast<long>(end)] {
+          // Bits gather faster than a sum, whose terms wait for each other.
+          std::uint64_t faults = 0;
+          for (auto i = static_cast<long>(begin); i < last; ++i)
+            {
+              const double fault =
+                (std::abs(values[i]) <= Field::largest ? 1. : 2.) -
+                admissible[i];
+              std::uint64_t bits = 0;
+              std::memcpy(&bits, &fault, sizeof(bits));
+              faults |= bits;
+            }
+          return faults == 0;
+        });
+        if (!is_sound)
           for (std::size_t i = begin; i < end; ++i)
             check_point(f, i);
       }

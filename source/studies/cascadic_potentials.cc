@@ -141,7 +141,7 @@ namespace excmg
           }
         energies.products =
           mean_energies(open_level(level), problem.equation, axes, w);
-        level.space()->spare.clear();
+        level.space()->release_spare();
         return energies;
       }
 

@@ -60,7 +60,7 @@ namespace excmg
         const auto elements = std::make_shared<const Elements>(below.cells);
         std::array<Vector, 3> w;
         Energies energies = minimize(*elements, below.bound, w, shortfall);
-        elements->space()->spare.clear();
+        elements->space()->release_spare();
         energies.row.guess_distance = norms(w[axes.back()]);
         energies.range = range_of(*elements, axes.back(), w[axes.back()]);
         for (const unsigned int axis : is_written ? axes : Axes())

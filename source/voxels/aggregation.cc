@@ -7,7 +7,7 @@ namespace excmg::voxels
   namespace
   {
     /// Each vertex takes the value of its aggregate.
-    class ConstantTransfer : public Transfer
+    class ConstantTransfer : public Transfer, public FloatTransfer
     {
     public:
       explicit ConstantTransfer(LargeArrayOf<Number> numbers)
@@ -17,25 +17,47 @@ namespace excmg::voxels
 
       void restrict(Vector &coarse, Vector &fine) const override
       {
-        coarse.assign([](long) { return 0.; });
-        const double *from = fine.data();
-        double       *sums = coarse.data();
-        for (std::size_t i = 0, n = fine.size(); i < n; ++i)
-          if (numbers[i] != none)
-            sums[numbers[i]] += from[i];
+        sum_up(coarse, fine);
       }
-
+      void restrict(FloatVector &coarse, FloatVector &fine) const override
+      {
+        sum_up(coarse, fine);
+      }
       void prolong(Vector &fine, const Vector &coarse) const override
       {
-        Chunks(fine.size())
-          .for_each([&](const std::size_t begin, const std::size_t end) {
-            for (std::size_t i = begin; i < end; ++i)
-              if (numbers[i] != none)
-                fine[i] += coarse[numbers[i]];
-          });
+        hand_down(fine, coarse);
+      }
+      void prolong(FloatVector &fine, const FloatVector &coarse) const override
+      {
+        hand_down(fine, coarse);
       }
 
     private:
+      template <typename Values>
+      void sum_up(Values &coarse, const Values &fine) const
+      {
+        auto         *sums    = coarse.data();
+        const auto   *from    = fine.data();
+        const Number *targets = numbers.data();
+        std::fill_n(sums, coarse.space()->size, 0);
+        for (std::size_t i = 0, n = numbers.size(); i < n; ++i)
+          if (targets[i] != none)
+            sums[targets[i]] += from[i];
+      }
+
+      template <typename Values>
+      void hand_down(Values &fine, const Values &coarse) const
+      {
+        Chunks(numbers.size())
+          .for_each([out = fine.data(), in = coarse.data(),
+                     sources = numbers.data()](const std::size_t begin,
+                                               const std::size_t end) {
+            for (std::size_t i = begin; i < end; ++i)
+              if (sources[i] != none)
+                out[i] += in[sources[i]];
+          });
+      }
+
       LargeArrayOf<Number> numbers;
     };
   } // namespace

@@ -7,44 +7,12 @@ namespace excmg::voxels
 {
   namespace
   {
-    /// At the corners of a cell, or of its modes. Mode m takes the difference
-    /// along the axes that are bits of m, and the sum along the others. They
-    /// diagonalize the cell's matrix.
-    using Values = std::array<double, 8>;
-
-    /// From corners to modes with @p sign = 1, and the transpose with -1.
-    template <int sign>
-    void transform(Values &v)
-    {
-#pragma GCC unroll 3
-      for (unsigned int d = 0; d < 3; ++d)
-#pragma GCC unroll 8
-        for (unsigned int c = 0; c < 8; ++c)
-          if ((c >> d & 1U) == 0)
-            {
-              const double low  = v[c];
-              const double high = v[c | 1U << d];
-              v[c]              = low + sign * high;
-              v[c | 1U << d]    = high - sign * low;
-            }
-    }
-
-    Values modes_of(const double *x, const Elements::Corners &corners)
-    {
-      Values v; // NOLINT(*-member-init)
-#pragma GCC unroll 8
-      for (unsigned int c = 0; c < 8; ++c)
-        v[c] = x[corners[c]];
-      transform<1>(v);
-      return v;
-    }
-
-    /// Those of x_axis + w.
-    Values modes_of(const PathCells         &cells,
-                    const unsigned int       axis,
-                    const Vector            &w,
-                    const Index             &i,
-                    const Elements::Corners &corners)
+    /// The modes of x_axis + w.
+    Values modes_with_slope(const PathCells         &cells,
+                            const unsigned int       axis,
+                            const Vector            &w,
+                            const Index             &i,
+                            const Elements::Corners &corners)
     {
       Values modes = modes_of(w.data(), corners);
       modes[1U << axis] += 4 * cells.widths[axis][i[axis]];
@@ -63,29 +31,6 @@ namespace excmg::voxels
       constexpr double all = 1. / 144;
       return {0,       one * x,       one * y,       two * (x + y),
               one * z, two * (x + z), two * (y + z), all * (x + y + z)};
-    }
-
-    /// Adds a multiple of a cell's forces, and returns its energy.
-    double add_forces(const Values            &stiffness,
-                      Values                   modes,
-                      const double             factor,
-                      const Elements::Corners &corners,
-                      double                  *dst)
-    {
-      double energy = 0;
-      modes[0]      = 0;
-#pragma GCC unroll 7
-      for (unsigned int m = 1; m < 8; ++m)
-        {
-          const double force = stiffness[m] * modes[m];
-          energy += force * modes[m];
-          modes[m] = force;
-        }
-      transform<-1>(modes);
-#pragma GCC unroll 8
-      for (unsigned int c = 0; c < 8; ++c)
-        dst[corners[c]] += factor * modes[c];
-      return energy;
     }
 
     /// The nodes of cells.
@@ -192,18 +137,13 @@ namespace excmg::voxels
   // With periodic sides the last layer shares nodes with the first, so it comes
   // alone.
   template <typename Term>
-  double Elements::sum_over_cells(const Term &term) const
+  double Elements::sum_over_layers(const Term &term) const
   {
     std::vector<double> sums(layers.size());
     const auto          in_layers = [&](const std::size_t first,
                                const std::size_t last) {
       for (std::size_t layer = first; layer < last; ++layer)
-        sums[layer] = vectorized([=] {
-          double sum = 0;
-          for_each_in(layer,
-                               [&](const auto &...cell) { sum += term(cell...); });
-          return sum;
-        });
+        sums[layer] = vectorized([=] { return term(layers[layer]); });
     };
     Chunks(layers.size() - 1, cell_cost * cells->size() / layers.size())
       .for_each_apart(in_layers);
@@ -211,41 +151,113 @@ namespace excmg::voxels
     return std::accumulate(sums.begin(), sums.end(), 0.);
   }
 
-  double
-  Elements::add_product(Vector &dst, const double factor, const Vector &x) const
+  template <typename Term>
+  double Elements::sum_over_cells(const Term &term) const
   {
-    const auto with = [&](const auto &stiffness) {
-      return sum_over_cells(
-        [=, out = dst.data(), in = x.data()](const Number   cell, const Index &,
-                                             const Corners &corners) {
-          return add_forces(stiffness(cell), modes_of(in, corners), factor,
-                            corners, out);
-        });
+    return sum_over_layers([=](const std::vector<Run> &runs) {
+      double sum = 0;
+      for (const Run &run : runs)
+        for_each_in(run, [&](const auto &...cell) { sum += term(cell...); });
+      return sum;
+    });
+  }
+
+  template <typename Value>
+  double
+  Elements::add_multiple(Value *dst, const Value factor, const Value *x) const
+  {
+    const auto of_cell = [=](const Number   cell, const Index &,
+                             const Corners &corners) {
+      return add_forces(stiffness_of(*cells, cell), modes_of(x, corners),
+                        factor, corners, dst);
     };
-    double energy =
-      cells->is_uniform() ?
-        with([all = stiffness_of(*cells, 0)](Number) { return all; }) :
-        with([&](const Number cell) { return stiffness_of(*cells, cell); });
+    const auto of_uniform_layer = [&](const std::vector<Run> &runs) {
+      std::array<Value, 8> stiffness{};
+      const Values         of_all = stiffness_of(*cells, 0);
+      std::copy(of_all.begin(), of_all.end(), stiffness.begin());
+      double sum = 0;
+      for (const Run &run : runs)
+        {
+          // Other threads own the nodes beyond those of this layer.
+          const auto [least, greatest] = std::minmax(
+            {run.first[1], run.first[3], run.first[5], run.first[7]});
+          if (least > runs.front().first[0] &&
+              greatest + run.length + Lanes<Value>::count <=
+                runs.back().first[7])
+            sum += add_forces_of_run(stiffness, x, factor, run.first,
+                                     run.length, dst);
+          else
+            for_each_in(run,
+                        [&](const auto &...cell) { sum += of_cell(cell...); });
+        }
+      return sum;
+    };
+    double energy = cells->is_uniform() ? sum_over_layers(of_uniform_layer) :
+                                          sum_over_cells(of_cell);
     for (const Number node : grounded)
       {
         dst[node] += factor * grounds[node] * x[node];
         energy += grounds[node] * x[node] * x[node];
       }
-    fill(dst, fixed, 0);
+    for (const IndexRange &range : fixed)
+      std::fill(dst + range.begin, dst + range.end, 0);
     return energy;
   }
 
   double Elements::apply(Vector &dst, const Vector &src) const
   {
     dst.assign([](long) { return 0.; });
-    return add_product(dst, 1, src);
+    return add_multiple(dst.data(), 1., src.data());
+  }
+
+  template <typename Value>
+  void Elements::sweep(Value                      *dst,
+                       const Value                *b,
+                       const Value                *x,
+                       const std::optional<double> weight) const
+  {
+    if (dst != b)
+      Chunks(size()).for_each(
+        [=](const std::size_t begin, const std::size_t end) {
+          std::copy(b + begin, b + end, dst + begin);
+        });
+    add_multiple(dst, Value(-1), x);
+    if (weight)
+      Chunks(size()).for_each(
+        [=, w = *weight, d = inverse_bound().row(0)](const std::size_t begin,
+                                                     const std::size_t end) {
+          vector_loop(begin, end, [=](const long i) {
+            dst[i] = x[i] + static_cast<Value>(w * d[i]) * dst[i];
+          });
+        });
   }
 
   void Elements::residual(Vector &r, const Vector &b, const Vector &x) const
   {
-    if (&r != &b)
-      r.assign([from = b.data()](const long i) { return from[i]; });
-    add_product(r, -1, x);
+    sweep(r.data(), b.data(), x.data(), std::nullopt);
+  }
+
+  void Elements::residual(FloatVector       &r,
+                          const FloatVector &b,
+                          const FloatVector &x) const
+  {
+    sweep(r.data(), b.data(), x.data(), std::nullopt);
+  }
+
+  void Elements::relax(Vector       &dst,
+                       const Vector &b,
+                       const Vector &x,
+                       const double  weight) const
+  {
+    sweep(dst.data(), b.data(), x.data(), weight);
+  }
+
+  void Elements::relax(FloatVector       &dst,
+                       const FloatVector &b,
+                       const FloatVector &x,
+                       const double       weight) const
+  {
+    sweep(dst.data(), b.data(), x.data(), weight);
   }
 
   double
@@ -255,8 +267,8 @@ namespace excmg::voxels
     const double energy = sum_over_cells(
       [&](const Number cell, const Index &i, const Corners &corners) {
         return add_forces(stiffness_of(*cells, cell),
-                          modes_of(*cells, axis, w, i, corners), -1, corners,
-                          r.data());
+                          modes_with_slope(*cells, axis, w, i, corners), -1,
+                          corners, r.data());
       });
     for (const Number node : grounded)
       r[node] -= grounds[node] * w[node];
@@ -272,9 +284,9 @@ namespace excmg::voxels
     return sum_over_cells(
       [&](const Number cell, const Index &i, const Corners &corners) {
         const Values stiffness = stiffness_of(*cells, cell);
-        const Values of_u      = modes_of(*cells, axis_u, u, i, corners);
-        const Values of_v      = modes_of(*cells, axis_v, v, i, corners);
-        double       sum       = 0;
+        const Values of_u = modes_with_slope(*cells, axis_u, u, i, corners);
+        const Values of_v = modes_with_slope(*cells, axis_v, v, i, corners);
+        double       sum  = 0;
         for (unsigned int m = 1; m < 8; ++m)
           sum += stiffness[m] * of_u[m] * of_v[m];
         return sum;

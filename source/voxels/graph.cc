@@ -10,21 +10,24 @@ namespace excmg::voxels
     /// The work of a row, in vector entries.
     constexpr std::size_t row_cost = 6;
 
-    template <typename Weights>
+    /// So many products stay in the first cache.
+    constexpr std::size_t batch = 512;
+
+    template <typename Weights, typename Value>
     void multiply_slots(const std::array<Number, 6> *neighbors,
                         const float                 *grounds,
                         const Weights               &weights_of,
-                        const double                *x,
+                        const Value                 *x,
                         const Number                 begin,
                         const Number                 end,
-                        double                      *products)
+                        Value                       *products)
     {
       vectorized([=] {
         for (std::size_t i = begin; i < end; ++i)
           {
             const std::array<Number, 6> &n      = neighbors[i];
             const auto                  &w      = weights_of(i);
-            const double                 own    = x[i];
+            const Value                  own    = x[i];
             const auto                   across = [&](const unsigned int slot) {
               return w[slot] * (own - x[n[slot]]) +
                      w[slot + 1] * (own - x[n[slot + 1]]);
@@ -81,14 +84,15 @@ namespace excmg::voxels
       }
   }
 
-  void Graph::multiply(const double *x,
-                       const Number  begin,
-                       const Number  end,
-                       double       *products) const
+  template <typename Value>
+  void Graph::multiply(const Value *x,
+                       const Number begin,
+                       const Number end,
+                       Value       *products) const
   {
     if (weights.empty())
       {
-        std::array<double, 6> all{};
+        std::array<Value, 6> all{};
         std::copy(common.begin(), common.end(), all.begin());
         multiply_slots(
           neighbors.data(), grounds.data(), [all](std::size_t) { return all; },
@@ -99,27 +103,38 @@ namespace excmg::voxels
         neighbors.data(), grounds.data(),
         [own = weights.data()](const std::size_t i) { return own[i]; }, x,
         begin, end, products);
+
+    // A vertex has several of these in a row. Adding each to memory would make
+    // it wait for the one before.
+    std::array<Value, batch> of_extras{};
+    Value                    sum  = 0;
+    Number                   last = none;
     for (auto extra =
            std::partition_point(extras.begin(), extras.end(),
                                 [&](const Extra &e) { return e.from < begin; });
-         extra != extras.end() && extra->from < end; ++extra)
-      products[extra->from - begin] +=
+         extra != extras.end() && extra->from < end; last = extra++->from)
+      of_extras[extra->from - begin] = sum =
+        sum * static_cast<Value>(extra->from == last) +
         extra->weight * (x[extra->from] - x[extra->to]);
+    if (last != none)
+      vector_loop(Number(0), end - begin,
+                  [products, more = of_extras.data()](const long i) {
+                    products[i] += more[i];
+                  });
   }
 
-  template <typename Finish>
-  double Graph::sweep(const Vector &x, const Finish &finish) const
+  template <typename Value, typename Finish>
+  double Graph::sweep(const Value *x, const Finish &finish) const
   {
-    // So many products stay in the first cache.
-    constexpr std::size_t batch = 512;
+
     return Chunks(size(), row_cost)
       .sum([&](const std::size_t begin, const std::size_t end) {
-        std::array<double, batch> products; // NOLINT(*-member-init)
-        double                    sum = 0;
+        std::array<Value, batch> products; // NOLINT(*-member-init)
+        double                   sum = 0;
         for (std::size_t first = begin; first < end; first += batch)
           {
             const std::size_t last = std::min(first + batch, end);
-            multiply(x.data(), first, last, products.data());
+            multiply(x, first, last, products.data());
             sum +=
               vector_sum(first, last, [=, ax = products.data()](const long i) {
                 return finish(i, ax[i - first]);
@@ -131,18 +146,43 @@ namespace excmg::voxels
 
   double Graph::apply(Vector &dst, const Vector &src) const
   {
-    return sweep(
-      src, [out = dst.data(), x = src.data()](const long i, const double ax) {
-        return x[i] * (out[i] = ax);
-      });
+    return sweep(src.data(), [out = dst.data(),
+                              x   = src.data()](const long i, const double ax) {
+      return x[i] * (out[i] = ax);
+    });
+  }
+
+  template <typename Value>
+  void Graph::residual_of(Value *r, const Value *b, const Value *x) const
+  {
+    sweep(x, [=](const long i, const Value ax) {
+      r[i] = b[i] - ax;
+      return Value(0);
+    });
+  }
+
+  template <typename Value>
+  void Graph::relax_into(Value       *dst,
+                         const Value *b,
+                         const Value *x,
+                         const double weight) const
+  {
+    sweep(x, [=, d = inverse_bound().row(0)](const long i, const Value ax) {
+      dst[i] = x[i] + static_cast<Value>(weight * d[i]) * (b[i] - ax);
+      return Value(0);
+    });
   }
 
   void Graph::residual(Vector &r, const Vector &b, const Vector &x) const
   {
-    sweep(x, [out = r.data(), b = b.data()](const long i, const double ax) {
-      out[i] = b[i] - ax;
-      return 0.;
-    });
+    residual_of(r.data(), b.data(), x.data());
+  }
+
+  void Graph::residual(FloatVector       &r,
+                       const FloatVector &b,
+                       const FloatVector &x) const
+  {
+    residual_of(r.data(), b.data(), x.data());
   }
 
   void Graph::relax(Vector       &dst,
@@ -150,11 +190,15 @@ namespace excmg::voxels
                     const Vector &x,
                     const double  weight) const
   {
-    sweep(x, [=, out = dst.data(), b = b.data(), x = x.data(),
-              d = inverse_bound().row(0)](const long i, const double ax) {
-      out[i] = x[i] + weight * d[i] * (b[i] - ax);
-      return 0.;
-    });
+    relax_into(dst.data(), b.data(), x.data(), weight);
+  }
+
+  void Graph::relax(FloatVector       &dst,
+                    const FloatVector &b,
+                    const FloatVector &x,
+                    const double       weight) const
+  {
+    relax_into(dst.data(), b.data(), x.data(), weight);
   }
 
   const Diagonal &Graph::inverse_bound() const

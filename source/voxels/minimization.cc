@@ -70,9 +70,17 @@ namespace excmg::voxels
     };
     try
       {
-        conjugate_gradients(
-          network, [&](Vector &z, const Vector &b) { multigrid->apply(z, b); },
-          w, r, stop);
+        // Where all edges are alike, the size of the image alone sets the
+        // condition number, and floats do.
+        const auto cycle = [&](Vector &z, const Vector &b) {
+          if (network.is_even)
+            multigrid->apply_in_floats(z, b,
+                                       outcome.relative_residual * load_norm);
+          else
+            multigrid->apply(z, b);
+        };
+        conjugate_gradients(network, cycle, w, r, stop);
+        network.space()->join_halves();
         return is_done;
       }
     catch (const NotPositiveDefinite &)

@@ -34,14 +34,18 @@ foreach(driver pfmg boomer_amg)
   add_executable(${driver} ${driver}.cc)
   target_link_libraries(${driver} PRIVATE slab)
 endforeach()
+target_sources(boomer_amg PRIVATE pores.cc)
 
-# It takes the library from the release preset's folder, as it was built there.
+# These take the library from the release preset's folder, as it was built there.
 cmake_path(SET root NORMALIZE ${PROJECT_SOURCE_DIR}/../..)
+find_package(EXPAT REQUIRED)
 find_package(fmt REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(TIFF REQUIRED)
 find_library(MUPARSER_LIBRARY muparser REQUIRED)
-add_executable(cg_step cg_step.cc)
-target_include_directories(cg_step PRIVATE ${root}/include)
-target_link_libraries(cg_step PRIVATE ${root}/build/libexcmg.a deal_ii_library
-  fmt::fmt OpenMP::OpenMP_CXX TIFF::TIFF ${MUPARSER_LIBRARY})
+foreach(driver cg_step one_solve)
+  add_executable(${driver} ${driver}.cc)
+  target_include_directories(${driver} PRIVATE ${root}/include)
+  target_link_libraries(${driver} PRIVATE ${root}/build/libexcmg.a deal_ii_library
+    EXPAT::EXPAT fmt::fmt OpenMP::OpenMP_CXX TIFF::TIFF ${MUPARSER_LIBRARY})
+endforeach()

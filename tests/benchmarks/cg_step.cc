@@ -7,7 +7,6 @@
 #include <excmg/lattice/assembly/make_kernel.h>
 #include <excmg/lattice/engine.h>
 #include <excmg/method/linear/iterations.h>
-#include <excmg/method/linear/multigrid.h>
 #include <excmg/runtime.h>
 
 #include <utility>
@@ -128,12 +127,8 @@ namespace
     if (words[1] == "Jacobi-CG")
       conjugate_gradients(*a, &a->inverse_diagonal(), x, r, stop);
     else
-      {
-        const Multigrid cycle(*a, false, {});
-        conjugate_gradients(
-          *a, [&](Vector &z, const Vector &v) { cycle.apply(z, v); }, x, r,
-          stop);
-      }
+      conjugate_gradients(
+        *a->float_multigrid(false)->directions(*a, l2_norm(r)), x, r, stop);
 
     const lattice::KernelKind kernel = lattice::kernel_kind(
       problem.domain, problem.equation, problem.refinements);

@@ -7,7 +7,9 @@ from cases import (PAPERS_SOLVER, PROBLEM_1, PROBLEM_3, SMOOTH, TO_TOLERANCE, TO
                    bytes_each, refined_to, rounded, scientific, table)
 from runs import HERE, Figures
 
-PFMG = {"per-node": "hypre PCG + PFMG", "constant": "hypre PCG + PFMG, one constant stencil"}
+PFMG = "hypre PCG + PFMG"
+CONSTANT_PFMG = f"{PFMG}, one constant stencil"
+BOOMER_AMG = "hypre PCG + BoomerAMG"
 
 
 @dataclass
@@ -19,7 +21,7 @@ class Match:
 
     @property
     def answer(self) -> str:
-        return "error" if "error" in self.theirs else "probe"
+        return next(name for name in ("error", "probe", "effective") if name in self.theirs)
 
     def disagreements(self) -> Iterator[str]:
         if self.ours["unknowns"] != self.theirs["unknowns"]:
@@ -38,25 +40,29 @@ class Match:
         def both(write: Callable[[Figures], str]) -> str:
             return f"{write(self.ours)} / {write(self.theirs)}"
 
+        def ratio(time: str) -> str:
+            return f"{rounded(self.theirs[time] / self.ours['seconds'])}×"
+
         return [self.work, self.peer,
                 both(lambda side: rounded(side["seconds"])),
                 both(lambda side: f"{side['iterations']:.0f}"),
                 both(lambda side: scientific(side["error"]) if self.answer == "error"
-                     else f"u = {side['probe']:.6f}"),
+                     else f"({side[self.answer]:.6f})"),
                 both(bytes_each),
-                f"{rounded(self.theirs['seconds'] / self.ours['seconds'])}×"]
+                ratio("seconds") + (f", {ratio('on_mesh_seconds')} on the refined mesh"
+                                    if "on_mesh_seconds" in self.theirs else "")]
 
 
 def singular(bench: Bench) -> Iterator[Match]:
     n = bench.cells(256)
-    ours = bench.run.excmg(PROBLEM_3, refined_to(n), *TO_TOLERANCE)
-    for storage, peer in PFMG.items():
-        yield Match(f"Problem 3, {n}³", peer, ours, bench.run.peer("pfmg", storage, "singular", n))
+    yield Match(f"Problem 3, {n}³", CONSTANT_PFMG,
+                bench.run.excmg(PROBLEM_3, refined_to(n), *TO_TOLERANCE),
+                bench.run.peer("pfmg", "constant", "singular", n))
 
 
 def smooth(bench: Bench) -> Iterator[Match]:
     n = bench.cells(256)
-    yield Match(f"Smooth coefficient, {n}³", PFMG["per-node"],
+    yield Match(f"Smooth coefficient, {n}³", PFMG,
                 bench.run.excmg(SMOOTH, refined_to(n), *TO_TOLERANCE),
                 bench.run.peer("pfmg", "per-node", "smooth", n))
 
@@ -74,7 +80,7 @@ def spe10(bench: Bench) -> Iterator[Match]:
     field = inputs.reservoir(bench.spe10, stride=4 if bench.small else 1)
     nx, ny, nz = field.cells
     name = "A generated field like SPE10" if bench.spe10 is None else "SPE10 model 2"
-    yield Match(f"{name}, {nx} × {ny} × {nz}", "hypre PCG + BoomerAMG",
+    yield Match(f"{name}, {nx} × {ny} × {nz}", BOOMER_AMG,
                 bench.run.excmg(HERE / "reservoir.prm", f"Constants=nx={nx}, ny={ny}, nz={nz}",
                                 f"Data kx/File={field.kx}", f"Data kz/File={field.kz}",
                                 *TO_TOLERANCE),
@@ -86,9 +92,16 @@ def heat(bench: Bench) -> Iterator[Match]:
     steps = 12 if bench.small else 100
     ours = bench.run.excmg(HERE / "heat.prm", refined_to(n), f"Constants=h=1/{n}",
                            f"Time/End={steps}*h", *TO_TOLERANCE)
-    for storage, peer in PFMG.items():
-        yield Match(f"{steps} Crank-Nicolson steps, {n}³", peer, ours,
-                    bench.run.peer("pfmg", storage, "heat", n, steps))
+    yield Match(f"{steps} Crank-Nicolson steps, {n}³", CONSTANT_PFMG, ours,
+                bench.run.peer("pfmg", "constant", "heat", n, steps))
+
+
+def pores(bench: Bench) -> Iterator[Match]:
+    n = bench.cells(256)
+    image = inputs.scan(bench.scan, n)
+    ours = bench.run.one_solve(image, "Image/Conducting=0", "Effective/Directions=x", *TO_TOLERANCE)
+    yield Match(f"One solve in the pores of a scan, {n}³", BOOMER_AMG, ours,
+                bench.run.peer("boomer_amg", inputs.raw_copy(image), n))
 
 
 def gmsh(bench: Bench) -> Iterator[Match]:
@@ -115,7 +128,7 @@ def v_cycle(bench: Bench) -> Iterator[Match]:
 
 ROWS: dict[str, Callable[[Bench], Iterator[Match]]] = {
     "singular": singular, "smooth": smooth, "deal.ii": deal_ii, "spe10": spe10, "heat": heat,
-    "gmsh": gmsh, "v-cycle": v_cycle}
+    "pores": pores, "gmsh": gmsh, "v-cycle": v_cycle}
 
 
 def comparison(matches: list[Match]) -> str:
@@ -124,9 +137,10 @@ def comparison(matches: list[Match]) -> str:
         "Each cell holds ours / the peer's, at a relative residual of 1e-8. Our time is the whole\n"
         "run without field output. hypre's is its set-up and solve without assembly, deal.II's\n"
         "runs from the mesh to the solution, and the V-cycle's leaves out the coarser levels.\n"
-        "Iterations are those of the finest level and the last time step. The error is the rms\n"
-        "over the nodes, and bytes are the peak resident memory of all ranks. Where a work has\n"
-        "two rows of hypre, the second is its best. deal.II's rows flatter us: Debian builds it\n"
-        "with one SIMD lane, and its time includes refining the mesh, which we do not need.",
+        "Each peer has the best setting that we found. Iterations are those of the finest level\n"
+        "and the last time step. The error is the rms over the nodes, or in brackets a value that\n"
+        "both sides must reach. Bytes are the peak resident memory of all ranks. deal.II's rows\n"
+        "flatter us, since Debian builds it with one SIMD lane. Their second ratio leaves out its\n"
+        "making and refining of the mesh.",
         ["Work", "Peer", "Seconds", "Iterations", "Error", "Bytes an unknown", "Ratio"],
         (match.row() for match in matches), n_labels=2)

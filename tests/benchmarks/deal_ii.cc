@@ -301,12 +301,14 @@ namespace
     else
       GridGenerator::hyper_cube(mesh);
     mesh.refine_global(std::stoi(words[2]));
+    const double refined = benchmark::now();
 
     Elements       elements(mesh, problem);
     const Solution solution = matrix_free ?
                                 solve_matrix_free(elements, problem) :
                                 solve_with_ml(elements, problem);
     return {{"seconds", solution.end_time - start},
+            {"on_mesh_seconds", solution.end_time - refined},
             {"unknowns", elements.dofs.n_dofs()},
             {"iterations", solution.iterations},
             {"residual", solution.residual},

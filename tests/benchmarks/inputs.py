@@ -52,6 +52,13 @@ def scan(given: Optional[Path], n: int) -> Path:
     return path
 
 
+def raw_copy(image: Path) -> Path:
+    """Its bytes, with pores as 0."""
+    path = image.with_suffix(".raw")
+    (np.load(image) != 0).astype(np.uint8).tofile(path)
+    return path
+
+
 def first_release() -> Path:
     """Its program, which is built from this repository's history on first use."""
     folder = DRIVERS / FIRST_RELEASE

@@ -2,6 +2,7 @@
 //
 //   mpirun -n 2 pfmg per-node smooth 256
 //   mpirun -n 2 pfmg constant heat 128 100    # Crank-Nicolson steps of 1/128
+//   mpirun -n 2 pfmg per-node smooth 64 1e-9  # With 32 too, and extrapolated
 
 #include <HYPRE_struct_ls.h>
 #include <_hypre_struct_mv.h>
@@ -99,7 +100,10 @@ namespace
   class Solver
   {
   public:
-    Solver(HYPRE_StructMatrix a, HYPRE_StructVector b, HYPRE_StructVector x)
+    Solver(HYPRE_StructMatrix a,
+           HYPRE_StructVector b,
+           HYPRE_StructVector x,
+           const double       relative_residual = tolerance)
       : a(a)
     {
       HYPRE_StructPFMGCreate(MPI_COMM_WORLD, &pfmg);
@@ -113,7 +117,7 @@ namespace
       HYPRE_StructPFMGSetNumPostRelax(pfmg, 1);
 
       HYPRE_StructPCGCreate(MPI_COMM_WORLD, &cg);
-      HYPRE_StructPCGSetTol(cg, tolerance);
+      HYPRE_StructPCGSetTol(cg, relative_residual);
       HYPRE_StructPCGSetTwoNorm(cg, 1);
       HYPRE_StructPCGSetPrecond(cg, HYPRE_StructPFMGSolve,
                                 HYPRE_StructPFMGSetup, pfmg);
@@ -149,6 +153,25 @@ namespace
     HYPRE_StructSolver cg   = nullptr;
   };
 
+  /// Calls visit(node, value) for this rank's nodes.
+  template <typename Visit>
+  void
+  for_each_value(const Slab &slab, HYPRE_StructVector u, const Visit &visit)
+  {
+    Block line   = slab.owned;
+    line.last[0] = line.first[0];
+    std::vector<double> values(slab.owned.length(0));
+    line.for_each([&](Index node) {
+      Index end = {slab.owned.last[0], node[1], node[2]};
+      HYPRE_StructVectorGetBoxValues(u, node.data(), end.data(), values.data());
+      for (const double value : values)
+        {
+          visit(node, value);
+          ++node[0];
+        }
+    });
+  }
+
   Figures figures(const Slab        &slab,
                   const Solver      &solver,
                   const double       seconds,
@@ -156,17 +179,8 @@ namespace
                   const Field       &exact)
   {
     double squares = 0;
-    Block  line    = slab.owned;
-    line.last[0]   = line.first[0];
-    std::vector<double> values(slab.owned.length(0));
-    line.for_each([&](Index node) {
-      Index end = {slab.owned.last[0], node[1], node[2]};
-      HYPRE_StructVectorGetBoxValues(u, node.data(), end.data(), values.data());
-      for (const double value : values)
-        {
-          squares += std::pow(value - exact(slab.position(node)), 2);
-          ++node[0];
-        }
+    for_each_value(slab, u, [&](const Index &node, const double value) {
+      squares += std::pow(value - exact(slab.position(node)), 2);
     });
     return {{"seconds", seconds},
             {"unknowns", slab.n_nodes()},
@@ -180,8 +194,11 @@ namespace
     return {k, k, k};
   }
 
-  Figures
-  solve_steady(const Slab &slab, const Storage storage, const Problem &problem)
+  std::pair<Figures, HYPRE_StructVector>
+  solve_steady(const Slab    &slab,
+               const Storage  storage,
+               const Problem &problem,
+               const double   relative_residual = tolerance)
   {
     const auto diffusion = [&](const Point &p) {
       return isotropic(problem.diffusion ? problem.diffusion(p) : 1);
@@ -192,9 +209,61 @@ namespace
     HYPRE_StructVector u = zeros(grid);
 
     const double start = now();
-    Solver       solver(system.a, system.b, u);
+    Solver       solver(system.a, system.b, u, relative_residual);
     solver.solve(system.b, u);
-    return figures(slab, solver, now() - start, u, problem.exact);
+    return {figures(slab, solver, now() - start, u, problem.exact), u};
+  }
+
+  Slab cube(const int n)
+  {
+    if (n <= 2 * n_ranks())
+      throw std::invalid_argument(
+        "Each rank needs two planes. Use fewer ranks.");
+    return {{n, n, n}, {1, 1, 1}, {{1, 1, 1}, {n - 1, n - 1, n - 1}}};
+  }
+
+  /// Richardson's u(h) + I (u(h) - u(2h)) / 3, with linear interpolation I.
+  /// Only the two solves are timed.
+  Figures solve_and_extrapolate(const int      n,
+                                const Storage  storage,
+                                const Problem &problem,
+                                const double   relative_residual)
+  {
+    const Slab coarse = cube(n / 2);
+    const Slab fine   = cube(n);
+    const auto [below, coarse_u] =
+      solve_steady(coarse, storage, problem, relative_residual);
+    auto [result, fine_u] =
+      solve_steady(fine, storage, problem, relative_residual);
+    result["seconds"] += below.at("seconds");
+
+    const int           m = n / 2 + 1;
+    std::vector<double> change(std::size_t(m) * m * m);
+    const auto          change_at = [&](const int i, const int j,
+                               const int k) -> double          &{
+      return change[i + m * (j + m * k)];
+    };
+    for_each_value(coarse, coarse_u, [&](const Index &c, const double value) {
+      change_at(c[0], c[1], c[2]) -= value;
+    });
+    for_each_value(fine, fine_u, [&](const Index &f, const double value) {
+      if (f[0] % 2 + f[1] % 2 + f[2] % 2 == 0)
+        change_at(f[0] / 2, f[1] / 2, f[2] / 2) += value;
+    });
+    MPI_Allreduce(MPI_IN_PLACE, change.data(), static_cast<int>(change.size()),
+                  MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
+
+    double squares = 0;
+    for_each_value(fine, fine_u, [&](const Index &f, double value) {
+      for (int c = 0; c < 8; ++c)
+        value += change_at((f[0] + c % 2) / 2, (f[1] + c / 2 % 2) / 2,
+                           (f[2] + c / 4) / 2) /
+                 8 / 3;
+      squares += std::pow(value - problem.exact(fine.position(f)), 2);
+    });
+    result["extrapolated_error"] =
+      std::sqrt(sum_over_ranks(squares) / fine.n_nodes());
+    return result;
   }
 
   /// dst = the sum of factor times vector, in one sweep. A term may be dst.
@@ -288,22 +357,23 @@ namespace
 
   Figures run(const Arguments &words)
   {
-    if (words.size() < 3 || words.size() != (words[1] == "heat" ? 4U : 3U) ||
+    if (words.size() < 3 || words.size() > 4 ||
+        (words[1] == "heat" && words.size() < 4) ||
         (words[0] != "per-node" &&
          (words[0] != "constant" || words[1] == "smooth")))
       throw std::invalid_argument(
         "Give per-node or, if the coefficient is so, constant; and then "
-        "\"PROBLEM CELLS\" or \"heat CELLS STEPS\".");
+        "\"PROBLEM CELLS [TOLERANCE, to extrapolate]\" or \"heat CELLS "
+        "STEPS\".");
     const Storage storage =
       words[0] == "constant" ? Storage::constant : Storage::per_node;
     const int n = std::stoi(words[2]);
-    if (n <= 2 * n_ranks())
-      throw std::invalid_argument(
-        "Each rank needs two planes. Use fewer ranks.");
-    const Slab slab({n, n, n}, {1, 1, 1}, {{1, 1, 1}, {n - 1, n - 1, n - 1}});
-    return words[1] == "heat" ?
-             solve_heat(slab, storage, std::stoi(words[3])) :
-             solve_steady(slab, storage, problem_named(words[1]));
+    if (words[1] == "heat")
+      return solve_heat(cube(n), storage, std::stoi(words[3]));
+    const Problem problem = problem_named(words[1]);
+    return words.size() == 3 ?
+             solve_steady(cube(n), storage, problem).first :
+             solve_and_extrapolate(n, storage, problem, std::stod(words[3]));
   }
 } // namespace
 

@@ -137,6 +137,10 @@ class Runner:
         command = on_ranks(self.cores, [str(DRIVERS / driver), *map(str, arguments)])
         return self.best(command, lambda words: run_driver(words, PEER_ENVIRONMENT), is_peer=True)
 
+    def one_solve(self, image: Path, *entries: str) -> Figures:
+        command = [str(DRIVERS / "one_solve"), str(self.cores), str(image), *entries]
+        return self.best(command, run_driver)
+
     def time_cg_step(self, file: Path, *entries: str) -> Figures:
         command = [str(DRIVERS / "cg_step"), str(self.cores), "Jacobi-CG", str(file), *entries]
         return self.best(command, run_driver)

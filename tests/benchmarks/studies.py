@@ -10,22 +10,26 @@ from runs import HERE, ROOT, RunFailed, count_cg_step
 
 def accuracy(bench: Bench) -> str:
     rows = []
-    for n in bench.sizes(64, 128, 256):
-        theirs = bench.run.peer("pfmg", "per-node", "smooth", n)
-        for cells in (16 << level for level in range((n // 16).bit_length())):
-            ours = bench.run.excmg(SMOOTH, refined_to(cells), *DEFAULT_SOLVER)
-            if ours["extrapolated_error"] <= theirs["error"]:
+    for n in bench.sizes(32, 64, 128, 256):
+        ours = bench.run.excmg(SMOOTH, refined_to(n), *DEFAULT_SOLVER)
+        # The error falls sixteenfold with each level. Looser tolerances than these miss it.
+        for digits in range(int(math.log(n**4, 10)), 14):
+            theirs = bench.run.peer("pfmg", "per-node", "smooth", n, f"1e-{digits}")
+            if theirs["extrapolated_error"] <= 1.2 * ours["extrapolated_error"]:
                 break
-        rows.append([scientific(theirs["error"]), f"{n}³", rounded(theirs["seconds"]),
-                     f"{cells}³", scientific(ours["extrapolated_error"]), rounded(ours["seconds"]),
+        else:
+            raise RunFailed(f"hypre's extrapolation on {n}³ errs by {theirs['extrapolated_error']}.")
+        rows.append([f"{n}³", " / ".join(scientific(side["extrapolated_error"])
+                                         for side in (ours, theirs)),
+                     f"1e-{digits}", " / ".join(rounded(side["seconds"]) for side in (ours, theirs)),
                      f"{rounded(theirs['seconds'] / ours['seconds'])}×"])
     return table(
         "Time to a given error",
-        "The smooth coefficient. hypre's PCG + PFMG sets each error. We take the default solver,\n"
-        "and the coarsest grid on which the fourth-order solution is as good. So the ratio is\n"
-        "that of the extrapolation, which hypre's user could apply as well, not of the solvers.",
-        ["Error", "hypre's grid", "Seconds", "Our grid", "Our error", "Seconds", "Ratio"],
-        rows, n_labels=0)
+        "The fourth-order solution of the smooth coefficient, ours / hypre's. We take the default\n"
+        "solver. hypre's PCG + PFMG solves on the same grid and the one below, to the loosest\n"
+        "tolerance that comes within a fifth of our error, and extrapolates as we do. Its time is\n"
+        "that of the two set-ups and solves.",
+        ["Grid", "Error", "hypre's tolerance", "Seconds", "Ratio"], rows)
 
 
 def scan(bench: Bench) -> str:
@@ -96,8 +100,11 @@ def cores(bench: Bench) -> str:
 def size(bench: Bench) -> str:
     rows = []
     for name, solver in (("Default", DEFAULT_SOLVER), ("The paper's", PAPERS_SOLVER)):
-        for n in bench.sizes(64, 128, 256, 512):
-            run = bench.run.excmg(PROBLEM_1, refined_to(n), *solver)
+        # The paper's solver takes a vector more, which on 768³ is too much.
+        for n in bench.sizes(64, 128, 256, 512, *[768] * (solver == DEFAULT_SOLVER)):
+            coarse = 12 if n % 3 == 0 else 8
+            run = bench.run.excmg(PROBLEM_1, refined_to(n * 8 // coarse), *solver,
+                                  *[f"Mesh/Cells={coarse}"] * (coarse != 8))
             rows.append([name, f"{n}³", rounded(run["seconds"]),
                          rounded(1e9 * run["seconds"] / run["unknowns"]),
                          f"{run['iterations']:.0f}", bytes_each(run),
@@ -108,6 +115,15 @@ def size(bench: Bench) -> str:
         "take at start-up, which outweighs a small grid.",
         ["Solver", "Grid", "Seconds", "ns an unknown", "Iterations", "Bytes an unknown",
          "Fourth-order error"], rows)
+
+
+def line(bench: Bench) -> str:
+    refinements = 10 if bench.small else 19
+    run = bench.run.excmg(HERE / "line.prm", f"Mesh/Refinements={refinements}")
+    return table("A line", "The default solver in 1D, with a smooth coefficient.",
+                 ["Unknowns", "Seconds", "Error", "Bytes an unknown"],
+                 [[f"{run['unknowns']:,.0f}", rounded(run["seconds"]), scientific(run["error"]),
+                   bytes_each(run)]], n_labels=0)
 
 
 def latency(bench: Bench) -> str:
@@ -130,7 +146,7 @@ def modelled_traffic(iteration: str, n: int, py: int, pz: int) -> tuple[float, f
     if iteration == "Jacobi-CG":
         return messages, volume, 2
     grids = math.log2(n / 8)
-    return messages * (2 + 5 * grids) + 2 * (py * pz - 1), volume * (1 + 4.25 * 4 / 3), 3
+    return messages * (2 + 5 * grids) + 2 * (py * pz - 1), volume * (1 + 4.25 * 4 / 3 / 2), 3
 
 
 def traffic(bench: Bench) -> str:
@@ -149,13 +165,13 @@ def traffic(bench: Bench) -> str:
         "In brackets is a model for n³ cells on p × q ranks. An exchange of the shared rows takes\n"
         "M = 2 ((p − 1) q + (q − 1) p) messages and\n"
         "B = 16 (n + 1) ((p − 1) (n + q) + (q − 1) (n + p)) bytes. Jacobi-CG takes one exchange.\n"
-        "Multigrid adds five on each of G = log₂(n / 8) grids, whose faces shrink fourfold. One\n"
-        "of the five has the size of the next grid. The coarse solve goes to one rank and back,\n"
-        "and ends with an exchange. That makes (2 + 5 G) M + 2 (p q − 1) messages, and about\n"
-        "20 B / 3 bytes.",
+        "Multigrid adds five of floats on each of G = log₂(n / 8) grids, whose faces shrink\n"
+        "fourfold. One of the five has the size of the next grid. The coarse solve goes to one\n"
+        "rank and back, and ends with an exchange. That makes (2 + 5 G) M + 2 (p q − 1) messages,\n"
+        "and about 23 B / 6 bytes.",
         ["Iteration", "Ranks", "Messages", "Bytes", "Reductions"], rows)
 
 
 STUDIES: dict[str, Callable[[Bench], str]] = {
     "accuracy": accuracy, "scan": scan, "bandwidth": bandwidth, "cores": cores, "size": size,
-    "latency": latency, "messages": traffic}
+    "line": line, "latency": latency, "messages": traffic}

@@ -15,6 +15,17 @@ namespace excmg
     }
   };
 
+  /// Thrown when single precision turns out too coarse for a matrix. The
+  /// iterate and its residual are still sound.
+  class NeedsDoubles : public std::runtime_error
+  {
+  public:
+    NeedsDoubles()
+      : std::runtime_error("Single precision does not suffice.")
+    {
+    }
+  };
+
   /// Thrown when the products of a solve are no longer finite.
   class Overflow : public std::runtime_error
   {

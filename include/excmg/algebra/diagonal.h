@@ -4,41 +4,57 @@
 
 namespace excmg
 {
-  /// A diagonal matrix. Rows of a vector's layout that hold the same numbers
-  /// share their storage, so on a uniform grid it takes next to none.
-  class Diagonal
+  /// A number for each node. Rows of a vector's layout that hold the same
+  /// numbers share their storage, so on a uniform grid it takes next to none.
+  template <typename Number>
+  class RowTable
   {
   public:
     /// Zeros. Rows of the same class are equal. Classes count up from 0, and
     /// without any, every row is its own.
-    explicit Diagonal(std::shared_ptr<const Space> space,
+    explicit RowTable(std::shared_ptr<const Space> space,
                       std::vector<std::uint32_t>   classes = {});
 
-    static Diagonal identity(const std::shared_ptr<const Space> &space);
-
-    double *row(const std::size_t r)
+    Number *row(const std::size_t r)
     {
       return values.data() + classes[r] * space->row_length;
     }
-    const double *row(const std::size_t r) const
+    const Number *row(const std::size_t r) const
     {
       return values.data() + classes[r] * space->row_length;
-    }
-
-    double operator[](const std::size_t entry) const
-    {
-      return row(entry / space->row_length)[entry % space->row_length];
     }
 
     /// Takes the reciprocal of each entry that is positive, and zeroes the
     /// rest.
     void invert();
 
+  protected:
+    std::shared_ptr<const Space> space;
+    std::vector<std::uint32_t>   classes;
+    LargeArrayOf<Number>         values;
+  };
+
+  /// A diagonal matrix.
+  class Diagonal : public RowTable<double>
+  {
+  public:
+    using RowTable::RowTable;
+
+    static Diagonal identity(const std::shared_ptr<const Space> &space);
+
+    double operator[](const std::size_t entry) const
+    {
+      return row(entry / space->row_length)[entry % space->row_length];
+    }
+
     /// dst = factor D src + keep dst. With keep = 0, dst is not read.
     void apply(Vector       &dst,
                const Vector &src,
                double        factor = 1,
                double        keep   = 0) const;
+
+    /// The least and the greatest positive entry. Collective.
+    std::pair<double, double> positive_range() const;
 
     /// The least ratio of a positive entry to that of @p other.
     double least_ratio_to(const Diagonal &other) const;
@@ -56,10 +72,5 @@ namespace excmg
     }
 
     Chunks chunks() const { return Chunks(space->n_rows(), space->row_length); }
-
-  private:
-    std::shared_ptr<const Space> space;
-    std::vector<std::uint32_t>   classes;
-    LargeArray                   values;
   };
 } // namespace excmg

@@ -7,6 +7,7 @@
 #include <excmg/base/machine/threads.h>
 #include <excmg/results.h>
 
+#include <array>
 #include <cmath>
 
 namespace excmg
@@ -35,6 +36,17 @@ namespace excmg
 
     /// The arrays of vectors that have gone. Reuse saves their page faults.
     mutable std::vector<LargeArray> spare;
+
+    /// Arrays that serve as two vectors of floats each, and the halves that are
+    /// not in use.
+    mutable std::vector<LargeArray> halved;
+    mutable std::vector<float *>    spare_halves;
+
+    /// Makes those arrays spare again, unless one is in use.
+    void join_halves() const;
+
+    /// Frees all that is not in use.
+    void release_spare() const;
 
     std::size_t n_rows() const { return (size + row_length - 1) / row_length; }
   };
@@ -90,6 +102,27 @@ namespace excmg
     LargeArray                   values;
   };
 
+  /// What multigrid works on in single precision. Its values at the nodes start
+  /// as what another has left.
+  class FloatVector
+  {
+  public:
+    FloatVector() = default;
+    explicit FloatVector(std::shared_ptr<const Space> space);
+    FloatVector(FloatVector &&) noexcept = default;
+    FloatVector &operator=(FloatVector &&other) noexcept;
+    ~FloatVector();
+
+    bool empty() const { return layout == nullptr; }
+    const std::shared_ptr<const Space> &space() const { return layout; }
+    float                              *data() { return values; }
+    const float                        *data() const { return values; }
+
+  private:
+    std::shared_ptr<const Space> layout;
+    float                       *values = nullptr;
+  };
+
   inline void assert_same_space(const Vector &a, const Vector &b)
   {
     EXCMG_ASSERT(!a.empty() && a.space() == b.space(),
@@ -105,6 +138,31 @@ namespace excmg
         .sum([&](const std::size_t begin, const std::size_t end) {
           return vector_sum(begin, end, term);
         }));
+  }
+
+  /// The sums of value(i) and of its absolute value over all nodes.
+  template <typename Function>
+  std::array<double, 2> net_and_gross(const Space &space, const Function &value)
+  {
+    const auto in_chunk = [&](const long begin, const long end) {
+      return vectorized([=] {
+        double net   = 0;
+        double gross = 0;
+#pragma omp simd reduction(+ : net, gross)
+        for (long i = begin; i < end; ++i)
+          {
+            const double term = value(i);
+            net += term;
+            gross += std::abs(term);
+          }
+        return std::pair(net, gross);
+      });
+    };
+    std::array<double, 2> sums{};
+    for (const auto &[net, gross] : Chunks(space.n_owned).map(in_chunk))
+      sums = {sums[0] + net, sums[1] + gross};
+    space.communicator.sum(sums.data(), sums.size());
+    return sums;
   }
 
   /// The norms of value(i) over all nodes.

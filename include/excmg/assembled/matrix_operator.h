@@ -57,6 +57,8 @@ namespace excmg::assembled
 
     /// That of ML: 40 iterations to set it up, and 15 for each digit.
     MultigridCost multigrid_cost() const override { return {true, 40, 15}; }
+    bool          is_costly_to_make() const override { return true; }
+
     const SparseMatrix       *sparse_matrix() const override { return &free; }
     std::unique_ptr<Operator> plus(double          factor,
                                    const Operator &other) const override;

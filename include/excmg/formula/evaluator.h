@@ -1,5 +1,6 @@
 #pragma once
 
+#include <excmg/base/machine/large_array.h>
 #include <excmg/formula/formula.h>
 
 #include <cstdint>
@@ -52,7 +53,7 @@ namespace excmg
       bool                     varies = false;
       bool                     fresh  = true;
       bool                     spread = false;
-      std::vector<double>      values;
+      LargeArray               values;
 
       std::shared_ptr<const ExternalFunction> function;
 
@@ -70,6 +71,7 @@ namespace excmg
                         std::map<Key, std::size_t>          &by_content);
     std::size_t compile_variable(unsigned int variable);
     double     *row(Step &step) const;
+    void        compute(const Step &step, double *out);
     void        choose(const Step &step, std::size_t n, double *out);
     Evaluator  &evaluator_of(const Formula &branch);
 

@@ -64,4 +64,13 @@ namespace excmg
              const double *b,
              const double *c,
              double       *out);
+
+  /// The same for the four basic operations, where one operand is a single
+  /// number: the first if @p is_first. Returns false for any other operation.
+  bool apply_with_number(Operation     operation,
+                         std::size_t   n,
+                         const double *row,
+                         double        number,
+                         bool          is_first,
+                         double       *out);
 } // namespace excmg

@@ -18,9 +18,11 @@ namespace excmg
     Hierarchy &hierarchy() { return *engine; }
 
     /// The matrix of a steady linear equation. It is built anew only if the
-    /// last one on that level does not serve.
-    std::shared_ptr<SystemMatrix> matrix(unsigned int    level,
-                                         const Equation &equation);
+    /// last one on that level does not serve. The @p settings tell how it will
+    /// be used.
+    std::shared_ptr<SystemMatrix> matrix(unsigned int          level,
+                                         const Equation       &equation,
+                                         const SolverSettings &settings = {});
 
   private:
     std::unique_ptr<Hierarchy>                            engine;

@@ -55,6 +55,9 @@ namespace excmg
 
     bool is_nonlinear() const;
 
+    /// Whether a boundary has a transfer coefficient.
+    bool has_transfer() const;
+
     /// For each boundary, whether it has a Dirichlet condition.
     std::vector<bool> dirichlet_boundaries() const;
 

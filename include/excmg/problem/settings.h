@@ -70,6 +70,13 @@ namespace excmg
 
     bool has_target() const { return target_error || target_relative_error; }
 
+    /// Whether CG with the engine's own multigrid may solve every level.
+    bool leaves_all_to_multigrid() const
+    {
+      return steps.empty() && (iteration == Iteration::automatic ||
+                               iteration == Iteration::multigrid_cg);
+    }
+
     /// Whether a level may build a multigrid of either kind.
     bool may_use_multigrid(const unsigned int level) const
     {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <excmg/voxels/cell_forces.h>
 #include <excmg/voxels/network.h>
 
 namespace excmg::voxels
@@ -17,9 +18,7 @@ namespace excmg::voxels
 
     const std::shared_ptr<const PathCells> cells;
 
-    /// In the order of corner(). Those that the problem lacks repeat the
-    /// others.
-    using Corners = std::array<Number, 8>;
+    using Corners = voxels::Corners;
 
     /// Calls visit(cell, index, corners) for all cells, in order.
     template <typename Visit>
@@ -46,6 +45,17 @@ namespace excmg::voxels
 
     double apply(Vector &dst, const Vector &src) const override;
     void   residual(Vector &r, const Vector &b, const Vector &x) const override;
+    void   residual(FloatVector       &r,
+                    const FloatVector &b,
+                    const FloatVector &x) const override;
+    void   relax(Vector       &dst,
+                 const Vector &b,
+                 const Vector &x,
+                 double        weight) const override;
+    void   relax(FloatVector       &dst,
+                 const FloatVector &b,
+                 const FloatVector &x,
+                 double             weight) const override;
     const Diagonal           &inverse_bound() const override;
     std::optional<Coarsening> coarsen() const override;
     bool                      is_small() const override { return false; }
@@ -64,12 +74,26 @@ namespace excmg::voxels
     template <typename Visit>
     void for_each_in(std::size_t layer, const Visit &visit) const;
 
-    /// The sum of term(cell, index, corners), on threads that share no node.
+    template <typename Visit>
+    static void for_each_in(const Run &run, const Visit &visit);
+
+    /// The sum of term(runs of a layer), or of term(cell, index, corners), on
+    /// threads that share no node.
+    template <typename Term>
+    double sum_over_layers(const Term &term) const;
     template <typename Term>
     double sum_over_cells(const Term &term) const;
 
     /// Adds a multiple of A x, and returns x^T A x.
-    double add_product(Vector &dst, double factor, const Vector &x) const;
+    template <typename Value>
+    double add_multiple(Value *dst, Value factor, const Value *x) const;
+
+    /// dst = b - A x, or with a @p weight, x + weight B^-1 (b - A x).
+    template <typename Value>
+    void sweep(Value                *dst,
+               const Value          *b,
+               const Value          *x,
+               std::optional<double> weight) const;
 
     LargeArrayOf<Number> number_nodes(const std::vector<std::uint8_t> &stars);
 
@@ -83,17 +107,21 @@ namespace excmg::voxels
   void Elements::for_each_in(const std::size_t layer, const Visit &visit) const
   {
     for (const Run &run : layers[layer])
+      for_each_in(run, visit);
+  }
+
+  template <typename Visit>
+  void Elements::for_each_in(const Run &run, const Visit &visit)
+  {
+    Corners corners = run.first;
+    Index   index   = {run.index[0], run.index[1], run.index[2]};
+    for (Number cell = run.cell, end = run.cell + run.length; cell < end;
+         ++cell, ++index[0])
       {
-        Corners corners = run.first;
-        Index   index   = {run.index[0], run.index[1], run.index[2]};
-        for (Number cell = run.cell, end = run.cell + run.length; cell < end;
-             ++cell, ++index[0])
-          {
-            visit(cell, index, corners);
+        visit(cell, index, corners);
 #pragma GCC unroll 4
-            for (unsigned int c = 0; c < 8; c += 2)
-              corners[c] = corners[c + 1]++;
-          }
+        for (unsigned int c = 0; c < 8; c += 2)
+          corners[c] = corners[c + 1]++;
       }
   }
 

@@ -68,6 +68,13 @@ namespace excmg::voxels
                  const Vector &b,
                  const Vector &x,
                  double        weight) const override;
+    void   residual(FloatVector       &r,
+                    const FloatVector &b,
+                    const FloatVector &x) const override;
+    void   relax(FloatVector       &dst,
+                 const FloatVector &b,
+                 const FloatVector &x,
+                 double             weight) const override;
     const Diagonal &inverse_bound() const override;
 
     /// Aggregation goes on until no edge is left, so the last matrix is
@@ -104,10 +111,16 @@ namespace excmg::voxels
     }
 
     /// The sum of finish(i, (A x)_i).
-    template <typename Finish>
-    double sweep(const Vector &x, const Finish &finish) const;
+    template <typename Value, typename Finish>
+    double sweep(const Value *x, const Finish &finish) const;
+    template <typename Value>
     void
-    multiply(const double *x, Number begin, Number end, double *products) const;
+    multiply(const Value *x, Number begin, Number end, Value *products) const;
+    template <typename Value>
+    void residual_of(Value *r, const Value *b, const Value *x) const;
+    template <typename Value>
+    void
+    relax_into(Value *dst, const Value *b, const Value *x, double weight) const;
 
     std::array<float, 6>               common{};
     LargeArrayOf<std::array<float, 6>> weights;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <excmg/method/level/compact_matrix.h>
+#include <excmg/method/linear/multigrid.h>
 #include <excmg/voxels/path_cells.h>
 
 namespace excmg::voxels
@@ -35,7 +36,7 @@ namespace excmg::voxels
 
   /// What the matrices on path cells and on their aggregates have in common.
   /// They live on one rank.
-  class Network : public PlainOperator
+  class Network : public PlainOperator, public FloatSweeps
   {
   public:
     const std::shared_ptr<const Space> &space() const override

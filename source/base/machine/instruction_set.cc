@@ -3,12 +3,13 @@
 #include <algorithm>
 #include <stdexcept>
 
+#ifdef __x86_64__
+#include <pmmintrin.h>
+#endif
+
 namespace excmg
 {
-  namespace
-  {
-    InstructionSet chosen = supported_instruction_sets().back();
-  }
+  InstructionSet instruction_set_in_use = supported_instruction_sets().back();
 
   std::vector<InstructionSet> supported_instruction_sets()
   {
@@ -26,15 +27,26 @@ namespace excmg
     return sets;
   }
 
-  InstructionSet instruction_set()
-  {
-    return chosen;
-  }
-
   void set_instruction_set(const InstructionSet set)
   {
     if (set > supported_instruction_sets().back())
       throw std::invalid_argument("This processor lacks that instruction set.");
-    chosen = set;
+    instruction_set_in_use = set;
   }
+
+#ifdef __x86_64__
+  WithoutSubnormals::WithoutSubnormals()
+    : mode_before(_mm_getcsr())
+  {
+    _mm_setcsr(mode_before | _MM_FLUSH_ZERO_ON | _MM_DENORMALS_ZERO_ON);
+  }
+
+  WithoutSubnormals::~WithoutSubnormals()
+  {
+    _mm_setcsr(mode_before);
+  }
+#else
+  WithoutSubnormals::WithoutSubnormals()  = default;
+  WithoutSubnormals::~WithoutSubnormals() = default;
+#endif
 } // namespace excmg

@@ -23,10 +23,9 @@ namespace excmg
     }
   } // namespace
 
-  LargeArray::LargeArray(const std::size_t size)
-    : length(size)
+  LargeBlock::LargeBlock(const std::size_t n_bytes)
   {
-    const std::size_t needed    = size * sizeof(double) + 2 * cache_line;
+    const std::size_t needed    = n_bytes + 2 * cache_line;
     const bool        large     = needed >= huge_page;
     const std::size_t alignment = large ? huge_page : cache_line;
     const std::size_t stagger   = large ? next_stagger() : 0;
@@ -43,11 +42,10 @@ namespace excmg
       madvise(memory, bytes, MADV_HUGEPAGE);
 #endif
     std::align(alignment, needed + stagger, memory, bytes);
-    const std::size_t n_skipped = (cache_line + stagger) / sizeof(double);
-    first                       = static_cast<double *>(memory) + n_skipped;
+    first = static_cast<char *>(memory) + cache_line + stagger;
   }
 
-  void LargeArray::Release::operator()(void *memory) const
+  void LargeBlock::Release::operator()(void *memory) const
   {
     if (mapped_bytes > 0)
       munmap(memory, mapped_bytes);

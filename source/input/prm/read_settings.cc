@@ -16,9 +16,8 @@ namespace excmg
       if (choice == 1 && domain.box() == nullptr)
         refuse(entry.origin(), "the lattice engine solves on boxes only. "
                                "Choose assembled for this mesh.");
-      const bool suits_lattice = domain.box() != nullptr && domain.dim() > 1;
-      return choice == 1 || (choice == 0 && suits_lattice) ? Engine::lattice :
-                                                             Engine::assembled;
+      return choice != 2 && domain.box() != nullptr ? Engine::lattice :
+                                                      Engine::assembled;
     }
 
     void read_steps(const sections::Solver &section,

@@ -80,40 +80,47 @@ namespace excmg::lattice
     }
 
     /// b_i += the sum of f(x_q) phi_i(x_q) volume / 2^dim over the Gauss
-    /// points: first over the two points along x, and then line by line into
+    /// points: first over the two points along x, and then over the lines into
     /// each edge.
     void add_cell_row(const Grid &grid,
                       CellRow    &cells,
                       double     *scratch,
                       Vector     &load)
     {
-      // The cells' terms for their left and right nodes, with zeros around.
-      double *left  = scratch;
-      double *right = scratch + grid.stride();
+      const std::size_t stride = grid.stride();
       for (unsigned int line = 0; line < cells.n_lines; ++line)
         {
           cells.sample(line);
           cells.check();
-          vector_loop(0L, cells.n_cells,
-                      [=, f0 = cells.values(0, 0), f1 = cells.values(0, 1),
-                       h = grid.axis(0).widths.data()](const long i) {
-                        left[i]  = h[i] * (gauss_points[1] * f0[i] +
-                                          gauss_points[0] * f1[i]);
-                        right[i] = h[i] * (gauss_points[0] * f0[i] +
-                                           gauss_points[1] * f1[i]);
-                      });
-          for (unsigned int edge = 0; edge < cells.n_lines; ++edge)
-            {
-              const double weight =
-                cells.shape(1, edge, line) * cells.shape(2, edge, line) *
-                cells.width(1) * cells.width(2) / (2 * cells.n_lines);
-              double *out = &load[cells.offset(edge)];
-              cells.swap_extra_nodes(edge, out);
-              vector_loop(0L, grid.nx(), [=](const long i) {
-                out[i] += weight * (left[i] + right[i - 1]);
-              });
-              cells.swap_extra_nodes(edge, out);
-            }
+          const double *h      = grid.axis(0).widths.data();
+          const auto    toward = [h](const double *near, const double *far) {
+            return [=](const long i) {
+              return h[i] *
+                     (gauss_points[1] * near[i] + gauss_points[0] * far[i]);
+            };
+          };
+          const auto left  = toward(cells.values(0, 0), cells.values(0, 1));
+          const auto right = toward(cells.values(0, 1), cells.values(0, 0));
+          double    *sum   = scratch + line * stride;
+          sum[0]           = left(0);
+          vector_loop(1L, cells.n_cells,
+                      [=](const long i) { sum[i] = left(i) + right(i - 1); });
+          sum[cells.n_cells] = right(cells.n_cells - 1);
+        }
+      for (unsigned int edge = 0; edge < cells.n_lines; ++edge)
+        {
+          std::array<double, 4> w{};
+          for (unsigned int line = 0; line < cells.n_lines; ++line)
+            w[line] = cells.shape(1, edge, line) * cells.shape(2, edge, line) *
+                      cells.width(1) * cells.width(2) / (2 * cells.n_lines);
+          double *out = &load[cells.offset(edge)];
+          cells.swap_extra_nodes(edge, out);
+          vector_loop(0L, line_end(grid.nx()), [=](const long i) {
+            out[i] += w[0] * scratch[i] + w[1] * scratch[i + stride] +
+                      w[2] * scratch[i + 2 * stride] +
+                      w[3] * scratch[i + 3 * stride];
+          });
+          cells.swap_extra_nodes(edge, out);
         }
     }
   } // namespace
@@ -132,7 +139,7 @@ namespace excmg::lattice
     Vector load = Vector::zeros(grid.space());
     for_each_cell_row(lattice,
                       {field.with(lattice.domain.without_voids(field.formula))},
-                      u, gauss_points, 2, [&](CellRow &cells, double *scratch) {
+                      u, gauss_points, 4, [&](CellRow &cells, double *scratch) {
                         add_cell_row(grid, cells, scratch, load);
                       });
     grid.sum_shared(load.data());

@@ -56,13 +56,42 @@ namespace excmg::lattice
                           cells.sample(0);
                           cells.check();
                           std::copy_n(cells.values(0, 0), cells.n_cells,
-                                      values->row(j, k));
+                                      values->row_to_fill(j, k));
                         });
       return values;
     }
 
-    std::unique_ptr<Kernel> make_per_cell(const Lattice  &lattice,
-                                          const Equation &equation)
+    /// Two opposite lines of Gauss points give the mean to second order. Unlike
+    /// the centres, they are places at which the formula must be valid anyway.
+    std::shared_ptr<const CellCoefficient> average_cells(const Lattice &lattice,
+                                                         const Field   &field)
+    {
+      if (field.formula.is_constant())
+        return std::make_shared<CellCoefficient>(lattice.grid(),
+                                                 field.formula.value());
+      const auto means = std::make_shared<CellCoefficient>(
+        CellCoefficient::varying(lattice.grid(), 0));
+      for_each_cell_row(
+        lattice, {field}, nullptr, gauss_points, 0,
+        [&](CellRow &cells, double *) {
+          for (const unsigned int line : {0, 3})
+            {
+              cells.sample(line);
+              cells.check();
+              vector_loop(0L, cells.n_cells,
+                          [out = means->row_to_fill(cells.position().first,
+                                                    cells.position().second),
+                           f0 = cells.values(0, 0), f1 = cells.values(0, 1)](
+                            const long i) { out[i] += (f0[i] + f1[i]) / 4; });
+            }
+        });
+      return means;
+    }
+
+    template <typename Sample>
+    CellKernel::Coefficients on_cells(const Lattice  &lattice,
+                                      const Equation &equation,
+                                      const Sample   &sample)
     {
       const std::array<Field, 4> fields = diagonal_and_reaction(equation);
       CellKernel::Coefficients   coefficients;
@@ -72,19 +101,23 @@ namespace excmg::lattice
           while (same < i && !(fields[same].formula == fields[i].formula))
             ++same;
           coefficients[i] =
-            same < i ? coefficients[same] : sample_cells(lattice, fields[i]);
+            same < i ? coefficients[same] : sample(lattice, fields[i]);
         }
-      return std::make_unique<CellKernel>(lattice.grid(), coefficients);
+      return coefficients;
     }
   } // namespace
+
+  bool has_diagonal_diffusion(const Equation &equation)
+  {
+    return std::all_of(equation.diffusion.begin() + 3, equation.diffusion.end(),
+                       [](const Field &field) { return field.formula.is(0); });
+  }
 
   KernelKind kernel_kind(const Domain      &domain,
                          const Equation    &equation,
                          const unsigned int level)
   {
-    if (!equation.diffusion[3].formula.is(0) ||
-        !equation.diffusion[4].formula.is(0) ||
-        !equation.diffusion[5].formula.is(0))
+    if (!has_diagonal_diffusion(equation))
       return KernelKind::stencil;
     KernelKind kind =
       domain.has_voids() ? KernelKind::per_cell : KernelKind::separable;
@@ -105,13 +138,38 @@ namespace excmg::lattice
     const KernelKind kind =
       kernel_kind(lattice.domain, equation, lattice.level);
     std::unique_ptr<Kernel> cells =
-      kind == KernelKind::separable ? make_separable(lattice, equation) :
-      kind == KernelKind::per_cell  ? make_per_cell(lattice, equation) :
-                                      assemble_stencil(lattice, equation, u);
+      kind == KernelKind::separable ?
+        make_separable(lattice, equation) :
+      kind == KernelKind::per_cell ?
+        std::make_unique<CellKernel>(
+          lattice.grid(), on_cells(lattice, equation, sample_cells)) :
+        assemble_stencil(lattice, equation, u);
     return separate_pinches(
       lattice,
       add_transfer_terms(lattice, std::move(cells),
                          equation.on_boundaries(&Boundary::transfer), u),
       equation, u);
+  }
+
+  std::unique_ptr<Kernel> make_twin(const Lattice  &lattice,
+                                    const Equation &equation)
+  {
+    return add_transfer_terms(
+      lattice,
+      std::make_unique<CellKernel>(
+        lattice.grid(), on_cells(lattice, equation, average_cells), true),
+      equation.on_boundaries(&Boundary::transfer), nullptr);
+  }
+
+  std::unique_ptr<Kernel> make_faces_alone(const Lattice  &lattice,
+                                           const Equation &equation)
+  {
+    if (!equation.has_transfer())
+      return nullptr;
+    return add_transfer_terms(lattice,
+                              std::make_unique<SeparableKernel>(
+                                lattice.grid(), SeparableKernel::Constants{}),
+                              equation.on_boundaries(&Boundary::transfer),
+                              nullptr);
   }
 } // namespace excmg::lattice

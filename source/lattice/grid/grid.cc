@@ -60,8 +60,7 @@ namespace excmg::lattice
       for (const unsigned int side : {0, 1})
         for (std::int64_t i = axis(3 - d).first;
              i <= axis(3 - d).last && axis(d).neighbors[side] >= 0; ++i)
-          if (const Row *row =
-                d == 1 ? find(y.cut(side), i) : find(i, z.cut(side)))
+          if (const Row *row = find(d, axis(d).cut(side), i))
             on_cuts[d][side].push_back(row->slot - 1);
   }
 
@@ -87,56 +86,30 @@ namespace excmg::lattice
     layout->n_nodes = cells.communicator.sum(static_cast<double>(n_nodes));
   }
 
-  const Row *Grid::find(const std::int64_t j, const std::int64_t k) const
+  std::vector<const Row *> Grid::shared_rows() const
   {
-    if (!axis(1).holds(j) || !axis(2).holds(k) || slots[place(j, k)] == 0)
-      return nullptr;
-    return &stored_rows[slots[place(j, k)] - 1];
+    std::vector<const Row *> result;
+    for (const unsigned int d : {1, 2})
+      for (const std::vector<std::size_t> &on_side : on_cuts[d])
+        for (const std::size_t r : on_side)
+          if (const Row &row = stored_rows[r];
+              d == 1 || !(axis(1).is_cut(row.j, 0) || axis(1).is_cut(row.j, 1)))
+            result.push_back(&row);
+    return result;
   }
 
-  void Grid::prefetch(const double *row_values) const
-  {
-    // Past these entries, the processor has seen the stream and fetches by
-    // itself.
-    constexpr std::size_t most_in_flight = 600;
-    for (std::size_t i = 0; i < std::min(stride(), most_in_flight);
-         i += line_length)
-      __builtin_prefetch(row_values + i);
-  }
-
-  void Grid::for_each_row(
-    const std::size_t                                 n_scratch_rows,
-    const std::function<void(const Row &, double *)> &body) const
-  {
-    chunks().for_each([&](const std::size_t begin, const std::size_t end) {
-      LargeArray scratch(n_scratch_rows * stride());
-      for (std::size_t r = begin; r < end; ++r)
-        body(stored_rows[r], scratch.data());
-    });
-  }
-
-  double Grid::sum_over_rows(
-    const std::size_t                                   n_scratch_rows,
-    const std::function<double(const Row &, double *)> &body) const
-  {
-    return cells.communicator.sum(
-      chunks().sum([&](const std::size_t begin, const std::size_t end) {
-        LargeArray scratch(n_scratch_rows * stride());
-        double     sum = 0;
-        for (std::size_t r = begin; r < end; ++r)
-          sum += body(stored_rows[r], scratch.data());
-        return sum;
-      }));
-  }
-
+  template <typename Number>
   void Grid::exchange(
     const unsigned int                                              d,
-    const std::function<const double *(const Row &, unsigned int)> &source,
-    const std::function<void(const Row &, unsigned int, const double *)>
+    const std::function<const Number *(const Row &, unsigned int)> &source,
+    const std::function<void(const Row &, unsigned int, const Number *)>
       &receive) const
   {
-    std::array<std::vector<double>, 2> sent;
-    std::array<std::vector<double>, 2> received;
+    if (on_cuts[d][0].empty() && on_cuts[d][1].empty())
+      return;
+    MPI_Datatype type = std::is_same_v<Number, float> ? MPI_FLOAT : MPI_DOUBLE;
+    std::array<std::vector<Number>, 2> sent;
+    std::array<std::vector<Number>, 2> received;
     std::vector<MPI_Request>           requests;
     for (const unsigned int side : {0, 1})
       if (!on_cuts[d][side].empty())
@@ -144,16 +117,15 @@ namespace excmg::lattice
           sent[side].reserve(on_cuts[d][side].size() * width());
           for (const std::size_t r : on_cuts[d][side])
             {
-              const double *values = source(stored_rows[r], side);
+              const Number *values = source(stored_rows[r], side);
               sent[side].insert(sent[side].end(), values, values + width());
             }
           received[side].resize(sent[side].size());
           const auto n = static_cast<int>(sent[side].size());
-          MPI_Irecv(received[side].data(), n, MPI_DOUBLE,
-                    axis(d).neighbors[side], 0, cells.communicator.get(),
-                    &requests.emplace_back());
-          MPI_Isend(sent[side].data(), n, MPI_DOUBLE, axis(d).neighbors[side],
-                    0, cells.communicator.get(), &requests.emplace_back());
+          MPI_Irecv(received[side].data(), n, type, axis(d).neighbors[side], 0,
+                    cells.communicator.get(), &requests.emplace_back());
+          MPI_Isend(sent[side].data(), n, type, axis(d).neighbors[side], 0,
+                    cells.communicator.get(), &requests.emplace_back());
         }
     MPI_Waitall(static_cast<int>(requests.size()), requests.data(),
                 MPI_STATUSES_IGNORE);
@@ -163,25 +135,32 @@ namespace excmg::lattice
                 &received[side][i * width()]);
   }
 
-  void Grid::sum_shared(double *vector, const unsigned int d) const
-  {
-    sum_shared([&](const Row &row) { return vector + row.offset; }, d);
-  }
-
-  void Grid::sum_shared(const std::function<double *(const Row &)> &row_values,
+  template <typename Number>
+  void Grid::sum_copies(const std::function<Number *(const Row &)> &row_values,
                         const unsigned int                          d) const
   {
     // Axis by axis, the four copies of a corner row get the same sum to the
     // last bit, with no messages across corners.
     for (const unsigned int across : {1, 2})
       if (d == across || d == both_axes)
-        exchange(
+        exchange<Number>(
           across, [&](const Row &row, unsigned int) { return row_values(row); },
-          [&](const Row &row, unsigned int, const double *more) {
+          [&](const Row &row, unsigned int, const Number *more) {
             vector_loop(0L, width(),
                         [more, own = row_values(row)](const long i) {
                           own[i] += more[i];
                         });
           });
   }
+
+  template void Grid::exchange(
+    unsigned int,
+    const std::function<const double *(const Row &, unsigned int)> &,
+    const std::function<void(const Row &, unsigned int, const double *)> &)
+    const;
+
+  template void Grid::sum_copies(const std::function<double *(const Row &)> &,
+                                 unsigned int) const;
+  template void Grid::sum_copies(const std::function<float *(const Row &)> &,
+                                 unsigned int) const;
 } // namespace excmg::lattice

@@ -28,20 +28,69 @@ namespace excmg::lattice
 
   // Adds the sum of m_ij u_j, where m_ij is the integral of the transfer
   // coefficient times the shape functions i and j over the faces.
-  void FaceKernel::apply(const Row    &row,
-                         const double *u,
-                         double       *out,
-                         const long    begin,
-                         const long    end,
-                         double       *scratch) const
+  void FaceKernel::apply(const AnyProduct &product) const
   {
-    cells->apply(row, u, out, begin, end, scratch);
-    const std::array<std::size_t, 9> offsets = grid.around(row);
+    cells->apply(product);
+    std::visit(
+      [this](const auto &task) {
+        const std::array<std::size_t, 9> offsets = grid.around(task.row);
+        for (const Term &term : terms[task.row.slot])
+          if (term.node >= task.begin && term.node < task.end)
+            task.out[term.node] +=
+              task.factor * term.value *
+              task.u[offsets[term.neighbor / 3] + term.node +
+                     step_to(term.neighbor, 0)];
+      },
+      product);
+  }
+
+  // The coarse terms are lumped, which serves a coarse grid as well and takes a
+  // ninth as many.
+  std::unique_ptr<Kernel> FaceKernel::coarsened(const Grid       &coarse,
+                                                const KeptPlanes &planes) const
+  {
+    std::unique_ptr<Kernel> coarse_cells = cells->coarsened(coarse, planes);
+    if (!coarse_cells)
+      return nullptr;
+    std::vector<std::vector<Term>> lumped(coarse.space()->n_rows());
+    for (const Row &row : grid.rows())
+      {
+        const std::vector<Term> &list = terms[row.slot];
+        for (std::size_t t = 0; t < list.size();)
+          {
+            const std::int32_t node = list[t].node;
+            double             sum  = 0;
+            for (; t < list.size() && list[t].node == node; ++t)
+              sum += list[t].value;
+            Index        place  = {node, row.j, row.k};
+            const double weight = planes.weight_of_below(grid.axis(planes.axis),
+                                                         place[planes.axis]);
+            place[planes.axis]  = planes.below(place[planes.axis]);
+            for (const double share : {weight, 1 - weight})
+              {
+                if (share > 0)
+                  lumped[coarse.find(place[1], place[2])->slot].push_back(
+                    {static_cast<std::int32_t>(place[0]), center, share * sum});
+                ++place[planes.axis];
+              }
+          }
+      }
+    return std::make_unique<FaceKernel>(coarse, std::move(coarse_cells),
+                                        std::move(lumped));
+  }
+
+  void FaceKernel::diagonal(const Row &row, double *out, double *scratch) const
+  {
+    cells->diagonal(row, out, scratch);
     for (const Term &term : terms[row.slot])
-      if (term.node >= begin && term.node < end)
-        out[term.node] +=
-          term.value *
-          u[offsets[term.neighbor / 3] + term.node + step_to(term.neighbor, 0)];
+      out[term.node] += term.neighbor == center ? term.value : 0;
+  }
+
+  void FaceKernel::bound(const Row &row, double *out, double *scratch) const
+  {
+    cells->bound(row, out, scratch);
+    for (const Term &term : terms[row.slot])
+      out[term.node] += std::abs(term.value);
   }
 
   Stencil FaceKernel::stencil(const Row &row, double *scratch) const

@@ -54,24 +54,28 @@ namespace excmg::lattice
     });
   }
 
-  void PinchKernel::clear_pinched(const Row &row, double *out) const
+  void PinchKernel::apply(const AnyProduct &product) const
   {
-    for (const long node : pinched[row.slot])
-      out[node] = 0;
-  }
-
-  void PinchKernel::apply(const Row    &row,
-                          const double *u,
-                          double       *out,
-                          const long    begin,
-                          const long    end,
-                          double       *scratch) const
-  {
-    joined->apply(row, u, out, begin, end, scratch);
-    clear_pinched(row, out);
-    for (const auto &[node, replaced, entry, value] : couplings[row.slot])
-      if (node >= begin && node < end)
-        out[node] += value * (u[entry] - u[replaced]);
+    joined->apply(product);
+    std::visit(
+      [this](const auto &task) {
+        clear_pinched(task.row, task.out);
+        // The terms of a node nearly cancel, so even floats are summed as
+        // doubles.
+        const std::vector<Coupling> &list = couplings[task.row.slot];
+        for (std::size_t c = 0; c < list.size();)
+          {
+            const long node = list[c].node;
+            double     sum  = 0;
+            for (; c < list.size() && list[c].node == node; ++c)
+              sum +=
+                list[c].value * (static_cast<double>(task.u[list[c].entry]) -
+                                 task.u[list[c].replaced]);
+            if (node >= task.begin && node < task.end)
+              task.out[node] += task.factor * sum;
+          }
+      },
+      product);
   }
 
   void PinchKernel::for_each_coupling(const Row             &row,

@@ -80,7 +80,12 @@ namespace excmg::lattice
             const double low    = quantile(d, outliers);
             const double high   = quantile(d, 1 - outliers);
             result.diffusion[d] = std::exp(high);
-            result.spread = std::max(result.spread, std::exp((high - low) / 2));
+            if (const double spread = std::exp((high - low) / 2);
+                spread > result.spread)
+              {
+                result.spread        = spread;
+                result.most_disputed = d;
+              }
           }
         return result;
       }

@@ -1,19 +1,33 @@
 #include <excmg/lattice/multigrid/axis_transfer.h>
 #include <excmg/lattice/multigrid/coarsening_plan.h>
+#include <excmg/lattice/multigrid/pulls.h>
+
+#include <utility>
 
 namespace excmg::lattice
 {
+  namespace
+  {
+    /// Splits a total of 0 or 1 into two floats whose sum is exact.
+    void
+    split(const float total, const double share_of_low, float &low, float &high)
+    {
+      high = total - total * static_cast<float>(share_of_low);
+      low  = total - high;
+    }
+  } // namespace
+
   AxisTransfer::AxisTransfer(std::shared_ptr<const Grid>      fine,
                              std::shared_ptr<const RowRanges> fine_fixed,
-                             const unsigned int               axis,
-                             std::vector<std::int64_t>        kept_planes)
-    : axis(axis)
+                             KeptPlanes                       kept_planes)
+    : planes(std::move(kept_planes))
+    , axis(planes.axis)
     , fine_grid(std::move(fine))
-    , kept(std::move(kept_planes))
     , coarse_below(fine_grid->axis(axis).n_nodes)
-    , halves(2 * kept.size() == coarse_below.size() + 1)
+    , halves(2 * planes.nodes.size() == coarse_below.size() + 1)
     , fixed_on_fine(std::move(fine_fixed))
   {
+    const std::vector<std::int64_t> &kept = planes.nodes;
     EXCMG_ASSERT(
       kept.front() == 0 &&
         std::adjacent_find(kept.begin(), kept.end(),
@@ -37,8 +51,9 @@ namespace excmg::lattice
 
   void AxisTransfer::build_coarse_grid()
   {
-    Block block      = fine_grid->block();
-    block.axes[axis] = coarsened(block.axes[axis], kept);
+    const std::vector<std::int64_t> &kept  = planes.nodes;
+    Block                            block = fine_grid->block();
+    block.axes[axis]                       = coarsened(block.axes[axis], kept);
 
     // A coarse row exists if a fine one takes from it. Blocks must agree on the
     // rows that they share, and see only their own side, so those all exist.
@@ -76,15 +91,6 @@ namespace excmg::lattice
     fixed_on_coarse = fixed;
   }
 
-  double AxisTransfer::linear_weight(const std::int64_t node) const
-  {
-    const Extent &extent = fine_grid->axis(axis);
-    return node + 1 == extent.n_nodes ?
-             1 :
-             extent.widths[node] /
-               (extent.widths[node - 1] + extent.widths[node]);
-  }
-
   void AxisTransfer::set_linear_weights()
   {
     // Rows of one plane are alike, and class 0 is for those that are kept.
@@ -94,21 +100,23 @@ namespace excmg::lattice
       classes.push_back(!changes(row) ? 0 :
                         axis == 0     ? 1 :
                                     1 + below(row.index(axis)) - below(first));
-    sides = {Diagonal(fine_grid->space(), classes),
-             Diagonal(fine_grid->space(), classes)};
+    sides = {RowTable<float>(fine_grid->space(), classes),
+             RowTable<float>(fine_grid->space(), classes)};
 
-    std::vector<bool> done(kept.size() + 2);
+    std::vector<bool> done(planes.nodes.size() + 2);
     for (const Row &row : fine_grid->rows())
       if (changes(row) && !done[classes[row.slot]])
         {
           done[classes[row.slot]] = true;
+          float     *low          = sides[0]->row(row.slot);
+          float     *high         = sides[1]->row(row.slot);
+          const auto weight       = [&](const std::int64_t node) {
+            return planes.weight_of_below(fine_grid->axis(axis), node);
+          };
+          const double across = axis > 0 ? weight(row.index(axis)) : 0;
           for (long i = 0; i < fine_grid->nx(); ++i)
-            if (const std::int64_t node = axis == 0 ? i : row.index(axis);
-                !is_kept(node))
-              {
-                sides[0]->row(row.slot)[i] = linear_weight(node);
-                sides[1]->row(row.slot)[i] = 1 - linear_weight(node);
-              }
+            if (axis > 0 || !is_kept(i))
+              split(1, axis > 0 ? across : weight(i), low[i], high[i]);
         }
   }
 
@@ -149,50 +157,36 @@ namespace excmg::lattice
     }) == 0;
   }
 
-  // The weight of a side is its pull, -sum(a_ij) over that plane, over the
-  // pulls of both sides.
-  void AxisTransfer::adapt_to(const Kernel &kernel)
+  std::vector<std::uint32_t> AxisTransfer::changing_rows() const
   {
-    const Grid                &grid    = *fine_grid;
     std::vector<std::uint32_t> classes = {0};
     std::uint32_t              n       = 0;
-    for (const Row &row : grid.rows())
+    for (const Row &row : fine_grid->rows())
       classes.push_back(changes(row) ? ++n : 0);
-    std::array<Diagonal, 2> pulls = {Diagonal(grid.space(), classes),
-                                     Diagonal(grid.space(), classes)};
+    return classes;
+  }
 
-    grid.for_each_row(
-      Kernel::stencil_scratch, [&](const Row &row, double *scratch) {
-        if (!changes(row))
-          return;
-        const Stencil a = kernel.stencil(row, scratch);
-        for (int m = 0; m < 27; ++m)
-          if (step_to(m, axis) != 0)
-            vector_loop(
-              0L, grid.nx(),
-              [pull    = pulls[step_to(m, axis) > 0 ? 1 : 0].row(row.slot),
-               entries = a[m]](const long i) { pull[i] -= entries[i]; });
+  void AxisTransfer::adapt_to(const Kernel                     &kernel,
+                              const std::optional<unsigned int> line_axis)
+  {
+    const Grid                      &grid    = *fine_grid;
+    const std::vector<std::uint32_t> classes = changing_rows();
+    const RowTable<float>            linear_low =
+      std::exchange(*sides[0], RowTable<float>(grid.space(), classes));
+    const RowTable<float> linear_high =
+      std::exchange(*sides[1], RowTable<float>(grid.space(), classes));
+    Pulls(grid, kernel, axis, classes, line_axis)
+      .balance(linear_low, [&](const Row &row, const float *departure) {
+        vector_loop(0L, grid.nx(),
+                    [departure, low = sides[0]->row(row.slot),
+                     high     = sides[1]->row(row.slot),
+                     was_low  = linear_low.row(row.slot),
+                     was_high = linear_high.row(row.slot)](const long i) {
+                      split(was_low[i] + was_high[i],
+                            std::clamp(was_low[i] + departure[i], 0.F, 1.F),
+                            low[i], high[i]);
+                    });
       });
-    for (Diagonal &pull : pulls)
-      grid.sum_shared([&](const Row &row) { return pull.row(row.slot); });
-
-    grid.for_each_row(0, [&](const Row &row, double *) {
-      if (!changes(row))
-        return;
-      vector_loop(0L, grid.nx(),
-                  [low = pulls[0].row(row.slot), high = pulls[1].row(row.slot),
-                   linear_low  = weights(0, row.slot),
-                   linear_high = weights(1, row.slot)](const long i) {
-                    const double down   = low[i] > 0 ? low[i] : 0;
-                    const double up     = high[i] > 0 ? high[i] : 0;
-                    const double total  = linear_low[i] + linear_high[i];
-                    const double linear = linear_low[i];
-                    low[i] =
-                      down + up > 0 ? total * down / (down + up) : linear;
-                    high[i] = total - low[i];
-                  });
-    });
-    sides = {std::move(pulls[0]), std::move(pulls[1])};
     grid.for_each_row(0, [&](const Row &row, double *) {
       if (changes(row))
         for_fixed_beside_free(row, [&](const long i, const unsigned int side) {
@@ -203,16 +197,18 @@ namespace excmg::lattice
 
   // out(c) = high(p - 1) in(p - 1) + in(p) + low(p + 1) in(p + 1), where p is
   // the fine plane of c.
+  template <typename Number>
   void AxisTransfer::restrict_row(const Row    &row,
-                                  double       *out,
-                                  const double *fine) const
+                                  Number       *out,
+                                  const Number *fine) const
   {
-    const long n = coarse->nx();
+    const std::vector<std::int64_t> &kept = planes.nodes;
+    const long                       n    = coarse->nx();
     if (axis == 0)
       {
         const Row *same = fine_row(row, 0);
         if (same == nullptr)
-          return std::fill(out, out + n, 0.);
+          return std::fill(out, out + n, Number(0));
         const auto sum = [in   = fine + same->offset,
                           low  = weights(0, same->slot),
                           high = weights(1, same->slot)](const long i) {
@@ -220,8 +216,8 @@ namespace excmg::lattice
         };
         if (halves)
           return vector_loop(0L, n, [=](const long c) { out[c] = sum(2 * c); });
-        return vector_loop(0L, n, [=, planes = kept.data()](const long c) {
-          out[c] = sum(planes[c]);
+        return vector_loop(0L, n, [=, nodes = kept.data()](const long c) {
+          out[c] = sum(nodes[c]);
         });
       }
 
@@ -245,32 +241,35 @@ namespace excmg::lattice
                 });
   }
 
-  void AxisTransfer::restrict(Vector &coarse_vector, const Vector &fine) const
+  template <typename Number>
+  void AxisTransfer::restrict(Number *coarse_vector, const Number *fine) const
   {
     coarse->for_each_row(0, [&](const Row &row, double *) {
-      restrict_row(row, &coarse_vector[row.offset], fine.data());
-      fixed_on_coarse->clear(row, coarse_vector.data());
+      restrict_row(row, coarse_vector + row.offset, fine);
+      fixed_on_coarse->clear(row, coarse_vector);
     });
-    coarse->sum_shared(coarse_vector.data(), axis);
+    coarse->sum_shared(coarse_vector, axis);
   }
 
   // out(p) = in(c) on a plane that is kept, and else low(p) in(c) + high(p)
   // in(c + 1), where c is the coarse plane at or below p.
-  void AxisTransfer::prolong(Vector       &fine,
-                             const Vector &coarse_vector,
+  template <typename Number>
+  void AxisTransfer::prolong(Number       *fine,
+                             const Number *coarse_vector,
                              const bool    keep) const
   {
-    fine_grid->for_each_row(1, [&](const Row &row, double *zeros) {
+    fine_grid->for_each_row(0, [&](const Row &row, double *) {
       const std::int64_t plane = axis == 0 ? 0 : below(row.index(axis));
       const auto         from  = [&](const std::int64_t p) {
-        return coarse_vector.data() +
+        return coarse_vector +
                coarse->offset(axis == 1 ? p : row.j, axis == 2 ? p : row.k);
       };
-      double       *out  = &fine[row.offset];
-      const double *old  = keep ? out : zeros;
-      const double *in   = from(plane);
-      const double *low  = weights(0, row.slot);
-      const double *high = weights(1, row.slot);
+      Number *out = &fine[row.offset];
+      // Slot 0 holds zeros.
+      const Number *old  = keep ? out : fine;
+      const Number *in   = from(plane);
+      const float  *low  = weights(0, row.slot);
+      const float  *high = weights(1, row.slot);
       if (axis > 0 && !changes(row))
         vector_loop(0L, fine_grid->nx(),
                     [=](const long i) { out[i] = old[i] + in[i]; });
@@ -286,15 +285,20 @@ namespace excmg::lattice
                            high[2 * c + 1] * in[c + 1];
         });
       else
-        vector_loop(
-          0L, fine_grid->nx(),
-          [=, under = coarse_below.data(), planes = kept.data()](const long i) {
-            out[i] =
-              old[i] +
-              (low[i] + (planes[under[i]] == i ? 1. : 0.)) * in[under[i]] +
-              high[i] * in[under[i] + 1];
-          });
-      fine_grid->dead.clear(row, fine.data());
+        vector_loop(0L, fine_grid->nx(),
+                    [=, under = coarse_below.data(),
+                     nodes = planes.nodes.data()](const long i) {
+                      out[i] = old[i] +
+                               (low[i] + (nodes[under[i]] == i ? 1.F : 0.F)) *
+                                 in[under[i]] +
+                               high[i] * in[under[i] + 1];
+                    });
+      fine_grid->dead.clear(row, fine);
     });
   }
+
+  template void AxisTransfer::restrict(double *, const double *) const;
+  template void AxisTransfer::restrict(float *, const float *) const;
+  template void AxisTransfer::prolong(double *, const double *, bool) const;
+  template void AxisTransfer::prolong(float *, const float *, bool) const;
 } // namespace excmg::lattice

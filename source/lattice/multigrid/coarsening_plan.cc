@@ -31,12 +31,15 @@ namespace excmg::lattice
     }
   } // namespace
 
-  std::optional<Plan> plan_coarsening(const Block                 &block,
-                                      const std::array<double, 3> &diffusion)
+  std::optional<Plan>
+  plan_coarsening(const Block                      &block,
+                  const std::array<double, 3>      &diffusion,
+                  const std::optional<unsigned int> line_axis)
   {
     double thinnest = INFINITY;
     for (unsigned int d = 0; d < 3; ++d)
-      for (std::int64_t node = 1; node < block.axes[d].n_nodes; ++node)
+      for (std::int64_t node = 1;
+           node < block.axes[d].n_nodes && d != line_axis; ++node)
         thinnest = std::min(thinnest, thinness(block.axes[d], node) /
                                         std::sqrt(diffusion[d]));
     if (!std::isfinite(thinnest))
@@ -44,7 +47,8 @@ namespace excmg::lattice
 
     // A grid that is hardly smaller is hardly worth its cost. Then the reach
     // grows, as far as the smoother can bear.
-    constexpr double worthwhile_share = 0.7;
+    // Lines bear more, and make a grid dearer.
+    const double worthwhile_share = line_axis ? 0.4 : 0.7;
 
     // Cells up to these multiples of the thinnest go. Each doubles the
     // anisotropy that the one before leaves.
@@ -55,8 +59,9 @@ namespace excmg::lattice
         double share_kept = 1;
         for (unsigned int d = 0; d < 3; ++d)
           {
-            plan[d] = kept_planes(block.axes[d],
-                                  reach * thinnest * std::sqrt(diffusion[d]));
+            plan[d] = kept_planes(
+              block.axes[d],
+              d == line_axis ? 0 : reach * thinnest * std::sqrt(diffusion[d]));
             share_kept *= static_cast<double>(plan[d].size()) /
                           static_cast<double>(block.axes[d].n_nodes);
           }

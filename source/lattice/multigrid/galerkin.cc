@@ -12,6 +12,7 @@ namespace excmg::lattice
                         const AxisTransfer &transfer,
                         const Row          &row,
                         StencilKernel      &coarse,
+                        const float        *ones,
                         double             *scratch)
     {
       const Grid        &grid = *transfer.fine_grid;
@@ -19,20 +20,15 @@ namespace excmg::lattice
       const std::int64_t own  = row.index(axis);
       const int          unit = axis == 1 ? 3 : 9;
 
-      // A row of ones, padded like any other.
-      const double *ones = scratch + 1;
-      std::fill_n(scratch, grid.stride() + 2, 1.);
-
       for (const int from : {-1, 0, 1})
         {
-          const std::int64_t plane = transfer.kept[own] + from;
-          const Row         *fine =
-            axis == 1 ? grid.find(plane, row.k) : grid.find(row.j, plane);
+          const std::int64_t plane = transfer.planes.nodes[own] + from;
+          const Row         *fine = grid.find(axis, plane, row.index(3 - axis));
           if (fine == nullptr || (from != 0 && transfer.is_kept(plane)))
             continue;
-          const double *left =
+          const float *left =
             from == 0 ? ones : transfer.weights(from < 0 ? 1 : 0, fine->slot);
-          const Stencil a = kernel.stencil(*fine, scratch + 2 * grid.stride());
+          const Stencil a      = kernel.stencil(*fine, scratch);
           const auto    around = grid.around(*fine);
 
           for (int n = 0; n < 27; ++n)
@@ -48,7 +44,7 @@ namespace excmg::lattice
                                                 own - step_to(n, axis));
                   if (target < center || target >= coarse.end_of_stored())
                     continue;
-                  const double *right =
+                  const float *right =
                     (transfer.is_kept(other) ? ones :
                                                transfer.weights(side, slot)) +
                     step_to(n, 0);
@@ -76,19 +72,18 @@ namespace excmg::lattice
         return;
       const Stencil a        = kernel.stencil(*fine, scratch);
       const auto    around   = grid.around(*fine);
-      const double *own_low  = transfer.weights(0, fine->slot);
-      const double *own_high = transfer.weights(1, fine->slot);
+      const float  *own_low  = transfer.weights(0, fine->slot);
+      const float  *own_high = transfer.weights(1, fine->slot);
 
       for (int n = center; n < coarse.end_of_stored(); n += 3)
         {
-          const double *low =
-            transfer.weights(0, around[n / 3] / grid.stride());
-          const double *high =
+          const float *low = transfer.weights(0, around[n / 3] / grid.stride());
+          const float *high =
             transfer.weights(1, around[n / 3] / grid.stride());
-          for (std::size_t c = 0; c < transfer.kept.size(); ++c)
+          for (std::size_t c = 0; c < transfer.planes.nodes.size(); ++c)
             {
               // The row of P^T A, at the fine nodes i - 2 to i + 2.
-              const std::int64_t i      = transfer.kept[c];
+              const std::int64_t i      = transfer.planes.nodes[c];
               const double       before = own_high[i - 1];
               const double       after  = own_low[i + 1];
               const std::array   r      = {
@@ -114,11 +109,17 @@ namespace excmg::lattice
     auto        coarse = std::make_unique<StencilKernel>(grid, false);
     grid.chunks(27).for_each(
       [&](const std::size_t begin, const std::size_t end) {
-        LargeArray scratch((2 + Kernel::stencil_scratch) *
+        LargeArray scratch(Kernel::stencil_scratch *
                            transfer.fine_grid->stride());
+        // Stencils read one entry beyond either end.
+        const std::vector<float> ones(grid.stride() + 2, 1);
         for (std::size_t r = begin; r < end; ++r)
-          (transfer.axis == 0 ? product_along : product_across)(
-            kernel, transfer, grid.rows()[r], *coarse, scratch.data());
+          if (transfer.axis == 0)
+            product_along(kernel, transfer, grid.rows()[r], *coarse,
+                          scratch.data());
+          else
+            product_across(kernel, transfer, grid.rows()[r], *coarse, &ones[1],
+                           scratch.data());
       });
     return coarse;
   }

@@ -1,17 +1,28 @@
 #include <excmg/lattice/kernels/separable_kernel.h>
+#include <excmg/lattice/kernels/sum_kernel.h>
 #include <excmg/lattice/multigrid/coarsening.h>
+#include <excmg/lattice/multigrid/float_cycle.h>
 #include <excmg/lattice/multigrid/grid_operator.h>
+#include <excmg/lattice/multigrid/tridiagonal.h>
 #include <excmg/method/level/compact_matrix.h>
 
 namespace excmg::lattice
 {
-  GridOperator::GridOperator(std::shared_ptr<const Grid>      given_grid,
-                             std::shared_ptr<const RowRanges> fixed,
-                             std::unique_ptr<Kernel>          kernel)
-    : grid(std::move(given_grid))
-    , fixed(std::move(fixed))
+  namespace
+  {
+    double squares_of(const Row &row, const double *values)
+    {
+      return vector_sum(row.begin, row.end,
+                        [=](const long i) { return values[i] * values[i]; });
+    }
+  } // namespace
+
+  GridOperator::GridOperator(GridMatrix matrix)
+    : parts(std::move(matrix))
+    , grid(parts.grid.get())
+    , fixed(parts.fixed.get())
+    , kernel(parts.kernel.get())
     , layout(grid->space())
-    , kernel(std::move(kernel))
   {
   }
 
@@ -22,9 +33,12 @@ namespace excmg::lattice
 
     // The blocks' terms of src^T A src add up, with no regard to ownership.
     const double product = grid->sum_over_rows(
-      Kernel::apply_scratch, [&](const Row &row, double *scratch) {
+      Kernel::apply_scratch,
+      [&](const Row &row, double *scratch) {
         double *out = dst.data() + row.offset;
-        kernel->apply(row, src.data(), out, row.begin, row.end, scratch);
+        grid->prefetch_next(row, dst.data());
+        kernel->apply(Product<double, double>{row, src.data(), out, row.begin,
+                                              row.end, scratch});
         const double sum =
           vector_sum(row.begin, row.end,
                      [out, in = src.data() + row.offset](const long i) {
@@ -32,7 +46,8 @@ namespace excmg::lattice
                      });
         fixed->clear(row, dst.data());
         return sum;
-      });
+      },
+      Kernel::cost);
     grid->sum_shared(dst.data());
     return product;
   }
@@ -48,16 +63,17 @@ namespace excmg::lattice
     EXCMG_ASSERT(&dst != &src && src.space() == layout &&
                    dst.space() == layout && b.space() == layout,
                  "A product goes from one vector of its grid to another.");
-    grid->for_each_row(1 + Kernel::apply_scratch,
-                       [&](const Row &row, double *product) {
-                         grid->prefetch(b.data() + row.offset);
-                         kernel->apply(row, src.data(), product, row.begin,
-                                       row.end, product + grid->stride());
-                         if (&dst != &b)
-                           grid->prefetch_next(row, dst.data());
-                         combine(row, row.owned ? 1. : 0., product);
-                         fixed->clear(row, dst.data());
-                       });
+    grid->for_each_row(
+      1 + Kernel::apply_scratch,
+      [&](const Row &row, double *product) {
+        grid->prefetch(b.data() + row.offset);
+        kernel->apply(on_row(*grid, row, src.data(), product));
+        if (&dst != &b)
+          grid->prefetch_next(row, dst.data());
+        combine(row, row.owned ? 1. : 0., product);
+        fixed->clear(row, dst.data());
+      },
+      Kernel::cost);
     grid->sum_shared(dst.data());
   }
 
@@ -69,6 +85,95 @@ namespace excmg::lattice
                     [=, r = r.data() + row.offset, b = b.data() + row.offset](
                       const long i) { r[i] = own * b[i] - product[i]; });
       });
+  }
+
+  void GridOperator::add_product(Vector &dst, const Vector &src) const
+  {
+    sweep(dst, dst, src,
+          [&](const Row &row, const double own, const double *product) {
+            vector_loop(row.begin, row.end,
+                        [=, out = dst.data() + row.offset](const long i) {
+                          out[i] = own * out[i] + product[i];
+                        });
+          });
+  }
+
+  double GridOperator::squares_on_cuts(const Vector &v) const
+  {
+    double sum = 0;
+    for (const Row *row : grid->shared_rows())
+      sum += row->owned ? squares_of(*row, v.data() + row->offset) : 0;
+    return sum;
+  }
+
+  double
+  GridOperator::residual_norm(Vector *r, const Vector &b, const Vector &x) const
+  {
+    EXCMG_ASSERT(r != &x && x.space() == layout && b.space() == layout &&
+                   (r == nullptr || r->space() == layout),
+                 "A product goes from one vector of its grid to another.");
+    // Shared rows need a place in which they can be summed.
+    Vector  for_cuts = r == nullptr && !grid->shared_rows().empty() ?
+                         Vector::blank(layout) :
+                         Vector();
+    Vector &kept     = r != nullptr ? *r : for_cuts;
+    double  squares  = grid->sums_over_rows<1>(
+      1 + Kernel::apply_scratch,
+      [&](const Row &row, double *product) {
+        grid->prefetch(b.data() + row.offset);
+        kernel->apply(on_row(*grid, row, x.data(), product));
+        double *out = r != nullptr || row.shared ? &kept[row.offset] : product;
+        vector_loop(row.begin, row.end,
+                      [=, own = row.owned ? 1. : 0., in = b.data() + row.offset](
+                      const long i) { out[i] = own * in[i] - product[i]; });
+        fixed->clear_in_row(row, out);
+        return row.shared ? 0 : squares_of(row, out);
+      },
+      Kernel::cost)[0];
+    if (!kept.empty())
+      {
+        grid->sum_shared(kept.data());
+        squares += squares_on_cuts(kept);
+      }
+    return std::sqrt(layout->communicator.sum(squares));
+  }
+
+  GridOperator::Advance GridOperator::advance(const double       length,
+                                              const FloatVector &p,
+                                              Vector            &x,
+                                              Vector            &r) const
+  {
+    std::array<double, 3> sums = grid->sums_over_rows<3>(
+      1 + Kernel::apply_scratch,
+      [&](const Row &row, double *product) {
+        kernel->apply(on_row(*grid, row, p.data(), product));
+        fixed->clear_in_row(row, product);
+        return vectorized(
+          [=, own = row.owned ? 1. : 0., direction = p.data() + row.offset,
+           solution = &x[row.offset], residual = &r[row.offset], &row] {
+            double     rr  = 0;
+            double     pp  = 0;
+            double     pq  = 0;
+            const long end = row.end;
+#pragma omp simd reduction(+ : rr, pp, pq)
+            for (long i = row.begin; i < end; ++i)
+              {
+                const double step = direction[i];
+                const double left = own * residual[i] - length * product[i];
+                solution[i] += length * step;
+                residual[i] = left;
+                rr += left * left;
+                pp += step * step;
+                pq += step * product[i];
+              }
+            return std::array{row.shared ? 0 : rr, own * pp, pq};
+          });
+      },
+      Kernel::cost);
+    grid->sum_shared(r.data());
+    sums[0] += squares_on_cuts(r);
+    layout->communicator.sum(sums.data(), sums.size());
+    return {sums[0], sums[1], sums[2]};
   }
 
   void GridOperator::relax(Vector       &dst,
@@ -115,7 +220,8 @@ namespace excmg::lattice
     inverse_diagonal();
     const std::array<long, 2> parities = {forward ? 0 : 1, forward ? 1 : 0};
     const auto defect = [&](const Row &row, double *out, double *scratch) {
-      kernel->apply(row, x.data(), out, row.begin, row.end, scratch);
+      kernel->apply(Product<double, double>{row, x.data(), out, row.begin,
+                                            row.end, scratch});
       vector_loop(row.begin, row.end,
                   [=, own = row.owned ? 1. : 0., b = b.data() + row.offset](
                     const long i) { out[i] = own * b[i] - out[i]; });
@@ -165,8 +271,9 @@ namespace excmg::lattice
           const Row &row   = grid->row_of(ranges[r].begin);
           const auto begin = static_cast<long>(ranges[r].begin - row.offset);
           const auto end   = static_cast<long>(ranges[r].end - row.offset);
-          kernel->apply(row, u.data(), out.data(), begin, end,
-                        out.data() + grid->stride());
+          kernel->apply(Product<double, double>{row, u.data(), out.data(),
+                                                begin, end,
+                                                out.data() + grid->stride()});
           values.insert(values.end(), out.data() + begin, out.data() + end);
         }
       return values;
@@ -180,47 +287,34 @@ namespace excmg::lattice
     return all;
   }
 
-  Diagonal GridOperator::inverse_of(
-    const std::function<void(const Row &, double *, double *)> &row_of) const
-  {
-    const std::vector<std::uint32_t> classes = kernel->row_classes();
-    std::vector<bool> is_first(layout->n_rows(), classes.empty());
-    for (std::size_t slot = 0, n_classes = 0; slot < classes.size(); ++slot)
-      if (classes[slot] == n_classes)
-        is_first[slot] = ++n_classes > 0;
-
-    Diagonal result(layout, classes);
-    grid->for_each_row(Kernel::stencil_scratch,
-                       [&](const Row &row, double *scratch) {
-                         if (is_first[row.slot])
-                           row_of(row, result.row(row.slot), scratch);
-                       });
-    grid->sum_shared([&](const Row &row) { return result.row(row.slot); });
-    result.invert();
-    return result;
-  }
-
   const Diagonal &GridOperator::inverse_diagonal() const
   {
     if (!diagonal)
-      diagonal = inverse_of([&](const Row &row, double *out, double *scratch) {
-        kernel->diagonal(row, out, scratch);
-      });
+      diagonal = matrix().inverse_of<Diagonal>(&Kernel::diagonal);
     return *diagonal;
   }
 
   const Diagonal &GridOperator::inverse_bound() const
   {
     if (!bound)
-      bound = inverse_of([&](const Row &row, double *out, double *scratch) {
-        kernel->bound(row, out, scratch);
-      });
+      bound = matrix().inverse_of<Diagonal>(&Kernel::bound);
     return *bound;
   }
 
   std::optional<Coarsening> GridOperator::coarsen() const
   {
-    return is_small() ? std::nullopt : lattice::coarsen(grid, fixed, *kernel);
+    std::optional<CoarseGrid> next =
+      is_small() ? std::nullopt : lattice::coarsen(matrix());
+    if (!next)
+      return std::nullopt;
+    return Coarsening{std::make_unique<GridOperator>(std::move(next->matrix)),
+                      std::move(next->transfer), next->lowest_smoothed};
+  }
+
+  std::unique_ptr<FloatMultigrid>
+  GridOperator::float_multigrid(const bool singular) const
+  {
+    return make_float_cycle(*this, singular, 2);
   }
 
   std::vector<SparseMatrix::Term>
@@ -256,7 +350,8 @@ namespace excmg::lattice
 
   Preconditioner GridOperator::factorization(const bool singular) const
   {
-    return CompactMatrix(*this).factorization(singular);
+    return grid->is_one_row() ? factorize_row(*this, *grid, singular) :
+                                CompactMatrix(*this).factorization(singular);
   }
 
   Preconditioner GridOperator::algebraic_multigrid(const bool singular) const
@@ -269,17 +364,35 @@ namespace excmg::lattice
     unsigned int dim = 0;
     for (const Extent &extent : grid->block().axes)
       dim += extent.n_nodes > 2 ? 1 : 0;
-    return layout->n_nodes <= most_factorized_nodes(std::max(dim, 1U));
+    return grid->is_one_row() ||
+           layout->n_nodes <= most_factorized_nodes(std::max(dim, 1U));
   }
 
   Operator::MultigridCost GridOperator::multigrid_cost() const
   {
     // A separable multigrid stores nothing. Any other forms Galerkin products,
     // and reads their stencils in each cycle.
-    constexpr MultigridCost separable     = {false, 2, 3};
-    constexpr MultigridCost with_stencils = {false, 10, 5};
-    return dynamic_cast<const SeparableKernel *>(kernel.get()) != nullptr ?
+    constexpr MultigridCost separable     = {false, 2, 3, 0.3};
+    constexpr MultigridCost with_stencils = {false, 10, 5, 0.4};
+    return dynamic_cast<const SeparableKernel *>(kernel) != nullptr ?
              separable :
              with_stencils;
+  }
+
+  bool GridOperator::is_costly_to_make() const
+  {
+    return kernel->is_assembled();
+  }
+
+  std::unique_ptr<Operator> GridOperator::plus(const double    factor,
+                                               const Operator &other) const
+  {
+    const auto &more = dynamic_cast<const GridOperator &>(other);
+    EXCMG_ASSERT(more.grid == grid && more.fixed == fixed,
+                 "Both have one grid and the same fixed nodes.");
+    return std::make_unique<GridOperator>(
+      GridMatrix{parts.grid, parts.fixed,
+                 std::make_shared<SumKernel>(*grid, parts.kernel, factor,
+                                             more.parts.kernel)});
   }
 } // namespace excmg::lattice

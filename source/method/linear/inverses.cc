@@ -2,13 +2,16 @@
 
 namespace excmg
 {
-  // Voids can make coarse shape functions coincide on the domain.
+  // Voids can make coarse shape functions coincide on the domain. On a floating
+  // part, the coarsest solve would turn the round-off of floats into a constant
+  // that drowns the rest.
   Inverses::Inverses(const Operator      &a,
                      const FloatingParts &floating,
                      const bool           has_voids)
     : a(a)
     , floating(floating)
     , may_be_singular(floating.any() || has_voids)
+    , needs_doubles(floating.any())
   {
   }
 
@@ -36,22 +39,37 @@ namespace excmg
   {
     return find_or_set_up(
       cycle.sweeps ? Kind::gauss_seidel_cycle : Kind::chebyshev_cycle, [&] {
-        return
-          [multigrid = std::make_shared<Multigrid>(a, may_be_singular, cycle)](
-            Vector &z, const Vector &r) { multigrid->apply(z, r); };
+        return [multigrid = std::make_shared<Multigrid>(
+                  a.twin(), may_be_singular, cycle)](
+                 Vector &z, const Vector &r) { multigrid->apply(z, r); };
       });
   }
 
   const Preconditioner &Inverses::algebraic_multigrid() const
   {
-    return find_or_set_up(
-      Kind::algebraic, [&] { return a.algebraic_multigrid(may_be_singular); });
+    return find_or_set_up(Kind::algebraic, [&] {
+      return a.twin().algebraic_multigrid(may_be_singular);
+    });
   }
 
-  const Preconditioner &Inverses::best() const
+  const FloatMultigrid *Inverses::float_multigrid() const
   {
-    return a.multigrid_cost().algebraic && !a.is_small() ?
-             algebraic_multigrid() :
-             multigrid();
+    if (!in_floats && !needs_doubles)
+      in_floats = a.float_multigrid(may_be_singular);
+    needs_doubles = !in_floats;
+    return in_floats.get();
+  }
+
+  void Inverses::give_up_floats() const
+  {
+    in_floats.reset();
+    needs_doubles = true;
+    a.space()->join_halves();
+  }
+
+  void Inverses::release() const
+  {
+    kept.clear();
+    in_floats.reset();
   }
 } // namespace excmg

@@ -1,5 +1,7 @@
 #include <excmg/method/linear/iterations.h>
 
+#include <utility>
+
 namespace excmg
 {
   namespace
@@ -41,12 +43,12 @@ namespace excmg
         sums[s] += more[s];
     }
 
-    Sums advance(const double    alpha,
-                 const Vector   &p,
-                 const Vector   &q,
-                 const Diagonal &diagonal,
-                 Vector         &x,
-                 Vector         &r)
+    Sums advance_all(const double    alpha,
+                     const Vector   &p,
+                     const Vector   &q,
+                     const Diagonal &diagonal,
+                     Vector         &x,
+                     Vector         &r)
     {
       const Space &space    = *x.space();
       const auto   in_chunk = [&](const std::size_t first,
@@ -69,6 +71,62 @@ namespace excmg
       space.communicator.sum(sums.data(), sums.size());
       return sums;
     }
+
+    /// A general preconditioner leaves z in q. A diagonal one has no z: its
+    /// r^T z comes with the step before.
+    class DoubleDirections : public Directions
+    {
+    public:
+      DoubleDirections(
+        const Operator                                       &a,
+        const std::variant<const Diagonal *, Preconditioner> &preconditioner)
+        : a(a)
+        , general(std::get_if<Preconditioner>(&preconditioner))
+        , identity(Diagonal::identity(a.space()))
+        , diagonal(general != nullptr ? identity : *std::get<0>(preconditioner))
+        , p(Vector::blank(a.space()))
+        , q(Vector::blank(a.space()))
+      {
+      }
+
+      double precondition(const Vector &r) override
+      {
+        const bool is_first = std::exchange(residual, &r) == nullptr;
+        if (general == nullptr && !is_first)
+          return next_rz;
+        Vector &z = is_first ? p : q;
+        if (general != nullptr)
+          (*general)(z, r);
+        else
+          diagonal.apply(z, r);
+        return dot(r, z);
+      }
+
+      double turn(const double beta) override
+      {
+        if (std::exchange(has_turned, true))
+          diagonal.apply(p, general != nullptr ? q : *residual, 1, beta);
+        return a.apply(q, p);
+      }
+
+      Squares advance(const double alpha, Vector &x, Vector &r) override
+      {
+        const auto [rr, rz, pp] = advance_all(alpha, p, q, diagonal, x, r);
+        next_rz                 = rz;
+        return {rr, pp};
+      }
+
+    private:
+      const Operator       &a;
+      const Preconditioner *general;
+      const Diagonal        identity;
+      const Diagonal       &diagonal;
+      Vector                p;
+      Vector                q;
+      const Vector         *residual   = nullptr;
+      double                next_rz    = 0;
+      bool                  has_turned = false;
+    };
   } // namespace
 
   double sum_to_come(const std::vector<double> &terms)
@@ -88,6 +146,30 @@ namespace excmg
     return rate < 1 ? terms.back() * rate / (1 - rate) : INFINITY;
   }
 
+  void conjugate_gradients(Directions &directions,
+                           Vector     &x,
+                           Vector     &r,
+                           const Stop &stop)
+  {
+    assert_same_space(x, r);
+    for (double rz = directions.precondition(r), beta = 0;;)
+      {
+        const double pq = directions.turn(beta);
+        if (!std::isfinite(pq) || !std::isfinite(rz))
+          throw Overflow();
+        if (!(pq > 0 && rz > 0))
+          throw NotPositiveDefinite();
+        const double alpha  = rz / pq;
+        const auto [rr, pp] = directions.advance(alpha, x, r);
+        if (stop({std::sqrt(rr), alpha * std::sqrt(pp / x.space()->n_nodes),
+                  alpha * rz}))
+          return;
+        const double next_rz = directions.precondition(r);
+        beta                 = next_rz / rz;
+        rz                   = next_rz;
+      }
+  }
+
   void conjugate_gradients(
     const Operator                                       &a,
     const std::variant<const Diagonal *, Preconditioner> &preconditioner,
@@ -95,40 +177,8 @@ namespace excmg
     Vector                                               &r,
     const Stop                                           &stop)
   {
-    assert_same_space(x, r);
-    const Preconditioner *general =
-      std::get_if<Preconditioner>(&preconditioner);
-    const Diagonal  identity = Diagonal::identity(x.space());
-    const Diagonal &diagonal =
-      general != nullptr ? identity : *std::get<0>(preconditioner);
-
-    Vector p = Vector::blank(x.space());
-    Vector q = Vector::blank(x.space());
-    if (general != nullptr)
-      (*general)(p, r);
-    else
-      diagonal.apply(p, r);
-
-    for (double rz = dot(r, p);;)
-      {
-        const double pq = a.apply(q, p);
-        if (!std::isfinite(pq) || !std::isfinite(rz))
-          throw Overflow();
-        if (!(pq > 0 && rz > 0))
-          throw NotPositiveDefinite();
-        const double alpha     = rz / pq;
-        auto [rr, next_rz, pp] = advance(alpha, p, q, diagonal, x, r);
-        if (stop({std::sqrt(rr), alpha * std::sqrt(pp / x.space()->n_nodes),
-                  alpha * rz}))
-          return;
-        if (general != nullptr)
-          {
-            (*general)(q, r);
-            next_rz = dot(r, q);
-          }
-        diagonal.apply(p, general != nullptr ? q : r, 1, next_rz / rz);
-        rz = next_rz;
-      }
+    DoubleDirections directions(a, preconditioner);
+    conjugate_gradients(directions, x, r, stop);
   }
 
   void trilinos_conjugate_gradients(const Operator       &a,
@@ -162,11 +212,11 @@ namespace excmg
       {
         preconditioner(z, r);
         x.add(1, z);
-        a.residual(r, r, z);
+        const double residual = a.residual_norm(&r, r, z);
         // On a definite matrix none of these iterations diverges, though the
         // residual may rise for a while at a high contrast.
         constexpr double divergence = 1e12;
-        const double     residual   = l2_norm(r);
+
         if (!(residual < divergence * first))
           throw NotPositiveDefinite();
         if (stop({residual, std::nullopt, 0}))

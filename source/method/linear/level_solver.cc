@@ -63,6 +63,31 @@ namespace excmg
            "or choose other units";
   }
 
+  // The lowest mode has one sign, so a load of ones has at least 1 of it. If
+  // its eigenvalue is negative, CG meets a negative energy before it lowers
+  // that part.
+  void check_definite(const Stage &stage, const Field &reaction)
+  {
+    constexpr double least_share_of_mode = 0.1;
+    const Operator  &a                   = stage.matrix->a;
+    if (a.space()->n_nodes > most_nodes_passed_over ||
+        (reaction.formula.is_constant() && reaction.formula.value() >= 0) ||
+        value_range(stage.level, stage.level.integrate(reaction, nullptr))
+            .first >= 0)
+      return;
+    Vector x = Vector::zeros(a.space());
+    Vector r = Vector::zeros(a.space());
+    fill(r, stage.level.nodes(), 1);
+    fill(r, stage.fixed, 0);
+    stage.matrix->floating_parts.project(r);
+    unsigned int n_left = SolverSettings().maximum_iterations;
+    if (l2_norm(r) > least_share_of_mode)
+      conjugate_gradients(
+        a, &a.inverse_diagonal(), x, r, [&](const IterationReport &report) {
+          return report.residual <= least_share_of_mode || --n_left == 0;
+        });
+  }
+
   void refuse_indefinite(const Problem &problem,
                          const Level   &level,
                          const bool     is_last)
@@ -199,6 +224,7 @@ namespace excmg
         };
         const Work work =
           iterate(stage, settings, rule, goal, stage.u, outcome.residual);
+
         outcome.iterations += work.iterations;
         outcome.relative_residual = relative(work.residual, start.load_norm);
         if (!work.reached)

@@ -45,6 +45,29 @@ namespace excmg
     };
   }
 
+  LinearSolver::Method LinearSolver::multigrid_cg() const
+  {
+    return [this](Vector &x, Vector &r, const Stop &stop) {
+      const Inverses &inverses = matrix.preconditioners();
+      try
+        {
+          if (const FloatMultigrid *multigrid = inverses.float_multigrid())
+            {
+              conjugate_gradients(*multigrid->directions(a, work.residual), x,
+                                  r, stop);
+              if (!goal.is_repeated)
+                multigrid->release_vectors();
+              return;
+            }
+        }
+      catch (const NeedsDoubles &)
+        {
+          inverses.give_up_floats();
+        }
+      conjugate_gradients(a, inverses.multigrid(), x, r, stop);
+    };
+  }
+
   LinearSolver::Method LinearSolver::stationary(const Iteration iteration) const
   {
     return [=](Vector &x, Vector &r, const Stop &stop) {
@@ -82,7 +105,7 @@ namespace excmg
         case Iteration::jacobi_cg:
           return diagonal_cg(iteration == Iteration::jacobi_cg);
         case Iteration::multigrid_cg:
-          return cg(matrix.preconditioners().multigrid(), false);
+          return multigrid_cg();
         case Iteration::amg_cg:
           return cg(matrix.preconditioners().algebraic_multigrid(),
                     a.sparse_matrix() != nullptr);
@@ -167,20 +190,27 @@ namespace excmg
 
   void LinearSolver::run_while_cheaper_than_multigrid(Vector &x, Vector &r)
   {
-    Operator::MultigridCost cost = a.multigrid_cost();
-    if (goal.is_repeated)
-      cost.set_up = 0;
+    const Operator::MultigridCost cost = a.multigrid_cost();
+    const double                  share =
+      matrix.preconditioners().may_use_floats() ? cost.share_in_floats : 1;
+    const auto multigrid_is_cheaper = [&](const double digits_per_iteration) {
+      const double digits_to_go = std::log10(work.residual / goal.residual);
+      return digits_to_go > digits_per_iteration * share *
+                              ((goal.is_repeated ? 0 : cost.set_up) +
+                               cost.per_digit * std::max(digits_to_go, 1.));
+    };
+
+    // Jacobi-CG hardly does better than this, even on the roughest error.
+    constexpr double most_digits_per_iteration = 0.3;
+    if (multigrid_is_cheaper(most_digits_per_iteration))
+      return;
     std::vector<double> residuals = {work.residual};
     run(diagonal_cg(true), x, r, [&](const IterationReport &report) {
       residuals.push_back(report.residual);
-      if (residuals.size() < 3)
-        return false;
-      const double digits_to_go = std::log10(report.residual / goal.residual);
-      const double digits_per_iteration =
-        std::log10(residuals[residuals.size() - 3] / report.residual) / 2;
-      return digits_to_go >
-             digits_per_iteration *
-               (cost.set_up + cost.per_digit * std::max(digits_to_go, 1.));
+      return residuals.size() >= 3 &&
+             multigrid_is_cheaper(
+               std::log10(residuals[residuals.size() - 3] / report.residual) /
+               2);
     });
   }
 
@@ -205,8 +235,10 @@ namespace excmg
 
   Work LinearSolver::solve_by_best_method(Vector &x, Vector &r)
   {
-    run_to_goal(is_done() ? Method() :
-                            cg(matrix.preconditioners().best(), false),
+    const bool is_algebraic = a.multigrid_cost().algebraic && !a.is_small();
+    run_to_goal(is_algebraic && !is_done() ?
+                  cg(matrix.preconditioners().algebraic_multigrid(), false) :
+                  multigrid_cg(),
                 true, x, r);
     return work;
   }

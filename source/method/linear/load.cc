@@ -40,11 +40,9 @@ namespace excmg
       if (b.space()->communicator.max(any ? 1 : 0) == 0)
         return l2_norm(b);
 
-      Vector lift  = Vector::zeros(b.space());
-      Vector moved = Vector::blank(b.space());
+      Vector lift = Vector::zeros(b.space());
       scatter(values, a.fixed_nodes(), lift);
-      a.residual(moved, b, lift);
-      return l2_norm(moved);
+      return a.twin().residual_norm(nullptr, b, lift);
     }
   } // namespace
 
@@ -69,9 +67,10 @@ namespace excmg
     Vector b = sources_in_cells(level, linear, &u);
     if (!linear.source.formula.is(0) || !linear.point_sources.empty())
       {
-        last_sources.net   = sum_of(b);
-        last_sources.gross = sum_over(
-          *b.space(), [b = b.data()](const long i) { return std::abs(b[i]); });
+        const auto [net, gross] = net_and_gross(
+          *b.space(), [b = b.data()](const long i) { return b[i]; });
+        last_sources.net   = net;
+        last_sources.gross = gross;
       }
     add_fluxes(level, linear, &u, b);
     if (!given.empty())
@@ -88,11 +87,7 @@ namespace excmg
     const IndexRanges &fixed    = matrix.a.fixed_nodes();
     last_sources.at_fixed_nodes = gather(b, fixed);
     if (storage != nullptr)
-      {
-        Vector stored = Vector::blank(b.space());
-        storage->mass->apply(stored, storage->past);
-        b.add(1, stored);
-      }
+      storage->mass->add_product(b, storage->past);
     last_sources.floating = matrix.floating_parts.balance(b);
     fill(b, fixed, 0);
   }
@@ -102,9 +97,12 @@ namespace excmg
     Residual result{integrate(matrix, u), 0, 0};
     Vector  &b       = result.vector;
     result.load_norm = norm_with_fixed_values(matrix.a, b, u);
-    matrix.a.residual(b, b, u);
-    matrix.floating_parts.project(b);
-    result.norm = l2_norm(b);
+    result.norm      = matrix.a.residual_norm(&b, b, u);
+    if (matrix.floating_parts.any())
+      {
+        matrix.floating_parts.project(b);
+        result.norm = l2_norm(b);
+      }
     return result;
   }
 } // namespace excmg

@@ -6,23 +6,38 @@ namespace excmg
 {
   namespace
   {
-    /// The reciprocals of the roots of a Chebyshev polynomial on [lowest, 1],
-    /// whose degree is enough to damp all of that about threefold.
-    std::vector<double> chebyshev_weights(const double lowest)
+    /// The side of an operator or a transfer that works on these values.
+    template <typename Values, typename InFloats, typename InDoubles>
+    const auto &side_for(const InDoubles &object)
     {
-      EXCMG_ASSERT(lowest > 0 && lowest < 1,
-                   "The smoother's interval lies inside (0, 1].");
+      if constexpr (std::is_same_v<Values, FloatVector>)
+        return dynamic_cast<const InFloats &>(object);
+      else
+        return object;
+    }
 
-      // A degree n damps by about cosh(2 n sqrt(lowest)), and cosh(1.7) is 2.8.
-      constexpr double    degree_factor = 0.85;
-      std::vector<double> weights(
-        std::lround(std::max(degree_factor / std::sqrt(lowest), 2.)));
-      for (std::size_t k = 0; k < weights.size(); ++k)
-        weights[k] =
-          2 / (1 + lowest +
-               (1 - lowest) * std::cos(M_PI * (static_cast<double>(k) + 0.5) /
-                                       static_cast<double>(weights.size())));
-      return weights;
+    template <typename Values>
+    Values blank(const std::shared_ptr<const Space> &space)
+    {
+      if constexpr (std::is_same_v<Values, FloatVector>)
+        return FloatVector(space);
+      else
+        return Vector::blank(space);
+    }
+
+    /// to = factor from + keep to, in either precision. With keep = 0, to is
+    /// not read.
+    template <int keep = 0, typename To, typename From>
+    void copy(To &to, const From &from, const double factor)
+    {
+      Chunks(to.space()->size)
+        .for_each([&](const std::size_t begin, const std::size_t end) {
+          vector_loop(
+            begin, end,
+            [factor, out = to.data(), in = from.data()](const long i) {
+              out[i] = keep == 0 ? factor * in[i] : factor * in[i] + out[i];
+            });
+        });
     }
   } // namespace
 
@@ -39,45 +54,64 @@ namespace excmg
                                              last.algebraic_multigrid(singular);
   }
 
+  template <typename Values>
   void Multigrid::smooth(const std::size_t depth,
-                         Vector           &x,
-                         const Vector     &b,
+                         Values           &x,
+                         const Values     &b,
                          const bool        before) const
   {
     const Operator &a = on(depth);
-    if (cycle.sweeps)
-      {
-        if (before)
-          x.assign([](long) { return 0.; });
-        for (unsigned int sweep = 0; sweep < (*cycle.sweeps)[before ? 0 : 1];
-             ++sweep)
-          a.gauss_seidel(x, b, true);
-        return;
-      }
+    if constexpr (std::is_same_v<Values, Vector>)
+      if (cycle.sweeps)
+        {
+          if (before)
+            x.assign([](long) { return 0.; });
+          for (unsigned int sweep = 0; sweep < (*cycle.sweeps)[before ? 0 : 1];
+               ++sweep)
+            a.gauss_seidel(x, b, true);
+          return;
+        }
 
-    Vector next    = Vector::blank(a.space());
+    Values next    = blank<Values>(a.space());
     bool   is_zero = before;
     for (const double weight :
          chebyshev_weights(coarsenings[depth].lowest_smoothed))
       if (std::exchange(is_zero, false))
-        a.inverse_bound().apply(x, b, weight);
+        {
+          const Diagonal &inverse = a.inverse_bound();
+          inverse.chunks().for_each(
+            [&](const std::size_t first, const std::size_t last) {
+              inverse.for_rows(first, last,
+                               [&](const std::size_t begin, const std::size_t n,
+                                   const double *d) {
+                                 vector_loop<std::size_t>(
+                                   0, n,
+                                   [=, out = x.data() + begin,
+                                    in = b.data() + begin](const long i) {
+                                     out[i] = weight * d[i] * in[i];
+                                   });
+                               });
+            });
+        }
       else
         {
-          a.relax(next, b, x, weight);
+          side_for<Values, FloatSweeps>(a).relax(next, b, x, weight);
           std::swap(x, next);
         }
   }
 
+  template <typename Values>
   void
-  Multigrid::correct(const std::size_t depth, Vector &x, const Vector &b) const
+  Multigrid::correct(const std::size_t depth, Values &x, const Values &b) const
   {
-    const Operator &coarse   = on(depth + 1);
-    const Transfer &transfer = *coarsenings[depth].transfer;
-    Vector          coarse_b = Vector::blank(coarse.space());
-    Vector          coarse_x = Vector::blank(coarse.space());
+    const Operator &coarse = on(depth + 1);
+    const auto     &transfer =
+      side_for<Values, FloatTransfer>(*coarsenings[depth].transfer);
+    Values coarse_b = blank<Values>(coarse.space());
+    Values coarse_x = blank<Values>(coarse.space());
     {
-      Vector r = Vector::blank(x.space());
-      on(depth).residual(r, b, x);
+      Values r = blank<Values>(x.space());
+      side_for<Values, FloatSweeps>(on(depth)).residual(r, b, x);
       transfer.restrict(coarse_b, r);
     }
     run(depth + 1, coarse_x, coarse_b);
@@ -87,20 +121,51 @@ namespace excmg
       x.space()->n_nodes;
     if (cycle.n_visits > 1 && much_smaller && depth + 1 < coarsenings.size())
       {
-        Vector more = Vector::blank(coarse.space());
-        coarse.residual(coarse_b, coarse_b, coarse_x);
+        Values more = blank<Values>(coarse.space());
+        side_for<Values, FloatSweeps>(coarse).residual(coarse_b, coarse_b,
+                                                       coarse_x);
         run(depth + 1, more, coarse_b);
-        coarse_x.add(1, more);
+        copy<1>(coarse_x, more, 1);
       }
     transfer.prolong(x, coarse_x);
   }
 
-  void Multigrid::run(const std::size_t depth, Vector &x, const Vector &b) const
+  void Multigrid::solve_coarsest(FloatVector &x, const FloatVector &b) const
+  {
+    Vector load     = Vector::blank(b.space());
+    Vector solution = Vector::blank(b.space());
+    copy(load, b, 1);
+    coarsest(solution, load);
+    copy(x, solution, 1);
+  }
+
+  template <typename Values>
+  void Multigrid::run(const std::size_t depth, Values &x, const Values &b) const
   {
     if (depth == coarsenings.size())
-      return coarsest(x, b);
+      return solve_coarsest(x, b);
     smooth(depth, x, b, true);
     correct(depth, x, b);
     smooth(depth, x, b, false);
+  }
+
+  void Multigrid::apply(Vector &x, const Vector &b) const
+  {
+    run(0, x, b);
+  }
+
+  void Multigrid::apply_in_floats(Vector       &x,
+                                  const Vector &b,
+                                  const double  norm) const
+  {
+    EXCMG_ASSERT(
+      !cycle.sweeps && norm > 0,
+      "Floats take Chebyshev's smoother, and a load that is not zero.");
+    const double unit     = norm / std::sqrt(b.space()->n_nodes);
+    FloatVector  load     = FloatVector(b.space());
+    FloatVector  solution = FloatVector(b.space());
+    copy(load, b, 1 / unit);
+    run(0, solution, load);
+    copy(x, solution, unit);
   }
 } // namespace excmg

@@ -24,9 +24,8 @@ namespace excmg
   {
     if (!known_contrast)
       {
-        const Diagonal one = Diagonal::identity(a.space());
-        known_contrast     = 1 / a.inverse_diagonal().least_ratio_to(one) /
-                         one.least_ratio_to(a.inverse_diagonal());
+        const auto [least, greatest] = a.inverse_diagonal().positive_range();
+        known_contrast               = greatest / least;
       }
     return *known_contrast;
   }

@@ -15,8 +15,26 @@ namespace excmg
   std::vector<InstructionSet> supported_instruction_sets();
 
   /// The set that hot loops use: the widest, unless another was chosen.
-  InstructionSet instruction_set();
-  void           set_instruction_set(InstructionSet set);
+  extern InstructionSet instruction_set_in_use;
+  inline InstructionSet instruction_set()
+  {
+    return instruction_set_in_use;
+  }
+  void set_instruction_set(InstructionSet set);
+
+  /// While it lives, this thread takes subnormal numbers for zero. Floats reach
+  /// them far from a source, where some processors slow down a hundredfold.
+  class WithoutSubnormals
+  {
+  public:
+    WithoutSubnormals();
+    ~WithoutSubnormals();
+    WithoutSubnormals(const WithoutSubnormals &)            = delete;
+    WithoutSubnormals &operator=(const WithoutSubnormals &) = delete;
+
+  private:
+    [[maybe_unused]] unsigned int mode_before = 0;
+  };
 
   namespace compiled_for
   {
@@ -72,13 +90,14 @@ namespace excmg
     });
   }
 
-  /// The sum of @p term over [begin, end). The calls must be independent.
+  /// The sum of @p term over [begin, end), in its precision. The calls must be
+  /// independent.
   template <typename Integer, typename Term>
   double vector_sum(const Integer begin, const Integer end, const Term &term)
   {
     return vectorized([=] {
-      const long last = end;
-      double     sum  = 0;
+      const long         last = end;
+      decltype(term(0L)) sum  = 0;
 #pragma omp simd reduction(+ : sum)
       for (long i = begin; i < last; ++i)
         sum += term(i);

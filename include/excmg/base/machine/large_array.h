@@ -7,21 +7,18 @@
 namespace excmg
 {
   /**
-   * An array of doubles that starts as zeros and on a cache line. One cache
-   * line of zeros lies on either side, so a stencil may read past the ends.
-   * Long arrays ask for huge pages, whose first touch is ten times as fast.
+   * Memory that starts as zeros and on a cache line. One cache line of zeros
+   * lies on either side, so a stencil may read past the ends. Long blocks ask
+   * for huge pages, whose first touch is ten times as fast.
    */
-  class LargeArray
+  class LargeBlock
   {
   public:
-    LargeArray() = default;
-    explicit LargeArray(std::size_t size);
+    LargeBlock() = default;
+    explicit LargeBlock(std::size_t n_bytes);
 
-    std::size_t   size() const { return storage ? length : 0; }
-    double       *data() { return first; }
-    const double *data() const { return first; }
-    double       &operator[](const std::size_t i) { return first[i]; }
-    double        operator[](const std::size_t i) const { return first[i]; }
+    bool  empty() const { return storage == nullptr; }
+    void *data() const { return first; }
 
   private:
     struct Release
@@ -31,31 +28,32 @@ namespace excmg
     };
 
     std::unique_ptr<void, Release> storage;
-    double                        *first  = nullptr;
-    std::size_t                    length = 0;
+    void                          *first = nullptr;
   };
 
-  /// The same storage for plain numbers of another type.
+  /// An array of plain numbers in such a block.
   template <typename Value>
   class LargeArrayOf
   {
   public:
     LargeArrayOf() = default;
     explicit LargeArrayOf(const std::size_t size)
-      : storage(size * sizeof(Value) / sizeof(double) + 1)
+      : block(size * sizeof(Value))
+      , length(size)
     {
     }
 
-    bool         empty() const { return storage.size() == 0; }
-    Value       *data() { return reinterpret_cast<Value *>(storage.data()); }
-    const Value *data() const
-    {
-      return reinterpret_cast<const Value *>(storage.data());
-    }
+    bool         empty() const { return block.empty(); }
+    std::size_t  size() const { return empty() ? 0 : length; }
+    Value       *data() { return static_cast<Value *>(block.data()); }
+    const Value *data() const { return static_cast<Value *>(block.data()); }
     Value       &operator[](const std::size_t i) { return data()[i]; }
     const Value &operator[](const std::size_t i) const { return data()[i]; }
 
   private:
-    LargeArray storage;
+    LargeBlock  block;
+    std::size_t length = 0;
   };
+
+  using LargeArray = LargeArrayOf<double>;
 } // namespace excmg

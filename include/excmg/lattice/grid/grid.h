@@ -6,7 +6,7 @@
 namespace excmg::lattice
 {
   /// The doubles in a cache line. Rows start on one, and kernels work on whole
-  /// ones.
+  /// ones. Floats have the same layout, in half lines.
   constexpr long line_length = 8;
 
   constexpr long line_start(const long i)
@@ -72,10 +72,24 @@ namespace excmg::lattice
     }
 
     /// Zeroes a row's nodes in the array of a vector.
-    void clear(const Row &row, double *vector) const
+    template <typename Number>
+    void clear(const Row &row, Number *vector) const
+    {
+      clear_in_row(row, vector + row.offset);
+    }
+
+    /// The same in the values of that row alone.
+    template <typename Number>
+    void clear_in_row(const Row &row, Number *values) const
     {
       for (const IndexRange &range : of(row))
-        std::fill(vector + range.begin, vector + range.end, 0.);
+        // Most ranges are the one node at an end, for which a call would not
+        // pay.
+        if (Number *first = values + (range.begin - row.offset);
+            range.end == range.begin + 1)
+          *first = 0;
+        else
+          std::fill_n(first, range.end - range.begin, Number(0));
     }
 
     /// For each node of the row, whether it is in a range.
@@ -106,6 +120,7 @@ namespace excmg::lattice
     const Extent &axis(const unsigned int d) const { return cells.axes[d]; }
     long          nx() const { return axis(0).n_nodes; }
     std::size_t   stride() const { return layout->row_length; }
+    bool is_one_row() const { return axis(1).is_flat() && axis(2).is_flat(); }
 
     /// Where a row's tail starts, and the entries up to its end.
     long tail() const { return line_end(nx() + 1); }
@@ -121,7 +136,21 @@ namespace excmg::lattice
     }
 
     /// The row at (j, k), if it is stored.
-    const Row *find(std::int64_t j, std::int64_t k) const;
+    const Row *find(const std::int64_t j, const std::int64_t k) const
+    {
+      if (!axis(1).holds(j) || !axis(2).holds(k) || slots[place(j, k)] == 0)
+        return nullptr;
+      return &stored_rows[slots[place(j, k)] - 1];
+    }
+
+    /// The row whose index is @p along on an axis, and @p across on the other.
+    const Row *find(const unsigned int d,
+                    const std::int64_t along,
+                    const std::int64_t across) const
+    {
+      return d == 1 ? find(along, across) : find(across, along);
+    }
+
     const Row &row_of(const std::size_t entry) const
     {
       return stored_rows[entry / stride() - 1];
@@ -146,7 +175,23 @@ namespace excmg::lattice
       prefetch(vector + row.offset + stride());
     }
 
-    void prefetch(const double *row_values) const;
+    template <typename Number>
+    void prefetch(const Number *row_values, const std::size_t n_rows = 1) const
+    {
+      // Past these entries, the processor has seen the stream and fetches by
+      // itself.
+      constexpr std::size_t most_in_flight = 600;
+      const std::size_t     n = std::min(n_rows * stride(), most_in_flight);
+      for (std::size_t i = 0; i < n;
+           i += line_length * sizeof(double) / sizeof(Number))
+        __builtin_prefetch(row_values + i);
+    }
+
+    /// Whether rows end before the processor has seen even that of a long loop.
+    bool has_short_rows() const
+    {
+      return stride() <= 128;
+    }
 
     /// How far ahead of a row the one lies that a stencil will first need next.
     std::size_t lookahead() const
@@ -162,29 +207,82 @@ namespace excmg::lattice
     }
 
     /// Calls body(row, scratch) for each row, on threads. The scratch has so
-    /// many rows, which start as zeros, and is kept from call to call.
-    void
-    for_each_row(std::size_t n_scratch_rows,
-                 const std::function<void(const Row &, double *)> &body) const;
+    /// many rows, which start as zeros, and is kept from call to call. The
+    /// @p cost is that of a node, as Chunks counts it.
+    template <typename Number = double, typename Body>
+    void for_each_row(const std::size_t n_scratch_rows,
+                      const Body       &body,
+                      const std::size_t cost = 1) const
+    {
+      chunks(cost).for_each(
+        [&](const std::size_t begin, const std::size_t end) {
+          LargeArrayOf<Number> scratch(n_scratch_rows * stride());
+          for (std::size_t r = begin; r < end; ++r)
+            body(stored_rows[r], scratch.data());
+        });
+    }
 
-    /// The sum of such a body's results over all rows of all ranks.
-    double sum_over_rows(
-      std::size_t                                         n_scratch_rows,
-      const std::function<double(const Row &, double *)> &body) const;
+    /// The sums of such a body's n results over all rows of this rank.
+    template <std::size_t n, typename Body>
+    std::array<double, n> sums_over_rows(const std::size_t n_scratch_rows,
+                                         const Body       &body,
+                                         const std::size_t cost = 1) const
+    {
+      using Sums     = std::array<double, n>;
+      const auto add = [](Sums &sums, const Sums &more) {
+        for (std::size_t s = 0; s < n; ++s)
+          sums[s] += more[s];
+      };
+      const auto in_chunk = [&](const std::size_t begin,
+                                const std::size_t end) {
+        LargeArray scratch(n_scratch_rows * stride());
+        Sums       sums{};
+        for (std::size_t r = begin; r < end; ++r)
+          add(sums, {body(stored_rows[r], scratch.data())});
+        return sums;
+      };
+      Sums sums{};
+      for (const Sums &of_chunk : chunks(cost).map(in_chunk))
+        add(sums, of_chunk);
+      return sums;
+    }
+
+    /// The sum of its one result over all rows of all ranks.
+    template <typename Body>
+    double sum_over_rows(const std::size_t n_scratch_rows,
+                         const Body       &body,
+                         const std::size_t cost = 1) const
+    {
+      return cells.communicator.sum(
+        sums_over_rows<1>(n_scratch_rows, body, cost)[0]);
+    }
+
+    /// The rows that other blocks have too.
+    std::vector<const Row *> shared_rows() const;
 
     /// For each row on a cut across @p d, sends the row that @p source names to
     /// the neighbour, and gives what the neighbour sent to @p receive. Both are
     /// told the side of the block.
+    template <typename Number>
     void exchange(
       unsigned int                                                    d,
-      const std::function<const double *(const Row &, unsigned int)> &source,
-      const std::function<void(const Row &, unsigned int, const double *)>
+      const std::function<const Number *(const Row &, unsigned int)> &source,
+      const std::function<void(const Row &, unsigned int, const Number *)>
         &receive) const;
 
     /// Adds up the copies of each shared row: across one axis, or both.
-    void sum_shared(double *vector, unsigned int d = both_axes) const;
-    void sum_shared(const std::function<double *(const Row &)> &row_values,
-                    unsigned int d = both_axes) const;
+    template <typename Number>
+    void sum_shared(Number *vector, const unsigned int d = both_axes) const
+    {
+      sum_copies<Number>([&](const Row &row) { return vector + row.offset; },
+                         d);
+    }
+    template <typename Number>
+    void sum_shared(RowTable<Number> &table) const
+    {
+      sum_copies<Number>([&](const Row &row) { return table.row(row.slot); },
+                         both_axes);
+    }
     static constexpr unsigned int both_axes = 3;
 
     /// Sets the nodes of the domain. The others become the dead ones.
@@ -200,6 +298,10 @@ namespace excmg::lattice
     /// Rows come in strips along z that are narrow enough for three of their
     /// planes to stay in the second-level cache.
     static constexpr std::int64_t strip = 32;
+
+    template <typename Number>
+    void sum_copies(const std::function<Number *(const Row &)> &row_values,
+                    unsigned int                                d) const;
 
     std::size_t place(const std::int64_t j, const std::int64_t k) const
     {

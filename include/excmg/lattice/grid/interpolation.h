@@ -11,11 +11,26 @@ namespace excmg::lattice
                      const Lattice &coarse,
                      const Vector  &v,
                      Interpolation  kind);
-  /// result += the linear interpolation of v.
-  void add_interpolation(const Grid   &fine,
-                         const Grid   &coarse,
-                         const Vector &v,
-                         Vector       &result);
+
+  /// Adds the linear interpolation of @p v to a fine row of @p result. It takes
+  /// one row of scratch.
+  template <typename Number>
+  void add_interpolated_row(const Grid   &fine,
+                            const Grid   &coarse,
+                            const Row    &row,
+                            const Number *v,
+                            Number       *result,
+                            Number       *scratch);
+
+  /// The transpose: a coarse row of @p result, from this rank's own rows of @p
+  /// v. Its scratch is a fine row and two cache lines.
+  template <typename Number>
+  void restrict_row(const Grid   &fine,
+                    const Grid   &coarse,
+                    const Row    &row,
+                    const Number *v,
+                    Number       *result,
+                    Number       *scratch);
 
   /// Changes a rank's terms of a coarse vector, before those of all ranks are
   /// added.

@@ -1,47 +1,9 @@
 #pragma once
 
-#include <excmg/lattice/kernels/kernel.h>
+#include <excmg/lattice/kernels/cell_coefficient.h>
 
 namespace excmg::lattice
 {
-  /// A coefficient that is constant on each cell. Rows of cells that lie in one
-  /// cell of the level on which it varies share their storage.
-  class CellCoefficient
-  {
-  public:
-    /// The same value everywhere.
-    CellCoefficient(const Grid &grid, double value);
-
-    /// Zeros, for a coefficient that varies @p depth levels below the grid's.
-    static CellCoefficient varying(const Grid &grid, unsigned int depth);
-
-    double *row(const std::int64_t j, const std::int64_t k)
-    {
-      return values.data() + place(j, k);
-    }
-    const double *row(const std::int64_t j, const std::int64_t k) const
-    {
-      return values.data() + place(j, k);
-    }
-
-    bool is_zero() const { return stride == 0 && values[0] == 0; }
-
-  private:
-    CellCoefficient() = default;
-
-    std::size_t place(const std::int64_t j, const std::int64_t k) const
-    {
-      return stride *
-             ((j >> depth) - first[0] + n_rows_y * ((k >> depth) - first[1]));
-    }
-
-    unsigned int                depth    = 0;
-    std::size_t                 stride   = 0;
-    std::array<std::int64_t, 2> first    = {0, 0};
-    std::int64_t                n_rows_y = 0;
-    LargeArray                  values;
-  };
-
   /// For a diagonal diffusion and a reaction that are constant on each cell.
   class CellKernel : public Kernel
   {
@@ -49,23 +11,52 @@ namespace excmg::lattice
     /// xx, yy, zz and the reaction. Equal ones may be the same object.
     using Coefficients = std::array<std::shared_ptr<const CellCoefficient>, 4>;
 
-    CellKernel(const Grid &grid, Coefficients coefficients);
+    /// @p is_smooth says that they are samples of functions which vary little
+    /// over a cell.
+    CellKernel(const Grid  &grid,
+               Coefficients coefficients,
+               bool         is_smooth = false);
 
-    void    apply(const Row    &row,
-                  const double *u,
-                  double       *out,
-                  long          begin,
-                  long          end,
-                  double       *scratch) const override;
+    void                    apply(const AnyProduct &product) const override;
+    void                    round() const override;
+    void                    release_doubles() const override;
+    std::unique_ptr<Kernel> coarsened(const Grid       &coarse,
+                                      const KeptPlanes &planes) const override;
     Stencil stencil(const Row &row, double *scratch) const override;
+    void diagonal(const Row &row, double *out, double *scratch) const override;
+    void bound(const Row &row, double *out, double *scratch) const override;
 
   protected:
-    /// For the cells along x, with zeros beyond both ends: h / 6 and 1 / h.
-    LargeArray sixth_widths;
-    LargeArray inverse_widths;
+    /// For the cells along x, with zeros beyond both ends: h / 6 and 1 / h,
+    /// where h counts in multiples of a length.
+    template <typename Number>
+    struct Widths
+    {
+      LargeArrayOf<Number> sixth;
+      LargeArrayOf<Number> inverse;
+      double               length         = 1;
+      double               inverse_length = 1;
+    };
+    mutable InBoth<Widths> widths;
 
   private:
+    template <typename In, typename Out>
+    void multiply(const Product<In, Out> &product) const;
+    template <typename In, typename Out>
+    void prefetch_next_plane(const Product<In, Out> &product) const;
+    template <typename Number>
+    void set_widths(double length) const;
+    void couple_cells(
+      const Row &row, int dy, int dz, double *along, double *across) const;
+
+    const Sides &sides_of(const Row &row, const unsigned int d) const
+    {
+      return sides[d - 1][row.index(d) - grid.axis(d).first];
+    }
+
     Coefficients coefficients;
+    const bool   is_smooth;
+
     /// For y and z, by the node's place in the block.
     std::array<std::vector<Sides>, 2> sides;
   };

@@ -20,13 +20,16 @@ namespace excmg::lattice
                std::unique_ptr<Kernel>        cells,
                std::vector<std::vector<Term>> terms);
 
-    void    apply(const Row    &row,
-                  const double *u,
-                  double       *out,
-                  long          begin,
-                  long          end,
-                  double       *scratch) const override;
+    void apply(const AnyProduct &product) const override;
+    void round() const override { cells->round(); }
+    void release_doubles() const override { cells->release_doubles(); }
+    bool is_assembled() const override { return cells->is_assembled(); }
+
+    std::unique_ptr<Kernel> coarsened(const Grid       &coarse,
+                                      const KeptPlanes &planes) const override;
     Stencil stencil(const Row &row, double *scratch) const override;
+    void diagonal(const Row &row, double *out, double *scratch) const override;
+    void bound(const Row &row, double *out, double *scratch) const override;
 
   private:
     std::unique_ptr<Kernel>        cells;

@@ -26,12 +26,15 @@ namespace excmg::lattice
                 std::unique_ptr<Kernel>  joined,
                 const std::vector<Term> &terms);
 
-    void    apply(const Row    &row,
-                  const double *u,
-                  double       *out,
-                  long          begin,
-                  long          end,
-                  double       *scratch) const override;
+    void apply(const AnyProduct &product) const override;
+    void round() const override { joined->round(); }
+    bool is_assembled() const override { return joined->is_assembled(); }
+
+    std::unique_ptr<Kernel> coarsened(const Grid       &coarse,
+                                      const KeptPlanes &planes) const override
+    {
+      return joined->coarsened(coarse, planes);
+    }
     Stencil stencil(const Row &row, double *scratch) const override
     {
       return joined->stencil(row, scratch);
@@ -53,7 +56,12 @@ namespace excmg::lattice
       double      value;
     };
 
-    void clear_pinched(const Row &row, double *out) const;
+    template <typename Number>
+    void clear_pinched(const Row &row, Number *out) const
+    {
+      for (const long node : pinched[row.slot])
+        out[node] = 0;
+    }
 
     std::unique_ptr<Kernel> joined;
 

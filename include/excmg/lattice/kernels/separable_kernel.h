@@ -14,25 +14,27 @@ namespace excmg::lattice
 
     SeparableKernel(const Grid &grid, const Constants &constants);
 
-    void apply(const Row    &row,
-               const double *u,
-               double       *out,
-               long          begin,
-               long          end,
-               double       *scratch) const override;
-    void bound(const Row &row, double *out, double *scratch) const override;
+    void                       apply(const AnyProduct &product) const override;
+    std::unique_ptr<Kernel>    coarsened(const Grid       &coarse,
+                                         const KeptPlanes &planes) const override;
     std::vector<std::uint32_t> row_classes() const override;
 
     const Constants constants;
 
   private:
-    /// A row of the 1D matrices: for the nodes below, at and above one.
+    /// A row of the 1D matrices, for the nodes below, at and above one. Both
+    /// are divided by the sum of the masses.
     struct Tridiagonal
     {
       std::array<double, 3> mass{};
       std::array<double, 3> stiffness{};
+      double                lumped = 0;
     };
 
+    template <typename In, typename Out>
+    void multiply(const Product<In, Out> &product) const;
+
+    const bool                              has_even_rows;
     std::array<std::vector<Tridiagonal>, 3> matrices;
   };
 } // namespace excmg::lattice

@@ -22,15 +22,17 @@ namespace excmg::lattice
     /// The couplings of the row at @p offset to one of the stored neighbours.
     double *entries(const std::size_t offset, const int n)
     {
-      return values.data() + place(offset, n);
+      return tables.as<double>().values.data() + place(offset, n);
     }
 
-    void    apply(const Row    &row,
-                  const double *u,
-                  double       *out,
-                  long          begin,
-                  long          end,
-                  double       *scratch) const override;
+    void apply(const AnyProduct &product) const override;
+
+    /// The floats always hold row sums, without which they would lose the
+    /// smooth modes.
+    void round() const override;
+    void release_doubles() const override { tables.as<double>() = {}; }
+    bool is_assembled() const override { return true; }
+
     Stencil stencil(const Row &row, double *scratch) const override;
 
   private:
@@ -38,10 +40,14 @@ namespace excmg::lattice
     {
       return offset * n_stored + (n - center) * grid.stride();
     }
-    Stencil stored(const std::array<std::size_t, 9> &offsets) const;
+    template <typename Number>
+    std::array<const Number *, 27>
+    stored(const std::array<std::size_t, 9> &offsets) const;
+    template <typename In, typename Out>
+    void multiply(const Product<In, Out> &product) const;
 
-    const bool stores_row_sums;
-    const int  n_stored;
-    LargeArray values;
+    const bool             stores_row_sums;
+    const int              n_stored;
+    mutable InBoth<Scaled> tables;
   };
 } // namespace excmg::lattice

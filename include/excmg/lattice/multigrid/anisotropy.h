@@ -13,6 +13,12 @@ namespace excmg::lattice
 
     /// The factor by which the proportions at a node may differ from those.
     double spread = 1;
+
+    /// The axis on which they differ that much.
+    unsigned int most_disputed = 0;
+
+    /// Less comes from measuring at the boundary, or on a gradient.
+    static constexpr double noticeable_spread = 1.2;
   };
 
   /// From a sample of nodes. To coarsen an axis late where it is stiff harms

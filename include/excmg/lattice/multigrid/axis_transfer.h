@@ -12,8 +12,7 @@ namespace excmg::lattice
     /// Linear interpolation.
     AxisTransfer(std::shared_ptr<const Grid>      fine,
                  std::shared_ptr<const RowRanges> fine_fixed,
-                 unsigned int                     axis,
-                 std::vector<std::int64_t>        kept);
+                 KeptPlanes                       planes);
 
     /// Whether no fixed node takes from a free one. Only then is the coarse
     /// grid's own matrix the Galerkin product of linear interpolation.
@@ -21,15 +20,19 @@ namespace excmg::lattice
 
     /// Weighs the two neighbours by how strongly the matrix couples a node to
     /// their planes, so that the flux is continuous instead of the gradient.
-    void adapt_to(const Kernel &kernel);
+    /// Nodes that are strongly coupled along a @p line_axis share that
+    /// decision.
+    void adapt_to(const Kernel &kernel, std::optional<unsigned int> line_axis);
 
     /// coarse = P^T fine, and fine = P coarse + keep fine, with keep 0 or 1.
-    void restrict(Vector &coarse, const Vector &fine) const;
-    void prolong(Vector &fine, const Vector &coarse, bool keep) const;
+    template <typename Number>
+    void restrict(Number *coarse, const Number *fine) const;
+    template <typename Number>
+    void prolong(Number *fine, const Number *coarse, bool keep) const;
 
+    const KeptPlanes                  planes;
     const unsigned int                axis;
     const std::shared_ptr<const Grid> fine_grid;
-    const std::vector<std::int64_t>   kept;
 
     const std::shared_ptr<const Grid> &coarse_grid() const { return coarse; }
 
@@ -47,12 +50,13 @@ namespace excmg::lattice
     bool is_kept(const std::int64_t node) const
     {
       return node >= 0 && node < fine_grid->axis(axis).n_nodes &&
-             kept[below(node)] == node;
+             planes.nodes[below(node)] == node;
     }
 
     /// The weights of the neighbour below (side 0) or above, for the row in a
-    /// slot. They are zero at nodes that are kept.
-    const double *weights(const unsigned int side, const std::size_t slot) const
+    /// slot. They are zero at nodes that are kept. Floats serve both
+    /// precisions, since they add up to exactly 1.
+    const float *weights(const unsigned int side, const std::size_t slot) const
     {
       return sides[side]->row(slot);
     }
@@ -64,21 +68,25 @@ namespace excmg::lattice
     {
       return axis == 0 || !is_kept(row.index(axis));
     }
-    double linear_weight(std::int64_t node) const;
-    void   build_coarse_grid();
-    void   set_linear_weights();
-    void   restrict_row(const Row &row, double *out, const double *fine) const;
+
+    void build_coarse_grid();
+    void set_linear_weights();
+    template <typename Number>
+    void restrict_row(const Row &row, Number *out, const Number *fine) const;
+
+    /// A table with a row for each fine one that changes.
+    std::vector<std::uint32_t> changing_rows() const;
 
     /// Calls visit(i, side) where fixed node i has a free neighbour on a side.
     void for_fixed_beside_free(
       const Row                                     &row,
       const std::function<void(long, unsigned int)> &visit) const;
 
-    std::vector<std::int64_t>              coarse_below;
-    bool                                   halves;
-    std::shared_ptr<const Grid>            coarse;
-    std::shared_ptr<const RowRanges>       fixed_on_fine;
-    std::shared_ptr<const RowRanges>       fixed_on_coarse;
-    std::array<std::optional<Diagonal>, 2> sides;
+    std::vector<std::int64_t>                     coarse_below;
+    bool                                          halves;
+    std::shared_ptr<const Grid>                   coarse;
+    std::shared_ptr<const RowRanges>              fixed_on_fine;
+    std::shared_ptr<const RowRanges>              fixed_on_coarse;
+    std::array<std::optional<RowTable<float>>, 2> sides;
   };
 } // namespace excmg::lattice

@@ -1,13 +1,32 @@
 #pragma once
 
-#include <excmg/lattice/kernels/kernel.h>
+#include <excmg/lattice/kernels/grid_matrix.h>
+#include <excmg/lattice/multigrid/transfers.h>
 
 namespace excmg::lattice
 {
-  /// The next grid of multigrid, reached one axis at a time. A separable kernel
-  /// stays one where it can. Any other gets operator-dependent interpolation.
-  std::optional<Coarsening>
-  coarsen(const std::shared_ptr<const Grid>      &grid,
-          const std::shared_ptr<const RowRanges> &fixed,
-          const Kernel                           &kernel);
+  /// Whether the cycle has a smoother that solves lines, and the axis along
+  /// which the finer grid did so.
+  struct LineSmoothing
+  {
+    bool                        is_possible = false;
+    std::optional<unsigned int> axis;
+  };
+
+  struct CoarseGrid
+  {
+    GridMatrix                    matrix;
+    std::unique_ptr<GridTransfer> transfer;
+
+    /// What the fine grid must smooth: lines along an axis, or else single
+    /// nodes. See Coarsening.
+    LineSmoothing lines;
+    double        lowest_smoothed;
+  };
+
+  /// The next grid of multigrid, reached one axis at a time. A kernel keeps its
+  /// kind where linear interpolation suits it. Otherwise the interpolation
+  /// follows the matrix, and the result is a stencil.
+  std::optional<CoarseGrid> coarsen(const GridMatrix &fine,
+                                    LineSmoothing     lines = {});
 } // namespace excmg::lattice

@@ -14,10 +14,13 @@ namespace excmg::lattice
    * measured as h / sqrt(k). So only planes next to the thinnest cells go, and
    * never two in a row. On cubes that is every other plane. Flat cells are
    * semi-coarsened, and graded grids grow more even from level to level. Planes
-   * between blocks stay. Returns nothing if no plane can go.
+   * between blocks stay, and so do all across a @p line_axis, along which the
+   * smoother solves. Returns nothing if no plane can go.
    */
-  std::optional<Plan> plan_coarsening(const Block                 &block,
-                                      const std::array<double, 3> &diffusion);
+  std::optional<Plan>
+  plan_coarsening(const Block                 &block,
+                  const std::array<double, 3> &diffusion,
+                  std::optional<unsigned int>  line_axis = std::nullopt);
 
   /// Whether a plan joins pairs of equal cells, along every axis.
   bool halves_evenly(const Block &block, const Plan &plan);

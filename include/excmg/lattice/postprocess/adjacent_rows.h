@@ -17,7 +17,7 @@ namespace excmg::lattice
       , u(u)
     {
       for (const unsigned int d : {1, 2})
-        grid.exchange(
+        grid.exchange<double>(
           d,
           [&](const Row &row, const unsigned int side) {
             return own(row, d, 1 - side);

@@ -27,8 +27,7 @@ namespace excmg
 
   /**
    * A level's initial guess, Q (u(2h) + I d(2h) / 4), before its last
-   * interpolation. In that form it takes an eighth of a vector in 3D, so it can
-   * be kept while the level is solved. A simpler kind stands in where the chain
+   * interpolation. A simpler kind stands in where the chain
    * is too short. Fixed nodes are left to the caller.
    */
   class Prediction

@@ -75,6 +75,14 @@ namespace excmg
     virtual std::unique_ptr<Operator> discretize(const Equation &equation,
                                                  const Vector   *u) const = 0;
 
+    /// That of a linear equation, for a caller that takes only a few products
+    /// and leaves the rest to Operator::twin().
+    virtual std::unique_ptr<Operator>
+    discretize_for_multigrid(const Equation &equation) const
+    {
+      return discretize(equation, nullptr);
+    }
+
     /// The integrals of a field times each shape function.
     virtual Vector integrate(const Field &field, const Vector *u) const = 0;
 

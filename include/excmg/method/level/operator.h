@@ -2,6 +2,7 @@
 
 #include <excmg/algebra/sparse_matrix.h>
 #include <excmg/base/point.h>
+#include <excmg/method/level/directions.h>
 #include <excmg/method/level/index_ranges.h>
 
 #include <array>
@@ -24,6 +25,9 @@ namespace excmg
       bool   algebraic;
       double set_up;
       double per_digit;
+
+      /// The share of both that is left if float_multigrid() is used.
+      double share_in_floats = 1;
     };
 
     virtual ~Operator() = default;
@@ -39,6 +43,13 @@ namespace excmg
     /// r = b - A x. r may be b.
     virtual void
     residual(Vector &r, const Vector &b, const Vector &x) const = 0;
+
+    /// The same, and returns the norm of r. If @p r is null, it is not kept.
+    virtual double
+    residual_norm(Vector *r, const Vector &b, const Vector &x) const;
+
+    /// dst += A src at the free nodes. The fixed ones may become zero.
+    virtual void add_product(Vector &dst, const Vector &src) const;
 
     /// dst = x + weight B^-1 (b - A x), for an x that is zero at fixed nodes.
     virtual void relax(Vector       &dst,
@@ -80,6 +91,17 @@ namespace excmg
     };
     virtual std::optional<Outline> outline() const { return std::nullopt; }
 
+    /// The matrix that preconditioners are made from. Where a product with A is
+    /// costly, that is a cheap one next to it.
+    virtual const Operator &twin() const { return *this; }
+
+    /// Null if the engine has none, or none for this matrix.
+    virtual std::unique_ptr<FloatMultigrid>
+    float_multigrid(bool /*singular*/) const
+    {
+      return nullptr;
+    }
+
     /// The next grid of multigrid, unless this one is the coarsest.
     virtual std::optional<Coarsening> coarsen() const = 0;
 
@@ -94,7 +116,10 @@ namespace excmg
     /// The matrix of the free nodes, if there is one for Trilinos' CG to use.
     virtual const SparseMatrix *sparse_matrix() const { return nullptr; }
 
-    /// A + factor times another one of the same level, if both have matrices.
+    /// Whether plus() is quicker than to discretize the sum.
+    virtual bool is_costly_to_make() const { return false; }
+
+    /// A + factor times another one of the same level.
     virtual std::unique_ptr<Operator> plus(double /*factor*/,
                                            const Operator & /*other*/) const
     {
@@ -132,6 +157,11 @@ namespace excmg
     /// For Gershgorin's bound, which lies up to half above the spectrum.
     static constexpr double usual_lowest_smoothed = 0.15;
   };
+
+  /// The weights of Operator::relax() that make a Chebyshev polynomial on
+  /// [lowest, 1], whose degree is enough to damp all of that about threefold.
+  std::vector<double> chebyshev_weights(double       lowest,
+                                        unsigned int least_degree = 2);
 
   /// The most nodes whose factorization costs no more than a few multigrid
   /// cycles. A line has no fill, and the fill grows with the dimension.

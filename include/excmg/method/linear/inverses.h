@@ -18,13 +18,19 @@ namespace excmg
     const Preconditioner &multigrid(const Multigrid::Cycle &cycle = {}) const;
     const Preconditioner &algebraic_multigrid() const;
 
-    /// A factorization where that is cheap, and else the better multigrid.
-    const Preconditioner &best() const;
+    /// The multigrid in single precision, or null where floats will not do.
+    const FloatMultigrid *float_multigrid() const;
 
-    bool any_is_set_up() const { return !kept.empty(); }
+    /// Whether that may be there, without setting it up.
+    bool may_use_floats() const { return !needs_doubles; }
+
+    /// For when it has failed.
+    void give_up_floats() const;
+
+    bool any_is_set_up() const { return !kept.empty() || in_floats; }
 
     /// Frees their memory.
-    void release() const { kept.clear(); }
+    void release() const;
 
   private:
     enum class Kind
@@ -42,6 +48,8 @@ namespace excmg
     const FloatingParts &floating;
     const bool           may_be_singular;
 
-    mutable std::map<Kind, Preconditioner> kept;
+    mutable std::map<Kind, Preconditioner>  kept;
+    mutable std::unique_ptr<FloatMultigrid> in_floats;
+    mutable bool                            needs_doubles;
   };
 } // namespace excmg

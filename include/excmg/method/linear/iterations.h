@@ -27,7 +27,14 @@ namespace excmg
 
   // Each of these improves x, and keeps r its residual. r must not be zero.
 
-  /// CG. A diagonal preconditioner is fused into its sweeps.
+  /// CG.
+  void conjugate_gradients(Directions &directions,
+                           Vector     &x,
+                           Vector     &r,
+                           const Stop &stop);
+
+  /// The same in double precision throughout. A diagonal preconditioner is
+  /// fused into its sweeps.
   void conjugate_gradients(
     const Operator                                       &a,
     const std::variant<const Diagonal *, Preconditioner> &preconditioner,

@@ -83,6 +83,11 @@ namespace excmg
   /// And those whose solution grows past all bounds.
   std::string overflow_shortfall();
 
+  /// Throws NotPositiveDefinite if a negative reaction makes a small level's
+  /// matrix so. CG alone may not notice, since a factorization inverts it all
+  /// the same.
+  void check_definite(const Stage &stage, const Field &reaction);
+
   /// For a level whose matrix is not definite. If round-off causes that, it
   /// refuses the problem. If a negative reaction does, a finer level may be
   /// sound, so it refuses only the last.

@@ -52,7 +52,8 @@ namespace excmg
     /// Improves x, and keeps r its residual.
     Work solve(Iteration iteration, Vector &x, Vector &r);
 
-    /// The same by CG with the matrix's best inverse.
+    /// The same by CG with a factorization where that is cheap, and else with
+    /// the better multigrid.
     Work solve_by_best_method(Vector &x, Vector &r);
 
   private:
@@ -61,6 +62,7 @@ namespace excmg
     Method method(Iteration iteration) const;
     Method cg(const Preconditioner &preconditioner, bool in_trilinos) const;
     Method diagonal_cg(bool jacobi) const;
+    Method multigrid_cg() const;
     Method stationary(Iteration iteration) const;
 
     bool is_done() const;

@@ -73,15 +73,18 @@ namespace excmg
     return b;
   }
 
-  Outcome LinearStepSolver::solve_for_correction(const Stage        &stage,
-                                                 const StoppingRule &rule,
-                                                 const double        load_norm,
-                                                 Vector              r,
-                                                 Vector             &x) const
+  Outcome LinearStepSolver::solve_for_correction(
+    const Stage                &stage,
+    const StoppingRule         &rule,
+    const double                load_norm,
+    Vector                      r,
+    Vector                     &x,
+    const std::optional<double> r_norm) const
   {
     stage.matrix->floating_parts.project(r);
     Goal goal;
-    goal.first_residual  = l2_norm(r);
+    goal.first_residual =
+      r_norm && !stage.matrix->floating_parts.any() ? *r_norm : l2_norm(r);
     goal.most_iterations = rule.most_iterations;
     goal.is_repeated     = true;
 

@@ -159,16 +159,20 @@ namespace excmg
     EXCMG_ASSERT(!now.is_nonlinear(),
                  "A nonlinear step is linearized instead.");
 
-    // Adding two stored matrices is far quicker than assembling their sum.
-    std::unique_ptr<Operator> sum;
-    if (!matrix_varies && mass()->sparse_matrix() != nullptr)
-      {
-        if (!stiffness)
-          stiffness = level.discretize(now, nullptr);
-        sum = stiffness->plus(weight, *mass());
-      }
-    return std::make_shared<SystemMatrix>(level, now, nullptr, weight,
-                                          std::move(sum));
+    // A sum is far quicker to make than to assemble. Where its terms stay apart
+    // it is slower to apply, so it does not pay for the two lengths of a run
+    // with even steps.
+    const unsigned int n_made_whole =
+      mass()->sparse_matrix() != nullptr ? 0 : 2;
+    if (!matrix_varies && is_costly && n_step_matrices >= n_made_whole &&
+        !stiffness)
+      stiffness = level.discretize(now, nullptr);
+    ++n_step_matrices;
+    auto matrix = std::make_shared<SystemMatrix>(
+      level, now, nullptr, weight,
+      stiffness ? stiffness->plus(weight, *mass()) : nullptr);
+    is_costly = matrix->a.is_costly_to_make();
+    return matrix;
   }
 
   DecayRates Semidiscretization::rates()

@@ -21,10 +21,10 @@ namespace excmg
         Vector       b         = set_up_system(stage);
         const double load_norm = norm_of_increments_load(stage, b);
         start_from(guess, stage);
-        stage.matrix->a.residual(b, b, stage.u);
-        correction = Vector::zeros(b.space());
+        const double norm = stage.matrix->a.residual_norm(&b, b, stage.u);
+        correction        = Vector::zeros(b.space());
         return solve_for_correction(stage, policy.rule(stage.number, step),
-                                    load_norm, std::move(b), correction);
+                                    load_norm, std::move(b), correction, norm);
       }
 
     private:
@@ -32,11 +32,10 @@ namespace excmg
       double norm_of_increments_load(Stage &stage, const Vector &b) const
       {
         const std::vector<double> before = gather(stage.u, stage.fixed);
-        Vector                    load   = Vector::blank(b.space());
         scatter(level.fixed_values(), stage.fixed, stage.u);
-        stage.matrix->a.residual(load, b, stage.u);
+        const double norm = stage.matrix->a.residual_norm(nullptr, b, stage.u);
         scatter(before, stage.fixed, stage.u);
-        return l2_norm(load);
+        return norm;
       }
     };
 

@@ -207,7 +207,7 @@ namespace excmg::sections
       *this, "Engine", "automatic",
       "lattice (no matrix; boxes only), assembled (deal.II and Trilinos; any "
       "mesh) or voxels (Effective only). automatic takes voxels where that can "
-      "serve, and else lattice for 2D and 3D boxes."};
+      "serve, and else lattice for boxes."};
     Entry initial_guess{*this, "Initial guess", "extrapolated",
                         "How a level starts from those below: extrapolated, "
                         "serendipity, quadratic, linear or zero."};

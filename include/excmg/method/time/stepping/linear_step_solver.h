@@ -15,13 +15,16 @@ namespace excmg
     /// Gives the stage the matrix and the load of its step, and returns b.
     Vector set_up_system(Stage &stage);
 
-    /// Improves @p x, whose residual is @p r. The tolerance is relative to
+    /// Improves @p x, whose residual is @p r, of the norm @p r_norm if that is
+    /// known. The tolerance is relative to
     /// @p load_norm, or to r if that is more.
-    Outcome solve_for_correction(const Stage        &stage,
-                                 const StoppingRule &rule,
-                                 double              load_norm,
-                                 Vector              r,
-                                 Vector             &x) const;
+    Outcome
+    solve_for_correction(const Stage          &stage,
+                         const StoppingRule   &rule,
+                         double                load_norm,
+                         Vector                r,
+                         Vector               &x,
+                         std::optional<double> r_norm = std::nullopt) const;
 
   private:
     void update_matrix(Stage &stage);

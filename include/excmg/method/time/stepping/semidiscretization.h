@@ -52,6 +52,10 @@ namespace excmg
     std::unique_ptr<Operator>          stiffness;
     std::optional<std::vector<double>> values;
 
+    /// How many results step_matrix() has had, and whether the last was costly.
+    unsigned int n_step_matrices = 0;
+    bool         is_costly       = true;
+
     /// b is the sum of factor(t) times these, and of the rest's integrals.
     std::vector<std::pair<Formula, Vector>> load_terms;
     std::optional<Equation>                 rest_of_load;
