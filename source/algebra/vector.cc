@@ -21,11 +21,10 @@ namespace excmg
   {
     if (spare_halves.size() < 2 * halved.size())
       return;
-    for (LargeArray &array : halved)
-      {
-        clear(array);
-        spare.push_back(std::move(array));
-      }
+    // Half of a further array may never have been touched, and so takes no
+    // memory yet.
+    if (!halved.empty())
+      clear(spare.emplace_back(std::move(halved.front())));
     halved.clear();
     spare_halves.clear();
   }

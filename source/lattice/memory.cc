@@ -23,7 +23,7 @@ namespace excmg::lattice
 
     /// In 1D a row is a whole vector. Measured: the points and the
     /// subexpressions of a short formula, and the scratch of assembly.
-    constexpr double rows_for_sampling = 14;
+    constexpr double rows_for_sampling = 19;
 
     /// The numbers that StencilKernel stores for a node.
     double stencil_size(const Domain &domain)

@@ -8,6 +8,10 @@ namespace excmg::lattice
     /// A thinner tile would leave most of its rows for afterwards.
     constexpr std::int64_t fewest_planes_of_tile = 8;
 
+    /// In entries times sweeps. Less does not repay waking a thread, and moving
+    /// the rows to its cache.
+    constexpr std::size_t least_work_of_tile = 12000;
+
     /// The front is as many rows wide as have this many entries together. Its
     /// planes then fit a second-level cache of 1 MiB.
     constexpr std::size_t entries_in_front = 8192;
@@ -135,8 +139,10 @@ namespace excmg::lattice
     if (steps.empty())
       return;
     const unsigned int along = grid.axis(2).is_flat() ? 1 : 2;
-    const Tiling       outer(grid, along, n_threads());
-    const Tiling       inner(grid, 3 - along, n_threads() / outer.n_pieces);
+    const auto   n_tiles = static_cast<std::int64_t>(std::clamp<std::size_t>(
+      grid.space()->size * steps.size() / least_work_of_tile, 1, n_threads()));
+    const Tiling outer(grid, along, n_tiles);
+    const Tiling inner(grid, 3 - along, n_tiles / outer.n_pieces);
     run_on_threads(
       outer.n_pieces * inner.n_pieces, n_threads(),
       [&](const std::size_t tile) { run_tile(outer, inner, tile); });

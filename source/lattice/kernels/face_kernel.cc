@@ -2,6 +2,25 @@
 
 namespace excmg::lattice
 {
+  namespace
+  {
+    /// Calls visit(node, first, last) for the terms of each node in a sorted
+    /// list.
+    template <typename Visit>
+    void for_each_node(const std::vector<FaceKernel::Term> &terms,
+                       const Visit                         &visit)
+    {
+      const FaceKernel::Term *end = terms.data() + terms.size();
+      for (const FaceKernel::Term *first = terms.data(), *last = first;
+           first != end; first = last)
+        {
+          while (last != end && last->node == first->node)
+            ++last;
+          visit(first->node, first, last);
+        }
+    }
+  } // namespace
+
   FaceKernel::FaceKernel(const Grid                    &grid,
                          std::unique_ptr<Kernel>        cells,
                          std::vector<std::vector<Term>> given_terms)
@@ -33,13 +52,26 @@ namespace excmg::lattice
     cells->apply(product);
     std::visit(
       [this](const auto &task) {
+        const std::vector<Term> &list = terms[task.row.slot];
+        if (list.empty())
+          return;
         const std::array<std::size_t, 9> offsets = grid.around(task.row);
-        for (const Term &term : terms[task.row.slot])
-          if (term.node >= task.begin && term.node < task.end)
-            task.out[term.node] +=
-              task.factor * term.value *
-              task.u[offsets[term.neighbor / 3] + term.node +
-                     step_to(term.neighbor, 0)];
+        std::array<decltype(task.u), 27> around{};
+
+#pragma GCC unroll 27
+        for (int n = 0; n < 27; ++n)
+          around[n] = task.u + offsets[n / 3] + step_to(n, 0);
+        vectorized([&] {
+          for_each_node(list, [&](const std::int32_t node, const Term *first,
+                                  const Term *last) {
+            if (node < task.begin || node >= task.end)
+              return;
+            double sum = 0;
+            for (const Term *term = first; term != last; ++term)
+              sum += term->value * around[term->neighbor][node];
+            task.out[node] += task.factor * sum;
+          });
+        });
       },
       product);
   }
@@ -54,27 +86,23 @@ namespace excmg::lattice
       return nullptr;
     std::vector<std::vector<Term>> lumped(coarse.space()->n_rows());
     for (const Row &row : grid.rows())
-      {
-        const std::vector<Term> &list = terms[row.slot];
-        for (std::size_t t = 0; t < list.size();)
+      for_each_node(terms[row.slot], [&](const std::int32_t node,
+                                         const Term *first, const Term *last) {
+        double sum = 0;
+        for (const Term *term = first; term != last; ++term)
+          sum += term->value;
+        Index        place = {node, row.j, row.k};
+        const double weight =
+          planes.weight_of_below(grid.axis(planes.axis), place[planes.axis]);
+        place[planes.axis] = planes.below(place[planes.axis]);
+        for (const double share : {weight, 1 - weight})
           {
-            const std::int32_t node = list[t].node;
-            double             sum  = 0;
-            for (; t < list.size() && list[t].node == node; ++t)
-              sum += list[t].value;
-            Index        place  = {node, row.j, row.k};
-            const double weight = planes.weight_of_below(grid.axis(planes.axis),
-                                                         place[planes.axis]);
-            place[planes.axis]  = planes.below(place[planes.axis]);
-            for (const double share : {weight, 1 - weight})
-              {
-                if (share > 0)
-                  lumped[coarse.find(place[1], place[2])->slot].push_back(
-                    {static_cast<std::int32_t>(place[0]), center, share * sum});
-                ++place[planes.axis];
-              }
+            if (share > 0)
+              lumped[coarse.find(place[1], place[2])->slot].push_back(
+                {static_cast<std::int32_t>(place[0]), center, share * sum});
+            ++place[planes.axis];
           }
-      }
+      });
     return std::make_unique<FaceKernel>(coarse, std::move(coarse_cells),
                                         std::move(lumped));
   }

@@ -60,6 +60,10 @@ namespace excmg::lattice
       }
 
       bool has_coarse_grid() const { return !rungs.empty(); }
+      bool is_made_for(const GridOperator &a) const
+      {
+        return a.matrix().kernel == rungs.front().a.kernel;
+      }
 
       std::unique_ptr<Directions>
       directions(const Operator &a, double residual_norm) const override;
@@ -214,11 +218,11 @@ namespace excmg::lattice
         unit_of_p = unit();
         energy    = total(grid, energies);
 
-        // A cycle never exceeds the inverse of its matrix, so CG's steps are at
-        // least 1, or a half on a similar matrix. In shorter ones, most of the
-        // energy is that of round-off.
-        constexpr double shortest_step = 0.25;
-        const double     pq            = rms * unit() * energy;
+        // A cycle hardly exceeds the inverse of its matrix, so CG's steps are
+        // about 1 or longer, and half that on a similar matrix. In shorter
+        // ones, much of the energy is that of round-off.
+        const double shortest_step = cycle.is_made_for(a) ? 0.7 : 0.3;
+        const double pq            = rms * unit() * energy;
         if (!(std::isfinite(rz) && pq > 0 && rz >= shortest_step * pq))
           throw NeedsDoubles();
         return pq;
