@@ -113,6 +113,10 @@ namespace excmg::test
   // and by far the weakest in others.
   TEST(Floats, SolveAlongLinesWhereCellsDisagreeOnTheStiffAxis)
   {
+    // The two touch along an edge, and so does the solid between them.
+    const std::string holes =
+      "abs(x - 0.5) < 1/8 && abs(y - 0.5) < 1/8 && z > 1/4 || x > 5/8 && x < "
+      "6/8 && y > 5/8 && y < 6/8 && z < 1/2";
     for (const bool is_z : {true, false})
       {
         const std::string along = fmt::format("10^({})", noise(8, 8, 8, 1));
@@ -120,16 +124,14 @@ namespace excmg::test
           fmt::format("{} * ({} > 0 ? 300 : 1e-2)", along, noise(8, 8, 8, 2));
         const Entries entries =
           unit_box(3, 8, 2) +
-          Entries{
-            fmt::format("Equation/Diffusion={}; {}; {}", along,
-                        is_z ? along : across, is_z ? across : along),
-            "Material hole/Region=abs(x - 0.5) < 1/8 && abs(y - 0.5) < 1/8 && "
-            "z > 1/4 || x > 5/8 && x < 6/8 && y > 5/8 && y < 6/8 && z < 1/2",
-            "Material hole/Void=true",
-            "Boundary xmin/Value=1",
-            "Boundary xmax/Value=0",
-            "Solver/Initial guess=zero",
-            "Solver/Tolerance=1e-10"};
+          Entries{fmt::format("Equation/Diffusion={}; {}; {}", along,
+                              is_z ? along : across, is_z ? across : along),
+                  "Material hole/Region=" + holes,
+                  "Material hole/Void=true",
+                  "Boundary xmin/Value=1",
+                  "Boundary xmax/Value=0",
+                  "Solver/Initial guess=zero",
+                  "Solver/Tolerance=1e-10"};
         const auto [results, has_kept_floats] = solve_by_multigrid(entries);
         EXPECT_TRUE(has_kept_floats);
         EXPECT_NEAR(find(results.inflows, "xmin").value /

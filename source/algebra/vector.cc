@@ -53,8 +53,7 @@ namespace excmg
             clear(layout->halved.emplace_back(std::move(layout->spare.back())));
             layout->spare.pop_back();
           }
-        auto *first = static_cast<float *>(
-          static_cast<void *>(layout->halved.back().data()));
+        auto *first = reinterpret_cast<float *>(layout->halved.back().data());
         layout->spare_halves = {first + layout->size, first};
       }
     values = layout->spare_halves.back();

@@ -18,10 +18,11 @@ def accuracy(bench: Bench) -> str:
             if theirs["extrapolated_error"] <= 1.2 * ours["extrapolated_error"]:
                 break
         else:
-            raise RunFailed(f"hypre's extrapolation on {n}³ errs by {theirs['extrapolated_error']}.")
+            raise RunFailed(f"On {n}³, hypre's extrapolation errs more than ours.")
         rows.append([f"{n}³", " / ".join(scientific(side["extrapolated_error"])
                                          for side in (ours, theirs)),
-                     f"1e-{digits}", " / ".join(rounded(side["seconds"]) for side in (ours, theirs)),
+                     f"1e-{digits}",
+                     " / ".join(rounded(side["seconds"]) for side in (ours, theirs)),
                      f"{rounded(theirs['seconds'] / ours['seconds'])}×"])
     return table(
         "Time to a given error",

@@ -23,8 +23,8 @@ namespace excmg::lattice
     double
     residual_norm(Vector *r, const Vector &b, const Vector &x) const override
     {
-      return Operator::residual_norm(r, b,
-                                     x); // NOLINT(bugprone-parent-virtual-call)
+      // NOLINTNEXTLINE(bugprone-parent-virtual-call)
+      return Operator::residual_norm(r, b, x);
     }
     void    add_product(Vector &dst, const Vector &src) const override;
     Advance advance(double             length,

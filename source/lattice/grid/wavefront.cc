@@ -77,7 +77,8 @@ namespace excmg::lattice
   // lags s planes behind along both.
   void Wavefront::run_tile(const Tiling     &outer,
                            const Tiling     &inner,
-                           const std::size_t tile) const
+                           const std::size_t tile,
+                           float            *scratch) const
   {
     const auto         piece   = static_cast<std::int64_t>(tile);
     const std::int64_t k_begin = outer.start(piece / inner.n_pieces);
@@ -89,14 +90,13 @@ namespace excmg::lattice
       std::max(entries_in_front / grid.stride(), fewest_rows_in_front));
 
     const WithoutSubnormals quickly;
-    LargeArrayOf<float>     scratch(n_scratch_rows * grid.stride());
     const auto sweep_strip = [&](const int s, const std::int64_t strip,
                                  const std::int64_t k) {
       for (std::int64_t j = std::max(strip, j_begin);
            j < std::min(strip + width, j_end); ++j)
         if (const Row *row = grid.find(outer.axis, k, j);
             row != nullptr && inner.reaches(s, j))
-          steps[s].sweep(*row, scratch.data());
+          steps[s].sweep(*row, scratch);
     };
     for (std::int64_t strip = j_begin; strip < j_end + n_steps - 1;
          strip += width)
@@ -143,9 +143,13 @@ namespace excmg::lattice
       grid.space()->size * steps.size() / least_work_of_tile, 1, n_threads()));
     const Tiling outer(grid, along, n_tiles);
     const Tiling inner(grid, 3 - along, n_tiles / outer.n_pieces);
-    run_on_threads(
-      outer.n_pieces * inner.n_pieces, n_threads(),
-      [&](const std::size_t tile) { run_tile(outer, inner, tile); });
+    // A task must not throw, so it gets its memory from here.
+    std::vector<LargeArrayOf<float>> scratches(outer.n_pieces * inner.n_pieces);
+    for (LargeArrayOf<float> &scratch : scratches)
+      scratch = LargeArrayOf<float>(n_scratch_rows * grid.stride());
+    run_on_threads(scratches.size(), n_threads(), [&](const std::size_t tile) {
+      run_tile(outer, inner, tile, scratches[tile].data());
+    });
     for (std::size_t s = 0; s < steps.size(); ++s)
       {
         run_left_rows(outer, inner, static_cast<int>(s));

@@ -107,6 +107,7 @@ namespace excmg::lattice
   {
     const unsigned int    axis = planes.axis;
     std::vector<Children> children;
+    children.reserve(coarse.axis(axis).widths.size());
     for (std::size_t cell = 0; cell < coarse.axis(axis).widths.size(); ++cell)
       children.emplace_back(fine.axis(axis), planes.nodes, cell);
 

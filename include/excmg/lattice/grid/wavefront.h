@@ -44,8 +44,10 @@ namespace excmg::lattice
     };
     class Tiling;
 
-    void
-    run_tile(const Tiling &outer, const Tiling &inner, std::size_t tile) const;
+    void run_tile(const Tiling &outer,
+                  const Tiling &inner,
+                  std::size_t   tile,
+                  float        *scratch) const;
     void
     run_left_rows(const Tiling &outer, const Tiling &inner, int step) const;
 
