@@ -1,8 +1,11 @@
 // The two engines discretize alike and share no code for it, so each is the
 // other's test.
 
+#include <excmg/lattice/long_rows.h>
+
 #include <fmt/ranges.h>
 
+#include <numeric>
 #include <random>
 
 #include "fuzz/samples.h"
@@ -248,6 +251,30 @@ namespace excmg::test
       return flux;
     }
 
+    void expect_same_flux(const Entries                  &entries,
+                          const std::vector<std::string> &engines)
+    {
+      const Fluxes reference = flux_by_position(
+        entries + Entries{"Solver/Engine=assembled"}, Communicator());
+      for (const std::string &engine : engines)
+        {
+          double largest_difference = 0;
+          for (const auto &[position, flux] : flux_by_position(
+                 entries + Entries{"Solver/Engine=" + engine}, world()))
+            {
+              double nearest = INFINITY;
+              for (auto [other, end] = reference.equal_range(position);
+                   other != end; ++other)
+                nearest =
+                  std::min(nearest, std::hypot(flux[0] - other->second[0],
+                                               flux[1] - other->second[1],
+                                               flux[2] - other->second[2]));
+              largest_difference = std::max(largest_difference, nearest);
+            }
+          EXPECT_LT(largest_difference, 1e-7) << engine;
+        }
+    }
+
     void expect_agreement(const Results &results, const Results &reference)
     {
       EXPECT_TRUE(results.converged);
@@ -293,6 +320,62 @@ namespace excmg::test
       }
   }
 
+  TEST(Engines, AgreeWhereRowsRunAlongYOrZ)
+  {
+    for (unsigned int seed = 1; seed <= 6 / thinning; ++seed)
+      {
+        // These seeds draw problems in 3D.
+        const unsigned int along = 1 + seed % 2;
+        std::string        values(24, '\0');
+        std::iota(values.begin(), values.end(), 1);
+        const Entries entries =
+          RandomProblem(7 + 2 * seed).entries +
+          Entries{along == 1 ? "Mesh/Cells=1, 3, 1" : "Mesh/Cells=1, 1, 10",
+                  "Mesh/Refinements=2",
+                  "Data f/File=" +
+                    write_file("source.npy",
+                               fuzz::samples::npy_file("|u1", "True",
+                                                       "2, 3, 4,", values))
+                      .string(),
+                  "Equation/Source=f/10 + x*y^2*z^3"};
+        SCOPED_TRACE(
+          fmt::format("--set '{}'", fmt::join(entries, "' --set '")));
+        ASSERT_EQ(lattice::axis_of_rows(problem_of(entries), world().size()),
+                  along);
+        expect_agreement(
+          solve(entries),
+          solve(entries + Entries{"Solver/Engine=assembled"}, Communicator()));
+        expect_same_flux(entries, {"lattice"});
+      }
+  }
+
+  TEST(Engines, KeepTheStatedAxesWhereRowsRunAlongY)
+  {
+    const Entries entries =
+      unit_box(3, 1, 3) + Entries{"Mesh/Cells=1, 3, 1",
+                                  "Boundary all/Value=x + 10*y + 100*z",
+                                  "Solver/Tolerance=1e-12"};
+    const Problem  problem = problem_of(entries);
+    Observer       nobody;
+    const Solution solution(problem, world(), nobody);
+    const auto     fields   = solution.fields();
+    double         n_values = 0;
+    for (const Segment &segment : fields.segments())
+      for (std::size_t i = 0; i < segment.n_nodes; ++i, ++n_values)
+        {
+          const auto [x, y, z] = unflatten(
+            segment.first_node + static_cast<std::int64_t>(i), {9, 25, 9});
+          ASSERT_NEAR(segment.values[i], x / 8. + 10 * y / 24. + 100 * z / 8.,
+                      1e-8);
+        }
+    EXPECT_EQ(world().sum(n_values), 9 * 25 * 9);
+    EXPECT_THAT(refusal([&] {
+                  solve(entries +
+                        Entries{"Boundary all/Value=1/(x + (y - 1)^2 + z)"});
+                }),
+                testing::HasSubstr("(0, 1, 0)"));
+  }
+
   TEST(Engines, AgreeOnTheFluxAtEveryNode)
   {
     for (unsigned int seed = 2; seed <= 1 + 12 / thinning; ++seed)
@@ -301,25 +384,8 @@ namespace excmg::test
         const Entries entries =
           seed % 3 == 0 ? random.on_voxels() :
                           random.entries + Entries{"Mesh/Refinements=2"};
-        const Fluxes reference = flux_by_position(
-          entries + Entries{"Solver/Engine=assembled"}, Communicator());
-        for (const std::string engine : {"lattice", "assembled"})
-          {
-            double largest_difference = 0;
-            for (const auto &[position, flux] : flux_by_position(
-                   entries + Entries{"Solver/Engine=" + engine}, world()))
-              {
-                double nearest = INFINITY;
-                for (auto [other, end] = reference.equal_range(position);
-                     other != end; ++other)
-                  nearest =
-                    std::min(nearest, std::hypot(flux[0] - other->second[0],
-                                                 flux[1] - other->second[1],
-                                                 flux[2] - other->second[2]));
-                largest_difference = std::max(largest_difference, nearest);
-              }
-            EXPECT_LT(largest_difference, 1e-7) << engine << ", seed " << seed;
-          }
+        SCOPED_TRACE(seed);
+        expect_same_flux(entries, {"lattice", "assembled"});
       }
   }
 

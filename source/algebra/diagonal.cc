@@ -45,20 +45,20 @@ namespace excmg
     return ones;
   }
 
-  void Diagonal::apply(Vector       &dst,
-                       const Vector &src,
+  template <typename Values>
+  void Diagonal::apply(Values       &dst,
+                       const Values &src,
                        const double  factor,
                        const double  keep) const
   {
-    assert_same_space(dst, src);
-    EXCMG_ASSERT(src.space() == space,
+    EXCMG_ASSERT(src.space() == space && dst.space() == space,
                  "The vectors are of the diagonal's grid.");
     chunks().for_each([&](const std::size_t first, const std::size_t last) {
       for_rows(
         first, last,
         [&](const std::size_t begin, const std::size_t n, const double *d) {
-          double       *out = dst.data() + begin;
-          const double *in  = src.data() + begin;
+          auto       *out = dst.data() + begin;
+          const auto *in  = src.data() + begin;
           if (keep == 0)
             vector_loop<std::size_t>(
               0, n, [=](const long i) { out[i] = factor * d[i] * in[i]; });
@@ -69,6 +69,10 @@ namespace excmg
         });
     });
   }
+
+  template void Diagonal::apply(Vector &, const Vector &, double, double) const;
+  template void
+  Diagonal::apply(FloatVector &, const FloatVector &, double, double) const;
 
   std::pair<double, double> Diagonal::positive_range() const
   {

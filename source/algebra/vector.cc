@@ -1,5 +1,6 @@
 #include <excmg/algebra/vector.h>
 
+#include <algorithm>
 #include <cstring>
 
 namespace excmg
@@ -147,6 +148,21 @@ namespace excmg
                           own[i] += factor * more[i];
                         });
       });
+  }
+
+  void precondition(const Preconditioner &m,
+                    FloatVector          &z,
+                    const FloatVector    &r,
+                    const double          factor)
+  {
+    Vector load     = Vector::blank(r.space());
+    Vector solution = Vector::blank(r.space());
+    load.assign([in = r.data()](const long i) { return in[i]; });
+    m(solution, load);
+    std::transform(solution.data(), solution.data() + solution.size(), z.data(),
+                   [factor](const double value) {
+                     return static_cast<float>(factor * value);
+                   });
   }
 
   double sum_of(const Vector &v)

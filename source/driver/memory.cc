@@ -34,7 +34,7 @@ namespace excmg
       const double vector = sizeof(double) * problem.domain.n_nodes(finest);
       const double of_one =
         (problem.solver.engine == Engine::lattice ?
-           lattice::memory_needed(problem, finest) :
+           lattice::memory_needed(problem, finest, n_ranks) :
            assembled::memory_needed(problem, finest, n_ranks)) +
         (problem.domain.is_periodic() ? 6 * vector : 0);
       if (!problem.effective)

@@ -6,6 +6,7 @@
 #include <excmg/lattice/engine.h>
 #include <excmg/lattice/grid/macro_mesh.h>
 #include <excmg/lattice/grid/pinch_transfers.h>
+#include <excmg/lattice/long_rows.h>
 #include <excmg/lattice/postprocess/cells.h>
 #include <excmg/lattice/postprocess/cells_around_nodes.h>
 #include <excmg/lattice/postprocess/junctions.h>
@@ -252,9 +253,11 @@ namespace excmg::lattice
     class LatticeHierarchy : public Hierarchy
     {
     public:
-      LatticeHierarchy(const Problem &problem, const Communicator &communicator)
-        : domain(problem.domain)
-        , macro_mesh(*problem.domain.box(), problem.refinements, communicator)
+      LatticeHierarchy(const Domain       &domain,
+                       const unsigned int  finest,
+                       const Communicator &communicator)
+        : domain(domain)
+        , macro_mesh(*domain.box(), finest, communicator)
       {
       }
 
@@ -276,6 +279,10 @@ namespace excmg::lattice
   {
     EXCMG_ASSERT(problem.domain.box() != nullptr,
                  "The lattice engine gets a box.");
-    return std::make_unique<LatticeHierarchy>(problem, communicator);
+    return with_rows_along(axis_of_rows(problem, communicator.size()),
+                           problem.domain, [&](const Domain &domain) {
+                             return std::make_unique<LatticeHierarchy>(
+                               domain, problem.refinements, communicator);
+                           });
   }
 } // namespace excmg::lattice

@@ -2,9 +2,11 @@
 #include <excmg/lattice/assembly/smoothness.h>
 #include <excmg/lattice/grid/extra_nodes.h>
 #include <excmg/lattice/grid/macro_mesh.h>
+#include <excmg/lattice/long_rows.h>
 #include <excmg/lattice/memory.h>
 #include <excmg/lattice/multigrid/anisotropy.h>
 #include <excmg/lattice/multigrid/coarsening_plan.h>
+#include <excmg/problem/axis_swap.h>
 
 namespace excmg::lattice
 {
@@ -32,13 +34,18 @@ namespace excmg::lattice
     }
 
     /// The entries of a vector, with the padding and without the void rows.
-    double n_entries(const Domain &domain, const unsigned int level)
+    double n_entries(const Domain      &domain,
+                     const unsigned int level,
+                     const unsigned int along)
     {
-      const Index cells     = domain.box()->cells(0);
-      double      live_rows = 0;
-      for (std::int64_t row = 0; row < cells[1] * cells[2]; ++row)
-        for (std::int64_t i = 0; i < cells[0]; ++i)
-          if (domain.is_live(row * cells[0] + i))
+      const Index        cells  = domain.box()->cells(0);
+      const std::int64_t n_rows = product(cells) / cells[along];
+      const AxisSwap     swap(std::max(along, 1U));
+      double             live_rows = 0;
+      for (std::int64_t row = 0; row < n_rows; ++row)
+        for (std::int64_t i = row * cells[along]; i < (row + 1) * cells[along];
+             ++i)
+          if (domain.is_live(along == 0 ? i : swap.number(i, swap(cells))))
             {
               ++live_rows;
               break;
@@ -49,13 +56,13 @@ namespace excmg::lattice
       const double tail =
         domain.pinches().any() ? padded(most_extra_nodes(domain, level)) : 0;
 
-      double entries = live_rows / static_cast<double>(cells[1] * cells[2]);
+      double entries = live_rows / static_cast<double>(n_rows);
       for (unsigned int d = 0; d < domain.dim(); ++d)
         {
           const double n =
             std::ldexp(static_cast<double>(cells[d]), static_cast<int>(level)) +
             1;
-          entries *= d == 0 ? padded(n) + tail : n;
+          entries *= d == along ? padded(n) + tail : n;
         }
       return entries;
     }
@@ -229,10 +236,13 @@ namespace excmg::lattice
 
   } // namespace
 
-  double memory_needed(const Problem &problem, const unsigned int finest)
+  double memory_needed(const Problem     &problem,
+                       const unsigned int finest,
+                       const unsigned int n_ranks)
   {
-    const Domain &domain  = problem.domain;
-    const double  entries = n_entries(domain, finest);
+    const Domain      &domain  = problem.domain;
+    const unsigned int along   = axis_of_rows(problem, n_ranks);
+    const double       entries = n_entries(domain, finest, along);
 
     // All counts are in vectors of the finest level.
     const Matrix matrix(problem, finest);
@@ -268,7 +278,12 @@ namespace excmg::lattice
       (finest + 1) * vertices + 2 * (std::exp2(finest) - 1) * edges;
 
     const double below = finest > 0 ? 1 / (std::exp2(domain.dim()) - 1) : 0;
+    double       transposed_data = 0;
+    for (const CellData &data : domain.data)
+      transposed_data +=
+        along > 0 ? static_cast<double>(data.values.size()) : 0;
     return bytes_per_extra_node * n_extra +
+           sizeof(double) * n_ranks * transposed_data +
            sizeof(double) * entries *
              (kept * (1 + below) + working + 3 * below);
   }

@@ -160,7 +160,9 @@ namespace excmg
     if (finite && !is_too_large && evaluator.result(fields.size() + f)[i] != 0)
       return;
     const std::string &origin = field.origin(domain.material(cell(i)));
-    const std::string  place  = to_string(position(i), domain.dim());
+    Point              stated = position(i);
+    std::swap(stated[0], stated[domain.stated_x]);
+    const std::string place = to_string(stated, domain.dim());
     if (is_too_large)
       refuse(origin,
              "at {} it is {:.3g}, and its square would overflow. Keep it below "

@@ -48,8 +48,9 @@ namespace excmg
     }
 
     /// dst = factor D src + keep dst. With keep = 0, dst is not read.
-    void apply(Vector       &dst,
-               const Vector &src,
+    template <typename Values>
+    void apply(Values       &dst,
+               const Values &src,
                double        factor = 1,
                double        keep   = 0) const;
 

@@ -42,7 +42,8 @@ namespace excmg
     mutable std::vector<LargeArray> halved;
     mutable std::vector<float *>    spare_halves;
 
-    /// Makes those arrays spare again, unless one is in use.
+    /// Unless one of those arrays is in use, makes one spare again and frees
+    /// the rest.
     void join_halves() const;
 
     /// Frees all that is not in use.
@@ -109,9 +110,16 @@ namespace excmg
   public:
     FloatVector() = default;
     explicit FloatVector(std::shared_ptr<const Space> space);
+
     FloatVector(FloatVector &&) noexcept = default;
     FloatVector &operator=(FloatVector &&other) noexcept;
     ~FloatVector();
+
+    /// The same under the name that code for both precisions uses.
+    static FloatVector blank(const std::shared_ptr<const Space> &space)
+    {
+      return FloatVector(space);
+    }
 
     bool empty() const { return layout == nullptr; }
     const std::shared_ptr<const Space> &space() const { return layout; }
@@ -202,4 +210,10 @@ namespace excmg
 
   /// z = M r, for an approximate inverse M.
   using Preconditioner = std::function<void(Vector &z, const Vector &r)>;
+
+  /// z = factor M r, for floats.
+  void precondition(const Preconditioner &m,
+                    FloatVector          &z,
+                    const FloatVector    &r,
+                    double                factor = 1);
 } // namespace excmg

@@ -5,5 +5,7 @@
 namespace excmg::lattice
 {
   /// The bytes that all ranks need together if @p finest is the last level.
-  double memory_needed(const Problem &problem, unsigned int finest);
+  double memory_needed(const Problem &problem,
+                       unsigned int   finest,
+                       unsigned int   n_ranks);
 } // namespace excmg::lattice

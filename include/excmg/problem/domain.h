@@ -114,6 +114,9 @@ namespace excmg
     /// has error bars.
     std::optional<std::string> flaw;
 
+    /// The axis that the user calls x, for messages. See AxisSwap.
+    unsigned int stated_x = 0;
+
   private:
     const Pinches &find_pinches() const;
 

@@ -18,12 +18,15 @@ namespace excmg::lattice
      *
      *   kx Sx My Mz + Mx (ky Sy Mz + kz My Sz + c My Mz).
      *
-     * For the node itself and the other one, M is h/6 (2, 1) and S is (1,
-     * -1)/h. The factors along y and z come first, on the cell's left (0) and
-     * right (1) face:
+     * For the node itself and the other one,
      *
-     *   along = kx My Mz (u0 - u1),   across = (ky Sy Mz + kz My Sz + c My Mz)
-     * u.
+     *   M = h/6 (2, 1),   S = (1, -1)/h.
+     *
+     * The factors along y and z come first, on the cell's left (0) and right
+     * (1) face:
+     *
+     *   along  = kx My Mz (u0 - u1),
+     *   across = (ky Sy Mz + kz My Sz + c My Mz) u.
      *
      * Its left node then gets h/6 (2 across0 + across1) + along / h, and its
      * right node the mirror image. Differences are taken before anything is
@@ -115,7 +118,8 @@ namespace excmg::lattice
 
   void CellKernel::round() const
   {
-    set_widths<float>(grid.axis(0).widths[0]);
+    if (widths.as<float>().sixth.empty())
+      set_widths<float>(grid.axis(0).widths[0]);
     for (const auto &coefficient : coefficients)
       coefficient->round();
   }

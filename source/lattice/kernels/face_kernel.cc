@@ -2,25 +2,6 @@
 
 namespace excmg::lattice
 {
-  namespace
-  {
-    /// Calls visit(node, first, last) for the terms of each node in a sorted
-    /// list.
-    template <typename Visit>
-    void for_each_node(const std::vector<FaceKernel::Term> &terms,
-                       const Visit                         &visit)
-    {
-      const FaceKernel::Term *end = terms.data() + terms.size();
-      for (const FaceKernel::Term *first = terms.data(), *last = first;
-           first != end; first = last)
-        {
-          while (last != end && last->node == first->node)
-            ++last;
-          visit(first->node, first, last);
-        }
-    }
-  } // namespace
-
   FaceKernel::FaceKernel(const Grid                    &grid,
                          std::unique_ptr<Kernel>        cells,
                          std::vector<std::vector<Term>> given_terms)

@@ -62,18 +62,16 @@ namespace excmg::lattice
         clear_pinched(task.row, task.out);
         // The terms of a node nearly cancel, so even floats are summed as
         // doubles.
-        const std::vector<Coupling> &list = couplings[task.row.slot];
-        for (std::size_t c = 0; c < list.size();)
-          {
-            const long node = list[c].node;
-            double     sum  = 0;
-            for (; c < list.size() && list[c].node == node; ++c)
-              sum +=
-                list[c].value * (static_cast<double>(task.u[list[c].entry]) -
-                                 task.u[list[c].replaced]);
+        for_each_node(
+          couplings[task.row.slot],
+          [&](const long node, const Coupling *first, const Coupling *last) {
+            double sum = 0;
+            for (const Coupling *c = first; c != last; ++c)
+              sum += c->value * (static_cast<double>(task.u[c->entry]) -
+                                 task.u[c->replaced]);
             if (node >= task.begin && node < task.end)
               task.out[node] += task.factor * sum;
-          }
+          });
       },
       product);
   }

@@ -150,8 +150,9 @@ namespace excmg::lattice
         }
   }
 
-  // A u = kx Sx m + Mx s, with m = My Mz u and s = (ky Sy Mz + kz My Sz + c My
-  // Mz) u.
+  // A u = kx Sx m + Mx s, where
+  //
+  //   m = My Mz u,   s = (ky Sy Mz + kz My Sz + c My Mz) u.
   template <typename In, typename Out>
   void SeparableKernel::multiply(const Product<In, Out> &product) const
   {

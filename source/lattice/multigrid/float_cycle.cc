@@ -138,25 +138,13 @@ namespace excmg::lattice
         if (depth + 1 < rungs.size())
           run(depth + 1, coarse_x, {rung.coarse_b.data()});
         else
-          solve_coarsest(coarse_x, rung.coarse_b);
+          precondition(coarsest_inverse, coarse_x, rung.coarse_b, 1 / scale);
 
         rung.transfer->prolong_floats(wave, x, coarse_x);
         rung.smoother->smooth(wave, x, spare, b, false);
         if (afterwards)
           wave.add(afterwards);
         wave.run();
-      }
-
-      void solve_coarsest(FloatVector &x, const FloatVector &b) const
-      {
-        Vector load     = Vector::blank(b.space());
-        Vector solution = Vector::blank(b.space());
-        load.assign([in = b.data()](const long i) { return in[i]; });
-        coarsest_inverse(solution, load);
-        std::transform(solution.data(), solution.data() + solution.size(),
-                       x.data(), [&](const double value) {
-                         return static_cast<float>(value / scale);
-                       });
       }
 
       std::vector<Rung>             rungs;

@@ -9,15 +9,6 @@ namespace excmg::lattice
     using VectorOf =
       std::conditional_t<std::is_same_v<Number, float>, FloatVector, Vector>;
 
-    template <typename Number>
-    VectorOf<Number> blank(const Grid &grid)
-    {
-      if constexpr (std::is_same_v<Number, float>)
-        return FloatVector(grid.space());
-      else
-        return Vector::blank(grid.space());
-    }
-
     class AxisTransfers : public GridTransfer
     {
     public:
@@ -57,7 +48,8 @@ namespace excmg::lattice
         VectorOf<Number> between;
         for (std::size_t s = 0; s + 1 < steps.size(); ++s)
           {
-            auto next = blank<Number>(*steps[s].coarse_grid());
+            auto next =
+              VectorOf<Number>::blank(steps[s].coarse_grid()->space());
             steps[s].restrict(next.data(), s == 0 ? fine : between.data());
             between = std::move(next);
           }
@@ -70,7 +62,7 @@ namespace excmg::lattice
         VectorOf<Number> between;
         for (std::size_t s = steps.size() - 1; s > 0; --s)
           {
-            auto next = blank<Number>(*steps[s].fine_grid);
+            auto next = VectorOf<Number>::blank(steps[s].fine_grid->space());
             steps[s].prolong(next.data(),
                              between.empty() ? coarse : between.data(), false);
             between = std::move(next);

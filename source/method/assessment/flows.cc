@@ -57,10 +57,10 @@ namespace excmg
       if (reaction.formula.is(0))
         return;
       const Vector absorption = stage.level.integrate(reaction, &stage.u);
-      add_flow(balance, -dot(absorption, stage.u),
-               sum_over(*stage.u.space(),
-                        [c = absorption.data(), u = stage.u.data()](
-                          const long i) { return std::abs(c[i] * u[i]); }));
+      const auto [net, gross] = net_and_gross(
+        *stage.u.space(), [c = absorption.data(), u = stage.u.data()](
+                            const long i) { return c[i] * u[i]; });
+      add_flow(balance, -net, gross);
     }
 
     void add_storage(Flows::Balance &balance, const Stage &stage)
@@ -74,9 +74,8 @@ namespace excmg
                            u = stage.u.data()](const long i) {
         return c[i] * (weight * u[i] - past[i]);
       };
-      add_flow(
-        balance, -sum_over(space, stored),
-        sum_over(space, [=](const long i) { return std::abs(stored(i)); }));
+      const auto [net, gross] = net_and_gross(space, stored);
+      add_flow(balance, -net, gross);
       balance.largest =
         std::max(balance.largest,
                  least_share_of_stored * sum_over(space, [=](const long i) {
@@ -97,7 +96,8 @@ namespace excmg
   }
 
   // What enters at a fixed node is its residual A u - b.
-  Flows::Inflows Flows::through_fixed_nodes(const Vector &u) const
+  Flows::Inflows Flows::through_fixed_nodes(const Vector &u,
+                                            const bool    with_load) const
   {
     const Junctions            junctions = junctions_of(stage, u);
     const std::vector<double>  rows      = stage.matrix->a.fixed_rows(u);
@@ -114,10 +114,10 @@ namespace excmg
                                     const std::size_t  place,
                                     const unsigned int boundary) {
       const bool   is_owned = entry < u.space()->n_owned;
-      const double inflow =
-        rows[place] -
-        (stored_at_fixed_nodes.empty() ? 0 : stored_at_fixed_nodes[place]) -
+      const double load =
+        (stored_at_fixed_nodes.empty() ? 0 : stored_at_fixed_nodes[place]) +
         (is_owned ? sources[place] : 0);
+      const double inflow = rows[place] - (with_load ? load : 0);
       const double last_digit =
         is_owned && u[entry] != 0 && inverse[entry] > 0 ?
           epsilon * std::abs(u[entry]) / inverse[entry] :
@@ -157,6 +157,33 @@ namespace excmg
     return result;
   }
 
+  // Linear inflows change by those of the correction alone, without the data.
+  // That reads it next to the boundary, and saves a pass over the level.
+  std::vector<double> Flows::change_by(const Vector  &correction,
+                                       const Inflows &before) const
+  {
+    const Equation     &equation = stage.load->equation();
+    std::vector<double> changes(before.size());
+    if (equation.is_nonlinear())
+      {
+        Vector better = stage.u.copy();
+        better.add(1, correction);
+        const Inflows after = at(better);
+        for (std::size_t b = 0; b < changes.size(); ++b)
+          changes[b] = after[b].net - before[b].net;
+        return changes;
+      }
+
+    std::vector<Field> losses = equation.on_boundaries(&Boundary::transfer);
+    for (Field &loss : losses)
+      loss.formula = -loss.formula * Formula::variable(variable::u);
+    changes = stage.level.integrate_boundaries(losses, &correction, nullptr);
+    const Inflows at_fixed = through_fixed_nodes(correction, false);
+    for (std::size_t b = 0; b < changes.size(); ++b)
+      changes[b] += at_fixed[b].net;
+    return changes;
+  }
+
   Flows::Inflows Flows::inflows(const Vector &correction) const
   {
     Inflows result = at(stage.u);
@@ -172,13 +199,9 @@ namespace excmg
     if (correction.empty())
       return result;
 
-    Vector better = Vector::blank(stage.u.space());
-    better.assign([u = stage.u.data(), e = correction.data()](const long i) {
-      return u[i] + e[i];
-    });
-    const Inflows improved = at(better);
+    const std::vector<double> changes = change_by(correction, result);
     for (std::size_t b = 0; b < result.size(); ++b)
-      result[b].algebraic = std::abs(improved[b].net - result[b].net);
+      result[b].algebraic = std::abs(changes[b]);
     return result;
   }
 

@@ -9,6 +9,13 @@ namespace excmg
   {
     constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
+    bool is_negative_at_a_node(const Level &level, const Field &reaction)
+    {
+      return !(reaction.formula.is_constant() &&
+               reaction.formula.value() >= 0) &&
+             value_range(level, level.integrate(reaction, nullptr)).first < 0;
+    }
+
     /// The norm of term(v_i, 1 / A_ii). On a large level, a sample of the rows
     /// tells the order of magnitude. Its stride is prime, so that it follows no
     /// pattern of the grid.
@@ -71,9 +78,7 @@ namespace excmg
     constexpr double least_share_of_mode = 0.1;
     const Operator  &a                   = stage.matrix->a;
     if (a.space()->n_nodes > most_nodes_passed_over ||
-        (reaction.formula.is_constant() && reaction.formula.value() >= 0) ||
-        value_range(stage.level, stage.level.integrate(reaction, nullptr))
-            .first >= 0)
+        !is_negative_at_a_node(stage.level, reaction))
       return;
     Vector x = Vector::zeros(a.space());
     Vector r = Vector::zeros(a.space());
@@ -96,9 +101,8 @@ namespace excmg
     // whatever the reaction is.
     constexpr double contrast_of_round_off = 1e13;
 
-    const Field &reaction = problem.equation.reaction;
-    bool         blames_reaction =
-      value_range(level, level.integrate(reaction, nullptr)).first < 0;
+    const Field &reaction        = problem.equation.reaction;
+    bool         blames_reaction = is_negative_at_a_node(level, reaction);
     if (blames_reaction && !problem.equation.is_nonlinear())
       {
         Equation diffusion  = problem.equation.mass_term();

@@ -16,15 +16,6 @@ namespace excmg
         return object;
     }
 
-    template <typename Values>
-    Values blank(const std::shared_ptr<const Space> &space)
-    {
-      if constexpr (std::is_same_v<Values, FloatVector>)
-        return FloatVector(space);
-      else
-        return Vector::blank(space);
-    }
-
     /// to = factor from + keep to, in either precision. With keep = 0, to is
     /// not read.
     template <int keep = 0, typename To, typename From>
@@ -72,27 +63,12 @@ namespace excmg
           return;
         }
 
-    Values next    = blank<Values>(a.space());
+    Values next    = Values::blank(a.space());
     bool   is_zero = before;
     for (const double weight :
          chebyshev_weights(coarsenings[depth].lowest_smoothed))
       if (std::exchange(is_zero, false))
-        {
-          const Diagonal &inverse = a.inverse_bound();
-          inverse.chunks().for_each(
-            [&](const std::size_t first, const std::size_t last) {
-              inverse.for_rows(first, last,
-                               [&](const std::size_t begin, const std::size_t n,
-                                   const double *d) {
-                                 vector_loop<std::size_t>(
-                                   0, n,
-                                   [=, out = x.data() + begin,
-                                    in = b.data() + begin](const long i) {
-                                     out[i] = weight * d[i] * in[i];
-                                   });
-                               });
-            });
-        }
+        a.inverse_bound().apply(x, b, weight);
       else
         {
           side_for<Values, FloatSweeps>(a).relax(next, b, x, weight);
@@ -107,10 +83,10 @@ namespace excmg
     const Operator &coarse = on(depth + 1);
     const auto     &transfer =
       side_for<Values, FloatTransfer>(*coarsenings[depth].transfer);
-    Values coarse_b = blank<Values>(coarse.space());
-    Values coarse_x = blank<Values>(coarse.space());
+    Values coarse_b = Values::blank(coarse.space());
+    Values coarse_x = Values::blank(coarse.space());
     {
-      Values r = blank<Values>(x.space());
+      Values r = Values::blank(x.space());
       side_for<Values, FloatSweeps>(on(depth)).residual(r, b, x);
       transfer.restrict(coarse_b, r);
     }
@@ -121,22 +97,13 @@ namespace excmg
       x.space()->n_nodes;
     if (cycle.n_visits > 1 && much_smaller && depth + 1 < coarsenings.size())
       {
-        Values more = blank<Values>(coarse.space());
+        Values more = Values::blank(coarse.space());
         side_for<Values, FloatSweeps>(coarse).residual(coarse_b, coarse_b,
                                                        coarse_x);
         run(depth + 1, more, coarse_b);
         copy<1>(coarse_x, more, 1);
       }
     transfer.prolong(x, coarse_x);
-  }
-
-  void Multigrid::solve_coarsest(FloatVector &x, const FloatVector &b) const
-  {
-    Vector load     = Vector::blank(b.space());
-    Vector solution = Vector::blank(b.space());
-    copy(load, b, 1);
-    coarsest(solution, load);
-    copy(x, solution, 1);
   }
 
   template <typename Values>

@@ -169,9 +169,9 @@ namespace excmg::lattice
   };
 
   /// A loop over whole lines of doubles. With each cache line of numbers, it
-  /// asks for so many from
-  /// @p ahead on, so that memory works while the loop does. Rows are short, so
-  /// a kernel runs all its loops inside one vectorized().
+  /// asks for so many from @p ahead on, so that memory works while the loop
+  /// does. Rows are short, so a kernel runs all its loops inside one
+  /// vectorized().
   template <int n_lines, typename Number, typename Body>
   void loop_and_prefetch(const long    begin,
                          const long    end,
@@ -192,6 +192,21 @@ namespace excmg::lattice
 #pragma omp simd
       for (long i = 0; i < line_length; ++i)
         body(line + i);
+  }
+
+  /// Calls visit(node, first, last) for the terms of each node in a sorted
+  /// list.
+  template <typename Term, typename Visit>
+  void for_each_node(const std::vector<Term> &terms, const Visit &visit)
+  {
+    const Term *end = terms.data() + terms.size();
+    for (const Term *first = terms.data(), *last = first; first != end;
+         first = last)
+      {
+        while (last != end && last->node == first->node)
+          ++last;
+        visit(first->node, first, last);
+      }
   }
 
   /// The linear element on one side of a node, along one axis.

@@ -50,7 +50,9 @@ namespace excmg
 
   private:
     Inflows at(const Vector &u) const;
-    Inflows through_fixed_nodes(const Vector &u) const;
+    Inflows through_fixed_nodes(const Vector &u, bool with_load = true) const;
+    std::vector<double> change_by(const Vector  &correction,
+                                  const Inflows &before) const;
 
     const Stage &stage;
 

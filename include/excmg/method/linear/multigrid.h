@@ -64,7 +64,10 @@ namespace excmg
     template <typename Values>
     void correct(std::size_t depth, Values &x, const Values &b) const;
     void solve_coarsest(Vector &x, const Vector &b) const { coarsest(x, b); }
-    void solve_coarsest(FloatVector &x, const FloatVector &b) const;
+    void solve_coarsest(FloatVector &x, const FloatVector &b) const
+    {
+      precondition(coarsest, x, b);
+    }
 
     const Operator         &top;
     Cycle                   cycle;
