@@ -46,7 +46,8 @@ file(GLOB_RECURSE deal_ii_sources CONFIGURE_DEPENDS
   source/library/*.cc
   source/algebra/sparse_matrix.cc
   source/input/prm/syntax/parameter_file.cc
-  source/lattice/grid/macro_mesh.cc)
+  source/lattice/grid/macro_mesh.cc
+  source/problem/curved/least_squares.cc)
 list(REMOVE_ITEM core_sources ${deal_ii_sources})
 
 # To read these takes most of a file's time, so each half reads them once. The

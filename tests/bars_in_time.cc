@@ -4,7 +4,7 @@
 
 namespace excmg::test
 {
-  EXCMG_ON_BOTH_ENGINES(BarsInTime);
+  EXCMG_ON_EACH_ENGINE(BarsInTime);
 
   TEST_P(BarsInTime, StandAtEachOutputTime)
   {

@@ -6,8 +6,6 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <cstdlib>
-
 namespace excmg::test
 {
   namespace
@@ -29,6 +27,22 @@ namespace excmg::test
                          face % 2 == 0 ? "min" : "max");
     }
   } // namespace
+
+  std::string groups_of_unit_box(const unsigned int dim)
+  {
+    const std::array kinds = {"Curve", "Surface", "Volume"};
+    std::string      script =
+      fmt::format("Physical {0}(100) = {0}{{:}};\n", kinds[dim - 1]);
+    for (unsigned int f = 0; f < 2 * dim; ++f)
+      {
+        std::array<double, 6> bounds         = {-1, -1, -1, 2, 2, 2};
+        bounds[f / 2 + (f % 2 == 0 ? 3 : 0)] = f % 2 == 0 ? 0.01 : 0.99;
+        script +=
+          fmt::format("Physical {0}(\"{1}\") = {0} In BoundingBox{{{2}}};\n",
+                      kinds[dim - 2], face_name(f), fmt::join(bounds, ", "));
+      }
+    return script;
+  }
 
   double Draw::between(const double low, const double high)
   {
@@ -151,23 +165,7 @@ namespace excmg::test
                   "Extrude {0, 0, 1} { Surface{1}; }\n" :
                   "Extrude {0, 0, 1} { Surface{1}; Layers{2}; Recombine; }\n";
 
-    const std::array kinds = {"Curve", "Surface", "Volume"};
-    script += fmt::format("Physical {}(100) = {{1}};\n", kinds[dim - 1]);
-    for (unsigned int f = 0; f < 2 * dim; ++f)
-      {
-        std::array<double, 6> bounds         = {-1, -1, -1, 2, 2, 2};
-        bounds[f / 2 + (f % 2 == 0 ? 3 : 0)] = f % 2 == 0 ? 0.01 : 0.99;
-        script +=
-          fmt::format("Physical {0}(\"{1}\") = {0} In BoundingBox{{{2}}};\n",
-                      kinds[dim - 2], face_name(f), fmt::join(bounds, ", "));
-      }
-
-    std::filesystem::path file    = write_file("box.geo", script);
-    const std::string     command = fmt::format(
-          "env -i PATH=\"$PATH\" HOME=/ gmsh -v 1 -{} '{}'", dim, file.string());
-    if (std::system(command.c_str()) != 0) // NOLINT(bugprone-command-processor)
-      throw std::runtime_error(command + " failed.");
-    return {"Mesh/File=" + file.replace_extension("msh").string(),
-            "Mesh/Refinements=0"};
+    script += groups_of_unit_box(dim);
+    return {mesh_entry(script), "Mesh/Refinements=0"};
   }
 } // namespace excmg::test

@@ -55,6 +55,10 @@ namespace excmg::test
     std::mt19937 generator;
   };
 
+  /// Lines of a Gmsh script that name the unit box's cells, and its faces as
+  /// those of a box.
+  std::string groups_of_unit_box(unsigned int dim);
+
   struct Family
   {
     const char *name;

@@ -1,5 +1,5 @@
-// The two engines discretize alike and share no code for it, so each is the
-// other's test.
+// The engines discretize alike and share no code for it, so each is a test of
+// the others.
 
 #include <excmg/lattice/long_rows.h>
 
@@ -8,8 +8,8 @@
 #include <numeric>
 #include <random>
 
+#include "draw.h"
 #include "fuzz/samples.h"
-#include "support.h"
 
 namespace excmg::test
 {
@@ -74,6 +74,40 @@ namespace excmg::test
                    per_axis(", ", [](char) { return "0.1"; }),
                  "Point source s/Position=" +
                    per_axis(", ", [](char) { return "0.07"; })};
+      }
+
+      /// The same on a Gmsh mesh of the unit box with a round hole. The kinds
+      /// are simplices, cubes, both in 2D, and simplices of second order around
+      /// an oval hole.
+      Entries on_curved_mesh(const unsigned int kind)
+      {
+        std::string script = fmt::format(
+          "SetFactory(\"OpenCASCADE\"); Rectangle(1) = {{0, 0, 0, 1, 1}}; "
+          "Disk(2) = {{0.72, 0.72, 0, {}, 0.17}};\n"
+          "BooleanDifference(3) = {{ Surface{{1}}; Delete; }}{{ Surface{{2}}; "
+          "Delete; }};\n"
+          "Mesh.MeshSizeMin = {}; Mesh.MinimumCirclePoints = 8; "
+          "Mesh.MinimumCurvePoints = 9; Mesh.ElementOrder = {};\n",
+          kind == 3 ? 0.19 : 0.17, between(0.5, 0.9), kind == 3 ? 2 : 1);
+        const bool has_cubes = kind == 1 || kind == 2;
+        if (has_cubes)
+          script += fmt::format(
+            "Recombine Surface{{3}}; Mesh.RecombinationAlgorithm = {};\n",
+            kind == 2 && dim == 2 ? 0 : 2);
+        if (dim == 3)
+          script += fmt::format(
+            "Extrude {{0, 0, 1}} {{ Surface{{3}}; Layers{{1}}; {} }}\n",
+            has_cubes ? "Recombine;" : "");
+
+        Entries result = {mesh_entry(script + groups_of_unit_box(dim)),
+                          "Mesh/Refinements=2", "Boundary hole/Faces=all",
+                          "Boundary hole/Transfer coefficient=" + smooth()};
+        for (const std::string &entry : entries)
+          if (entry.find("Mesh") != 0 && entry.find("Material") != 0 &&
+              entry.find("Boundary hole") != 0 &&
+              entry.find("Where") == std::string::npos)
+            result.push_back(entry);
+        return result;
       }
 
       Entries entries;
@@ -284,6 +318,17 @@ namespace excmg::test
         EXPECT_NEAR(found.at(name), value, 1e-8 * (1 + std::abs(value)))
           << name;
     }
+
+    void expect_fast_engines_agree(const Entries &entries,
+                                   const Results &reference)
+    {
+      for (const std::string engine : {"lattice", "patches"})
+        {
+          SCOPED_TRACE(engine);
+          expect_agreement(solve(entries + Entries{"Solver/Engine=" + engine}),
+                           reference);
+        }
+    }
   } // namespace
 
   TEST(Engines, AgreeOnRandomProblemsAcrossRanksThreadsAndInstructionSets)
@@ -313,8 +358,7 @@ namespace excmg::test
             set_n_threads(alone ?
                             1 + (seed + static_cast<unsigned int>(set)) % 2 :
                             threads);
-            expect_agreement(solve(entries + Entries{"Solver/Engine=lattice"}),
-                             reference);
+            expect_fast_engines_agree(entries, reference);
           }
         set_n_threads(threads);
       }
@@ -385,7 +429,7 @@ namespace excmg::test
           seed % 3 == 0 ? random.on_voxels() :
                           random.entries + Entries{"Mesh/Refinements=2"};
         SCOPED_TRACE(seed);
-        expect_same_flux(entries, {"lattice", "assembled"});
+        expect_same_flux(entries, {"lattice", "patches", "assembled"});
       }
   }
 
@@ -411,11 +455,46 @@ namespace excmg::test
         EXPECT_EQ(
           reference.levels.back().unknowns,
           problem_of(entries).domain.n_nodes(reference.levels.back().number));
-        expect_agreement(solve(entries + Entries{"Solver/Engine=lattice"}),
-                         reference);
+        expect_fast_engines_agree(entries, reference);
         if (world().size() > 1)
           expect_agreement(solve(entries + Entries{"Solver/Engine=assembled"}),
                            reference);
+      }
+  }
+
+  TEST(Engines, AgreeOnCurvedMeshes)
+  {
+    const bool         alone   = world().size() == 1;
+    const unsigned int n_seeds = (alone ? 24 : 6) / thinning;
+    const unsigned int first   = alone ? 1 : 1 + (world().size() - 2) * n_seeds;
+    for (unsigned int seed = first; seed < first + n_seeds; ++seed)
+      {
+        const std::array variants = {
+          Entries{},
+          Entries{"Equation/Diffusion=2 + sin(u + x)",
+                  "Equation/Source=1 - u^3"},
+          Entries{"Time/End=0.1", "Time/Step=0.03 + t/2", "Mesh/Refinements=1"},
+          Entries{"Solver/Iteration=V-cycle"},
+          Entries{"Boundary hole/Flux=1 - u^4", "Time/End=0.1",
+                  "Time/Step=0.05", "Mesh/Refinements=1"}};
+
+        // Every seventh seed would draw a line.
+        const Entries entries = RandomProblem(seed % 7 == 0 ? seed + 100 : seed)
+                                  .on_curved_mesh(seed / 2 % 4) +
+                                variants[seed % variants.size()];
+        SCOPED_TRACE(
+          fmt::format("--set '{}'", fmt::join(entries, "' --set '")));
+        ASSERT_NE(problem_of(entries).domain.mesh().curvature(), nullptr);
+        const Entries plain     = entries + Entries{"Solver/Engine=assembled"};
+        const Results reference = solve(plain, Communicator());
+        const Results results   = solve(entries);
+        EXPECT_EQ(results.engine, "patches");
+        EXPECT_NEAR(results.volume, reference.volume, 1e-12);
+        expect_agreement(results, reference);
+        if (!alone)
+          expect_agreement(solve(plain), reference);
+        if (seed % variants.size() == 0)
+          expect_same_flux(entries, {"patches"});
       }
   }
 
@@ -437,8 +516,7 @@ namespace excmg::test
           fmt::format("--set '{}'", fmt::join(entries, "' --set '")));
         const Results reference =
           solve(entries + Entries{"Solver/Engine=assembled"}, Communicator());
-        expect_agreement(solve(entries + Entries{"Solver/Engine=lattice"}),
-                         reference);
+        expect_fast_engines_agree(entries, reference);
         if (world().size() > 1)
           expect_agreement(solve(entries + Entries{"Solver/Engine=assembled"}),
                            reference);
@@ -448,11 +526,13 @@ namespace excmg::test
   TEST(Threads, ChangeNoBitOfAResult)
   {
     const unsigned int threads = n_threads();
-    for (const unsigned int seed : {1, 3, 5})
+    for (const unsigned int seed : {1, 3, 5, 6, 9})
       {
-        const Entries entries = RandomProblem(seed).entries +
-                                Entries{"Mesh/Cells=3", "Mesh/Refinements=3",
-                                        "Solver/Iteration=multigrid-CG"};
+        const Entries entries =
+          RandomProblem(seed).entries +
+          Entries{seed > 5 ? "Solver/Engine=patches" : "Solver/Engine=lattice",
+                  "Mesh/Cells=3", "Mesh/Refinements=3",
+                  "Solver/Iteration=multigrid-CG"};
         set_n_threads(1);
         const auto reference = numbers(solve(entries));
         set_n_threads(3);

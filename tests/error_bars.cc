@@ -121,7 +121,7 @@ namespace excmg::test
     EXPECT_GE(all.share_with_bar, 0.9);
   }
 
-  EXCMG_ON_BOTH_ENGINES(Targets);
+  EXCMG_ON_EACH_ENGINE(Targets);
 
   TEST_P(Targets, StopTheRefinementOnceTheyAreMet)
   {

@@ -335,7 +335,7 @@ namespace excmg::test
     EXPECT_THAT(refusal_of_data(page(4096, 4096)), HasSubstr("cut short"));
   }
 
-  EXCMG_ON_BOTH_ENGINES(Refusals);
+  EXCMG_ON_EACH_ENGINE(Refusals);
 
   TEST_P(Refusals, NameTheEntryAndTheCause)
   {

@@ -4,7 +4,7 @@
 
 namespace excmg::test
 {
-  EXCMG_ON_BOTH_ENGINES(AutomaticTolerance);
+  EXCMG_ON_EACH_ENGINE(AutomaticTolerance);
 
   TEST_P(AutomaticTolerance, KeepsTheFourthOrderErrorOfExactSolves)
   {

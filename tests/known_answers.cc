@@ -26,9 +26,9 @@ namespace excmg::test
     // A run in time solves each level many times, and one on a stored matrix
     // takes longer for each node.
     const double limit =
-      most_nodes / (problem.time                               ? 16 :
-                    problem.solver.engine == Engine::assembled ? 4 :
-                                                                 1);
+      most_nodes / (problem.time                             ? 16 :
+                    problem.solver.engine == Engine::lattice ? 1 :
+                                                               4);
     problem.refinements = std::array{2, 2, 3, 3, 4, 4, 4, 5, 6}[draw.below(9)];
     while (problem.refinements > 2 &&
            problem.domain.n_nodes(problem.refinements) > limit)

@@ -133,7 +133,7 @@ namespace excmg::test
     for (const auto &cell : square.active_cell_iterators())
       if (cell->vertex(0).distance({1.5, 2.}) < 1e-9)
         cell->vertex(0)[1] += 0.1;
-    expect_wall(square, "assembled");
+    expect_wall(square, "patches");
 
     dealii::Triangulation<3> cube;
     grids::subdivided_hyper_cube(cube, 4, 1, 3);
@@ -141,17 +141,17 @@ namespace excmg::test
 
     dealii::Triangulation<2> triangles;
     grids::subdivided_hyper_cube_with_simplices(triangles, 2, 1, 3);
-    expect_wall(triangles, "assembled");
+    expect_wall(triangles, "patches");
 
     dealii::Triangulation<3> tetrahedra;
     grids::subdivided_hyper_cube_with_simplices(tetrahedra, 2, 1, 3);
-    expect_wall(tetrahedra, "assembled");
+    expect_wall(tetrahedra, "patches");
   }
 
   TEST(Library, TakesFunctionsLikeTheFormulasThatTheySpell)
   {
     const Layers layers;
-    for (const char *engine : {"lattice", "assembled"})
+    for (const char *engine : {"lattice", "patches", "assembled"})
       {
         Model<3> model         = unit_model<3>(2);
         model.solver           = {{"Engine", engine}, {"Tolerance", "1e-12"}};
@@ -207,7 +207,7 @@ namespace excmg::test
 
   TEST(Library, SetsTheTimeOfFunctionsThatAreNotConst)
   {
-    for (const char *engine : {"lattice", "assembled"})
+    for (const char *engine : {"lattice", "patches", "assembled"})
       {
         Ramp     ramp;
         Model<2> model           = unit_model<2>(4);
@@ -252,12 +252,40 @@ namespace excmg::test
     EXPECT_EQ(SolvedModel<2>(model).results().levels[0].unknowns, 10);
   }
 
-  TEST(Library, WarnsThatManifoldsAreNotFollowed)
+  TEST(Library, FollowsTheManifoldsOfATriangulationThatIsGone)
   {
+    const auto shell_model = [] {
+      dealii::Triangulation<3> shell;
+      grids::hyper_shell(shell, {}, 1, 2, 6, true);
+      return Model<3>(shell);
+    };
+    Model<3> shell            = shell_model();
+    shell.refinements         = 4;
+    shell.boundaries[0].value = 1;
+    shell.boundaries[1].value = 0;
+    const SolvedModel<3> solved(shell);
+    EXPECT_THAT(solved.results().warnings, testing::IsEmpty());
+    expect_covers(solved.inflow(0), 8 * M_PI, 0.05);
+    EXPECT_LT(largest_error(solved.dof_handler(4), solved.solution(4),
+                            [](const At<3> &p) { return 2 / p.norm() - 1; }),
+              5e-3);
+
     dealii::Triangulation<2> disk;
     grids::hyper_ball(disk);
-    EXPECT_THAT(SolvedModel<2>(Model<2>(disk)).results().warnings,
-                testing::Contains(HasSubstr("manifolds")));
+    Model<2> model(disk);
+    model.refinements            = 5;
+    model.equation.source        = 4;
+    model.boundaries[0].value    = 0;
+    model.probes["near the rim"] = {0.98, 0};
+    for (const char *engine : {"patches", "assembled"})
+      {
+        model.solver["Engine"] = engine;
+        expect_covers(SolvedModel<2>(model).results().probes[0].quantity,
+                      1 - 0.98 * 0.98, 1e-3);
+      }
+    model.probes.clear();
+    model.geometry = "straight";
+    EXPECT_NEAR(SolvedModel<2>(model).results().volume, 2, 1e-12);
   }
 
   TEST(Library, NamesWhatItRefuses)
@@ -313,7 +341,7 @@ namespace excmg::test
     Model<2> model(square);
     model.boundaries[0].value = "x + y";
     model.probes["p"]         = {0.25, 0.5};
-    for (const char *engine : {"lattice", "assembled"})
+    for (const char *engine : {"lattice", "patches", "assembled"})
       {
         model.solver["Engine"] = engine;
         EXPECT_NEAR(SolvedModel<2>(model).probe("p").value, 0.75, 1e-9);

@@ -15,7 +15,7 @@ namespace excmg::test
     }
   } // namespace
 
-  EXCMG_ON_BOTH_ENGINES(ManyLoads);
+  EXCMG_ON_EACH_ENGINE(ManyLoads);
 
   TEST_P(ManyLoads, ShareOneMatrixAndItsMultigridAndAreReciprocal)
   {

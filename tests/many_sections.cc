@@ -38,7 +38,7 @@ namespace excmg::test
     EXPECT_EQ(n_points, n);
   }
 
-  EXCMG_ON_BOTH_ENGINES(ManySections);
+  EXCMG_ON_EACH_ENGINE(ManySections);
 
   TEST_P(ManySections, OfMaterialsConductInSeries)
   {

@@ -2,7 +2,7 @@
 
 namespace excmg::test
 {
-  EXCMG_ON_BOTH_ENGINES(Nonlinear);
+  EXCMG_ON_EACH_ENGINE(Nonlinear);
 
   TEST_P(Nonlinear, DiffusionFollowsKirchhoffsTransform)
   {

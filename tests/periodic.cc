@@ -7,7 +7,7 @@ namespace excmg::test
   using testing::AllOf;
   using testing::HasSubstr;
 
-  EXCMG_ON_BOTH_ENGINES(Periodic);
+  EXCMG_ON_EACH_ENGINE(Periodic);
 
   TEST_P(Periodic, WavesAreOfFourthOrderWithEveryIteration)
   {

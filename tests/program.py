@@ -44,6 +44,11 @@ class ProgramTest(unittest.TestCase):
         self.run_case(entries, **options)
         return self.results()
 
+    def mesh(self, geometry, *options):
+        (self.folder / "a.geo").write_text(geometry + "\n")
+        subprocess.run(["gmsh", "-3", "a.geo", *options], cwd=self.folder, check=True,
+                       capture_output=True)
+
     def results(self):
         return json.loads((self.output / "results.json").read_text())
 

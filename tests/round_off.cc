@@ -2,7 +2,7 @@
 
 namespace excmg::test
 {
-  EXCMG_ON_BOTH_ENGINES(RoundOff);
+  EXCMG_ON_EACH_ENGINE(RoundOff);
 
   TEST_P(RoundOff, LeavesTheInflowOfResistancesInSeriesAtAnyContrast)
   {

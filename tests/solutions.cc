@@ -4,7 +4,7 @@ namespace excmg::test
 {
   using testing::HasSubstr;
 
-  EXCMG_ON_BOTH_ENGINES(Solutions);
+  EXCMG_ON_EACH_ENGINE(Solutions);
 
   TEST_P(Solutions, ThatAreLinearComeOutExactWithEachInflow)
   {
@@ -184,7 +184,7 @@ namespace excmg::test
     EXPECT_GT(beyond_round_off.levels.back().relative_residual, 1e-17);
   }
 
-  EXCMG_ON_BOTH_ENGINES(Voids);
+  EXCMG_ON_EACH_ENGINE(Voids);
 
   TEST_P(Voids, LeaveTheNodesAndTheSolutionOfTheSmallerBox)
   {
@@ -298,7 +298,7 @@ namespace excmg::test
     EXPECT_EQ(results.probes[0].quantity.value, 0);
   }
 
-  EXCMG_ON_BOTH_ENGINES(Flux);
+  EXCMG_ON_EACH_ENGINE(Flux);
 
   TEST_P(Flux, IsOfFourthOrderInsideAndSecondOnTheBoundary)
   {

@@ -86,7 +86,7 @@ namespace excmg::test
       1 / 1.99, 0.1);
   }
 
-  EXCMG_ON_BOTH_ENGINES(Jumps);
+  EXCMG_ON_EACH_ENGINE(Jumps);
 
   TEST_P(Jumps, ThatNoLevelHasSeenMoveAreInTheBar)
   {

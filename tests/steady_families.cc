@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "draw.h"
+#include "round_parts.h"
 
 namespace excmg::test
 {
@@ -318,6 +319,9 @@ namespace excmg::test
             {"Gmsh quadrilaterals", on_gmsh_mesh<2, false>},
             {"Gmsh tetrahedra", on_gmsh_mesh<3, true>},
             {"Gmsh hexahedra", on_gmsh_mesh<3, false>},
+            {"pipe", pipe_wall},
+            {"spherical shell", spherical_shell},
+            {"second-order oval", oval},
             {"boundary layer", boundary_layer},
             {"peak", peak},
             {"kink", kink},

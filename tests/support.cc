@@ -5,6 +5,7 @@
 
 #include <unistd.h>
 
+#include <cstdlib>
 #include <fstream>
 
 namespace excmg::test
@@ -70,6 +71,16 @@ namespace excmg::test
     static const ScratchFolder folder;
     std::ofstream(folder.path / name, std::ios::binary) << bytes;
     return folder.path / name;
+  }
+
+  std::string mesh_entry(const std::string &script)
+  {
+    std::filesystem::path file = write_file("part.geo", script + "\n");
+    const std::string     command =
+      "env -i PATH=\"$PATH\" HOME=/ gmsh -v 1 -3 '" + file.string() + "'";
+    if (std::system(command.c_str()) != 0) // NOLINT(bugprone-command-processor)
+      throw std::runtime_error(command + " failed.");
+    return "Mesh/File=" + file.replace_extension("msh").string();
   }
 
   Problem problem_of(const Entries &entries)

@@ -23,6 +23,9 @@ namespace excmg::test
   std::filesystem::path write_file(const std::string &name,
                                    const std::string &bytes);
 
+  /// Runs Gmsh on a script, and returns the entry that names its mesh.
+  std::string mesh_entry(const std::string &script);
+
   Problem problem_of(const Entries &entries);
   Results solve(const Entries      &entries,
                 const Communicator &communicator = world());
@@ -48,7 +51,7 @@ namespace excmg::test
   }
 
   /// A suite whose tests run on each engine.
-  class OnBothEngines : public testing::TestWithParam<const char *>
+  class OnEachEngine : public testing::TestWithParam<const char *>
   {
   protected:
     static Entries engine()
@@ -61,9 +64,9 @@ namespace excmg::test
     }
   };
 
-#define EXCMG_ON_BOTH_ENGINES(Suite)                    \
-  using Suite = excmg::test::OnBothEngines;             \
-  INSTANTIATE_TEST_SUITE_P(                             \
-    On, Suite, testing::Values("lattice", "assembled"), \
+#define EXCMG_ON_EACH_ENGINE(Suite)                                \
+  using Suite = excmg::test::OnEachEngine;                         \
+  INSTANTIATE_TEST_SUITE_P(                                        \
+    On, Suite, testing::Values("lattice", "patches", "assembled"), \
     [](const auto &info) { return std::string(info.param); })
 } // namespace excmg::test

@@ -8,7 +8,7 @@ from program import ROOT, ProgramTest, read_vtu
 
 BOX = ["Mesh/X=0, 1", "Mesh/Y=0, 2", "Mesh/Z=0, 3", "Mesh/Cells=2, 3, 4", "Mesh/Refinements=2"]
 LINEAR = ["Boundary all/Value=x + 2*y - z", "Equation/Exact solution=x + 2*y - z"]
-ENGINES = ["Solver/Engine=lattice", "Solver/Engine=assembled"]
+ENGINES = ["Solver/Engine=lattice", "Solver/Engine=patches", "Solver/Engine=assembled"]
 
 
 class Flags(ProgramTest):

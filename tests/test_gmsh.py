@@ -1,5 +1,4 @@
 import math
-import subprocess
 
 import meshio
 import numpy as np
@@ -42,11 +41,6 @@ SERIES = ["Mesh/File=a.msh", "Mesh/Refinements=1", "Material right/Diffusion=3",
 
 
 class Gmsh(ProgramTest):
-    def mesh(self, geometry, *options):
-        (self.folder / "a.geo").write_text(geometry + "\n")
-        subprocess.run(["gmsh", "-3", "a.geo", *options], cwd=self.folder, check=True,
-                       capture_output=True)
-
     def assert_conducts_in_series(self, results):
         self.assertAlmostEqual(results["volume"], 2, 12)
         self.assertAlmostEqual(results["inflow"]["hot side"]["value"], 4 / (1 + 1 / 3), 9)
@@ -102,11 +96,11 @@ class Gmsh(ProgramTest):
         written = read_vtu(self.output / "solution.vtu")
         self.assertEqual(len(written.points), results["levels"][-1]["unknowns"])
 
-    def test_second_order_elements_draw_a_warning(self):
+    def test_straight_elements_of_second_order_change_nothing(self):
         self.mesh(MESHES["mixed"], "-order", "2")
         results = self.solve(SERIES)
         self.assert_conducts_in_series(results)
-        self.assertIn("corners", results["warnings"][0])
+        self.assertEqual(results["warnings"], [])
 
     def test_a_mesh_without_groups_has_all_and_where(self):
         self.mesh(SQUARES)
@@ -162,22 +156,6 @@ class Gmsh(ProgramTest):
             "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n4\n1 0 0 0\n2 1 0 0\n3 0 1 0\n"
             "4 1 1 0\n$EndNodes\n$Elements\n2\n1 2 0 1 2 3\n2 2 0 1 2 4\n$EndElements\n")
         self.assertIn("overlap", self.refusal(["Mesh/File=a.msh"]))
-
-    def test_a_point_on_the_true_rim_is_inside(self):
-        angles = np.linspace(0.1, 6.2, 40)
-        for shape, height in (("Disk(1) = {0, 0, 0, 1};", ""),
-                              ("Cylinder(1) = {0, 0, 0, 0, 0, 1, 1};", ", 0.37"),
-                              ("Sphere(1) = {0, 0, 0, 1};", ", 0")):
-            self.mesh(CAD + shape + "Mesh.MeshSizeMin = 0.5; Mesh.MeshSizeMax = 0.5;")
-            entries = ["Mesh/File=a.msh", "Mesh/Refinements=0", "Boundary all/Value=x"]
-            probes = self.solve(entries + [f"Probe {a}/Position=cos({a}), sin({a}){height}"
-                                           for a in angles])["probes"]
-            # A chord of 0.7 lies 0.06 inside the unit circle.
-            np.testing.assert_allclose([probe["value"] for probe in probes.values()],
-                                       np.cos(angles), atol=0.07)
-            self.assertIn("outside", self.refusal(entries + [f"Probe p/Position=0.9, 0.9{height}"]))
-        self.mesh(MESHES["triangles"])
-        self.assertIn("outside", self.refusal(["Mesh/File=a.msh", "Probe p/Position=0.1, 1.001"]))
 
     def test_a_list_may_hold_a_value_for_each_cell(self):
         self.mesh(MESHES["triangles"])

@@ -103,7 +103,7 @@ class Scans(ProgramTest):
     def test_a_periodic_problem_writes_both_faces(self):
         wave = ["Mesh/X=0, 1", "Mesh/Y=0, 1", "Mesh/Refinements=4", "Mesh/Periodic=x, y",
                 "Equation/Source=8*pi^2 * sin(2*pi*(x + y) + 1)", "Output/Formats=vtu, npy"]
-        for engine in ("lattice", "assembled"):
+        for engine in ("lattice", "patches", "assembled"):
             self.solve(wave + [f"Solver/Engine={engine}"])
             mesh = read_vtu(self.output / "solution.vtu")
             self.assertEqual(len(mesh.points), 65**2)

@@ -8,7 +8,7 @@ namespace excmg::test
 {
   using testing::ElementsAre;
 
-  EXCMG_ON_BOTH_ENGINES(Schemes);
+  EXCMG_ON_EACH_ENGINE(Schemes);
 
   TEST_P(Schemes, AModeDecaysByTheAmplificationFactor)
   {

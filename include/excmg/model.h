@@ -8,8 +8,11 @@
 
 namespace excmg
 {
-  class CoarseMesh;
   struct Problem;
+  namespace library
+  {
+    struct ImportedMesh;
+  }
 
   /**
    * A problem, stated in C++. The members mirror the sections of a .prm file,
@@ -43,8 +46,8 @@ namespace excmg
       double             strength = 0;
     };
 
-    /// Copies the active cells, with their ids, as level 0. Every rank must
-    /// give the same, whole mesh.
+    /// Copies the active cells, with their ids and manifolds, as level 0. Every
+    /// rank must give the same, whole mesh.
     explicit Model(const dealii::Triangulation<dim> &triangulation);
 
     unsigned int refinements = 3;
@@ -79,11 +82,14 @@ namespace excmg
     /// answer is in Results::effective.
     std::map<std::string, std::string> effective;
 
+    /// `Mesh/Geometry`: with "straight", refinement does not follow the
+    /// manifolds.
+    std::string geometry = "curved";
+
     /// For the library.
     Problem problem() const;
 
   private:
-    std::vector<std::string>          mesh_warnings;
-    std::shared_ptr<const CoarseMesh> mesh;
+    std::shared_ptr<const library::ImportedMesh> imported;
   };
 } // namespace excmg

@@ -3,6 +3,7 @@
 #include <excmg/assembled/engine.h>
 #include <excmg/assembled/junctions.h>
 #include <excmg/assembled/mesh/transfer_matrices.h>
+#include <excmg/method/level/by_places.h>
 
 #include <deque>
 #include <map>
@@ -70,7 +71,10 @@ namespace excmg::assembled
         return assembled::junction_terms(mesh, equation, u);
       }
 
-      Vector sample(const Field &field) const override;
+      Vector sample(const Field &field) const override
+      {
+        return sample_at_places(*this, field);
+      }
 
       std::vector<Weight> weights(const Location    &location,
                                   const unsigned int depth) const override
@@ -117,10 +121,13 @@ namespace excmg::assembled
                                const std::vector<Field> &fields,
                                const NodeWalker         &walker) const override
       {
-        return assembled::walk_around_nodes(mesh, u, fields, walker);
+        return assembled::walk_around_nodes(*this, mesh, u, fields, walker);
       }
 
-      std::vector<Segment> segments(const Vector &v) const override;
+      std::vector<Segment> segments(const Vector &v) const override
+      {
+        return segments_by_places(*this, v);
+      }
 
     private:
       TransferMatrices<dim> make_transfer() const
@@ -152,51 +159,6 @@ namespace excmg::assembled
       /// By the boundaries that have a Dirichlet condition.
       mutable std::map<std::vector<bool>, FixedNodes> fixed;
     };
-
-    template <int dim>
-    Vector AssembledLevel<dim>::sample(const Field &field) const
-    {
-      Vector     values   = Vector::blank(space());
-      const auto in_chunk = [&](const std::size_t begin,
-                                const std::size_t end) {
-        Points points;
-        for (std::size_t i = begin; i < end; ++i)
-          points.add(mesh.nodes.positions[i], mesh.nodes.coarse_cells[i]);
-        Sampler sampler(domain, {field});
-        sampler.sample(points);
-        std::copy_n(sampler[0], points.size(), &values[begin]);
-      };
-
-      // A formula costs about as much as eight vector entries.
-      constexpr std::size_t cost_of_node = 8;
-      space()->communicator.together(
-        [&] { Chunks(values.size(), cost_of_node).for_each(in_chunk); });
-      return values;
-    }
-
-    template <int dim>
-    std::vector<Segment> AssembledLevel<dim>::segments(const Vector &v) const
-    {
-      const std::vector<std::int64_t> numbers = mesh.box_numbers();
-      const Box                      &box     = *domain.box();
-      const std::int64_t   last_in_cell       = (std::int64_t(1) << number) - 1;
-      std::vector<Segment> result;
-      for (std::size_t i = 0; i < v.size(); ++i)
-        {
-          // The coarse vertices below and above the node, on whichever vertex,
-          // edge, face or cell it lies.
-          const Index node   = unflatten(numbers[i], box.nodes(number));
-          const auto  vertex = [&](const std::int64_t up) {
-            return flatten({(node[0] + up) >> number, (node[1] + up) >> number,
-                            (node[2] + up) >> number},
-                            box.nodes(0));
-          };
-          if (domain.pinches().side(mesh.nodes.coarse_cells[i], vertex(0),
-                                    vertex(last_in_cell)) == 0)
-            result.push_back({numbers[i], 1, v.data() + i});
-        }
-      return result;
-    }
 
     template <int dim>
     class AssembledHierarchy : public Hierarchy

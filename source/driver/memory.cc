@@ -4,6 +4,7 @@
 #include <excmg/driver/memory.h>
 #include <excmg/lattice/memory.h>
 #include <excmg/output/fields.h>
+#include <excmg/patches/memory.h>
 #include <excmg/voxels/memory.h>
 
 #include <limits>
@@ -35,6 +36,8 @@ namespace excmg
       const double of_one =
         (problem.solver.engine == Engine::lattice ?
            lattice::memory_needed(problem, finest, n_ranks) :
+         problem.solver.engine == Engine::patches ?
+           patches::memory_needed(problem, finest, n_ranks) :
            assembled::memory_needed(problem, finest, n_ranks)) +
         (problem.domain.is_periodic() ? 6 * vector : 0);
       if (!problem.effective)
@@ -81,6 +84,13 @@ namespace excmg
     if (problem.solver.engine == Engine::lattice &&
         problem.solver.iteration != Iteration::amg_cg)
       return INFINITY;
+
+    // A rank numbers the nodes of its blocks with 32 bits, and has up to four
+    // for each unknown.
+    constexpr double most_on_patches = 1e9;
+    if (problem.solver.engine == Engine::patches &&
+        problem.solver.iteration != Iteration::amg_cg)
+      return n_ranks * most_on_patches;
 
     // deal.II and Trilinos count with 32 bits. The transfer needs up to eight
     // numbers a cell, and a rank counts the entries of its rows: 3^dim each on

@@ -3,6 +3,7 @@
 #include <excmg/driver/solve.h>
 #include <excmg/lattice/engine.h>
 #include <excmg/method/periodic/closed_level.h>
+#include <excmg/patches/engine.h>
 
 namespace excmg
 {
@@ -11,9 +12,10 @@ namespace excmg
   {
     EXCMG_ASSERT(problem.solver.engine != Engine::voxels,
                  "The engine has levels.");
-    const auto make_hierarchy = problem.solver.engine == Engine::lattice ?
-                                  lattice::make_hierarchy :
-                                  assembled::make_hierarchy;
+    const auto make_hierarchy =
+      problem.solver.engine == Engine::lattice ? lattice::make_hierarchy :
+      problem.solver.engine == Engine::patches ? patches::make_hierarchy :
+                                                 assembled::make_hierarchy;
     return Discretization(
       periodic::close(make_hierarchy(problem, communicator), problem));
   }
@@ -40,13 +42,16 @@ namespace excmg
                   .run(finest) :
                 cascade.emplace(problem, discretization, observer).run(finest);
     describe_run(problem, communicator, outcome);
+    if (problem.domain.mesh().curvature() != nullptr)
+      outcome.volume =
+        sum_of(stages().back().level.integrate(Field(1), nullptr));
   }
 
   void check(const Problem      &problem,
              const Communicator &communicator,
              Observer           &observer)
   {
-    // Either engine builds a level of this size within a few seconds.
+    // Every engine builds a level of this size within a few seconds.
     constexpr double most_nodes = 300000;
     unsigned int     finest     = finest_level_in_memory(problem, communicator);
     while (finest > 0 && problem.domain.n_nodes(finest) > most_nodes)

@@ -1,6 +1,9 @@
 #include <excmg/base/machine/resources.h>
 #include <excmg/base/messages.h>
 #include <excmg/library/exported_level.h>
+#include <excmg/method/level/by_places.h>
+#include <excmg/problem/mesh/subdivision.h>
+#include <excmg/problem/node_numbers.h>
 
 namespace excmg::library
 {
@@ -30,6 +33,7 @@ namespace excmg::library
 
       Problem outline;
       outline.origin = problem.origin;
+      outline.solver = problem.solver;
       outline.domain = problem.domain;
       outline.domain.faces.clear();
       unsigned int n_boundaries = 0;
@@ -93,9 +97,11 @@ namespace excmg::library
   typename ExportedLevel<dim>::GhostedVector
   ExportedLevel<dim>::convert(const Level &level, const Vector &v) const
   {
-    // Off a box, the engine built this same mesh, and numbered it alike.
+    // Off a box, the assembled engine built this same mesh, and numbered it
+    // alike.
     GhostedVector result(mesh.nodes.partitioner);
-    if (outline.domain.box() != nullptr)
+    if (outline.domain.box() != nullptr ||
+        outline.solver.engine != Engine::assembled)
       fetch(level.segments(v), result);
     else
       std::copy_n(v.data(), v.size(), result.begin());
@@ -104,12 +110,54 @@ namespace excmg::library
   }
 
   template <int dim>
+  std::vector<std::int64_t> ExportedLevel<dim>::node_numbers() const
+  {
+    const Domain     &domain  = outline.domain;
+    const std::size_t n_owned = mesh.nodes.space->size;
+    if (domain.box() != nullptr)
+      return box_numbers(
+        *domain.box(), mesh.level,
+        {mesh.nodes.positions.data(), mesh.nodes.positions.data() + n_owned});
+
+    const NodeNumbers               numbering(domain, mesh.level);
+    const std::vector<std::int64_t> firsts =
+      numbering.first_numbers(mesh.level);
+    const dealii::IndexSet   &owned = dof_handler().locally_owned_dofs();
+    std::vector<std::int64_t> numbers(n_owned);
+    for (unsigned int root = 0; root < coarse.numbers.size(); ++root)
+      {
+        const std::int64_t number = coarse.numbers[root];
+        const Cell         cell   = domain.mesh().cell(number);
+        descend(mesh.tree().root(root), coarse.corners(root),
+                [&](const assembled::TreeCell<dim> &tree_cell,
+                    const assembled::Corners       &corners) {
+                  for (unsigned int v = 0;
+                       v < cell.shape.n_vertices() && tree_cell.is_owned(); ++v)
+                    if (const auto node = mesh.tree().node(tree_cell, v);
+                        owned.is_element(node))
+                      {
+                        const auto [entity, index] = numbering.find(
+                          cell,
+                          {number,
+                           node_at(corners[v], std::int64_t(1) << mesh.level)},
+                          mesh.level);
+                        numbers[owned.index_within_set(node)] =
+                          firsts[entity] + index;
+                      }
+                  return true;
+                });
+      }
+    return numbers;
+  }
+
+  template <int dim>
   void ExportedLevel<dim>::fetch(const std::vector<Segment> &segments,
                                  GhostedVector              &v) const
   {
     // The two may share out the nodes differently. So the ranks post their
-    // values in a vector that is in the box's order, and read from that.
-    const std::vector<std::int64_t>              wanted = mesh.box_numbers();
+    // values in a vector that is in the order of the nodes' numbers, and read
+    // from that.
+    const std::vector<std::int64_t>              wanted = node_numbers();
     std::vector<dealii::types::global_dof_index> used(wanted.begin(),
                                                       wanted.end());
     for (const Segment &segment : segments)

@@ -1,4 +1,5 @@
 #include <excmg/library/imported_mesh.h>
+#include <excmg/library/manifolds.h>
 #include <excmg/problem/mesh/box.h>
 #include <excmg/problem/mesh/unstructured_mesh.h>
 
@@ -61,11 +62,12 @@ namespace excmg::library
     template <int dim>
     std::shared_ptr<UnstructuredMesh>
     copy_cells(const dealii::Triangulation<dim> &triangulation,
+               std::vector<std::int64_t>        &numbers,
                const std::string                &origin)
     {
-      std::vector<Point>        vertices;
-      std::vector<Cell>         cells;
-      std::vector<std::int64_t> numbers(triangulation.n_vertices(), -1);
+      std::vector<Point> vertices;
+      std::vector<Cell>  cells;
+      numbers.assign(triangulation.n_vertices(), -1);
       for (const auto &given : triangulation.active_cell_iterators())
         {
           Cell &cell = cells.emplace_back();
@@ -187,13 +189,16 @@ namespace excmg::library
   } // namespace
 
   template <int dim>
-  std::shared_ptr<const CoarseMesh>
-  import_mesh(const dealii::Triangulation<dim> &triangulation,
-              const std::string                &origin,
-              Warnings                         &warnings)
+  ImportedMesh import_mesh(const dealii::Triangulation<dim> &triangulation,
+                           const std::string                &origin)
   {
     check(triangulation, origin);
-    const auto mesh = copy_cells(triangulation, origin);
+    std::vector<std::int64_t> vertices;
+    const auto mesh = copy_cells(triangulation, vertices, origin);
+    copy_ids(
+      triangulation, [](const auto &cell) { return cell->active_cell_index(); },
+      *mesh);
+    ImportedMesh result{mesh, nullptr, {}};
     if (const auto box = as_box(*mesh, origin))
       {
         const auto number = [&](const auto &cell) {
@@ -203,28 +208,24 @@ namespace excmg::library
             ->cell;
         };
         copy_ids(triangulation, number, *box);
-        return box;
+        result.straight = box;
       }
 
-    for (const dealii::types::manifold_id id : triangulation.get_manifold_ids())
-      if (id != dealii::numbers::flat_manifold_id)
-        {
-          warnings.push_back(
-            origin + ": refinement does not follow its manifolds, so results "
-                     "and error bars are those of its straight-sided cells. "
-                     "Refine it first to come closer to a curved boundary.");
-          break;
-        }
-    copy_ids(
-      triangulation, [](const auto &cell) { return cell->active_cell_index(); },
-      *mesh);
-    return mesh;
+    result.curved = result.straight;
+    if (const auto shape = follow_manifolds(triangulation, vertices, *mesh,
+                                            origin, result.warnings))
+      {
+        const auto curved = std::make_shared<UnstructuredMesh>(*mesh);
+        curved->shape     = shape;
+        result.curved     = curved;
+      }
+    return result;
   }
 
-  template std::shared_ptr<const CoarseMesh> import_mesh(
-    const dealii::Triangulation<1> &, const std::string &, Warnings &);
-  template std::shared_ptr<const CoarseMesh> import_mesh(
-    const dealii::Triangulation<2> &, const std::string &, Warnings &);
-  template std::shared_ptr<const CoarseMesh> import_mesh(
-    const dealii::Triangulation<3> &, const std::string &, Warnings &);
+  template ImportedMesh import_mesh(const dealii::Triangulation<1> &,
+                                    const std::string &);
+  template ImportedMesh import_mesh(const dealii::Triangulation<2> &,
+                                    const std::string &);
+  template ImportedMesh import_mesh(const dealii::Triangulation<3> &,
+                                    const std::string &);
 } // namespace excmg::library

@@ -1,6 +1,7 @@
 #include <excmg/base/messages.h>
 #include <excmg/base/text.h>
 #include <excmg/input/prm/read_effective.h>
+#include <excmg/input/prm/read_mesh.h>
 #include <excmg/input/prm/read_physics.h>
 #include <excmg/input/prm/read_settings.h>
 #include <excmg/library/imported_mesh.h>
@@ -35,7 +36,8 @@ namespace excmg
           define(name, coefficient);
 
         fill(prm.solver, model.solver);
-        fill(prm.mesh, {{"Periodic", model.periodic}});
+        fill(prm.mesh,
+             {{"Periodic", model.periodic}, {"Geometry", model.geometry}});
         fill(prm.effective, model.effective);
         fill(prm.equation, model.equation);
         set(prm.equation.exact_solution, model.exact_solution);
@@ -143,17 +145,20 @@ namespace excmg
 
   template <int dim>
   Model<dim>::Model(const dealii::Triangulation<dim> &triangulation)
-    : mesh(library::import_mesh(
-        triangulation, std::string(place) + ": Triangulation", mesh_warnings))
+    : imported(std::make_shared<library::ImportedMesh>(library::import_mesh(
+        triangulation, std::string(place) + ": Triangulation")))
   {
   }
 
   template <int dim>
   Problem Model<dim>::problem() const
   {
-    Entries<dim>   entries(*this, *mesh);
-    ParameterFile &prm = entries.prm;
-    prm.warnings       = mesh_warnings;
+    Entries<dim>   entries(*this, *imported->straight);
+    ParameterFile &prm       = entries.prm;
+    const bool     is_curved = read_geometry(prm) == Geometry::curved;
+    const std::shared_ptr<const CoarseMesh> &mesh =
+      is_curved ? imported->curved : imported->straight;
+    prm.warnings = is_curved ? imported->warnings : Warnings();
 
     Problem problem;
     problem.origin      = place;

@@ -45,6 +45,7 @@ namespace excmg
          ++last)
       {
         stepper.reset();
+        shared.observer.stepped_on_trial("setting up", 0);
         shared.refine_to(last, hierarchy);
         Assessment assessment(shared.problem, now(), shared.observer);
 

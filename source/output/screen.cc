@@ -111,6 +111,19 @@ namespace excmg
     out << '\r' << row_start << state << "\033[K" << std::flush;
   }
 
+  // A log gets a line after one second, and then ever fewer.
+  void Screen::show_progress_in_time(const std::string &state)
+  {
+    constexpr double longest_silence = 600;
+    if (is_terminal)
+      show_progress(state);
+    else if (const double now = run_watch.seconds(); now > next_log_line)
+      {
+        out << state << std::endl;
+        next_log_line = now + std::min(2 * now, longest_silence);
+      }
+  }
+
   void Screen::clear_progress()
   {
     if (last_shown >= 0)
@@ -192,7 +205,7 @@ namespace excmg
       static_cast<double>(step.number) / static_cast<double>(n_planned_steps);
     if (const double now = level_watch.seconds();
         now > last_shown + seconds_between_updates)
-      show_progress(
+      show_progress_in_time(
         fmt::format("{} t = {:<9.4g} step {}/{} of {:<8.3g} {} left",
                     progress_bar(done), step.time, step.number, n_planned_steps,
                     step.length, duration(now / done - now)));
@@ -201,7 +214,7 @@ namespace excmg
   void Screen::stepped_on_trial(const char *purpose, const double share_done)
   {
     if (level_watch.seconds() > last_shown + seconds_between_updates)
-      show_progress(progress_bar(share_done) + " " + purpose);
+      show_progress_in_time(progress_bar(share_done) + " " + purpose);
   }
 
   void Screen::show_quantities(const Results &results)

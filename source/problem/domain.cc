@@ -46,6 +46,8 @@ namespace excmg
     , n_live(coarse_mesh->n_cells())
   {
     EXCMG_ASSERT(!is_periodic() || box() != nullptr, "Only a box repeats.");
+    if (const Curvature *curvature = coarse_mesh->curvature())
+      flaw = curvature->flaw;
   }
 
   std::optional<Face> Domain::neighbor(const Face &face) const
@@ -151,6 +153,13 @@ namespace excmg
   {
     return std::pow(static_cast<double>(n_live), -1. / dim()) /
            std::exp2(level);
+  }
+
+  double Domain::shape_error() const
+  {
+    return coarse_mesh->curvature() != nullptr ?
+             coarse_mesh->curvature()->shape_error :
+             0;
   }
 
   double Domain::volume() const

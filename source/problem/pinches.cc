@@ -1,3 +1,4 @@
+#include <excmg/problem/mesh/unstructured_mesh.h>
 #include <excmg/problem/pinches.h>
 
 #include <algorithm>
@@ -68,15 +69,38 @@ namespace excmg
             ends.insert(cell.vertices[v]);
       return ends;
     }
+
+    /// Only a vertex on the boundary can be pinched. A box skips the others by
+    /// itself, and gets an empty list.
+    std::vector<bool> find_inner_vertices(const CoarseMesh             &mesh,
+                                          const CoarseMesh::CellFilter &is_live)
+    {
+      if (dynamic_cast<const UnstructuredMesh *>(&mesh) == nullptr)
+        return {};
+      std::vector<bool> is_inner(mesh.n_vertices(), true);
+      const auto        leave_out = [&](const Cell &cell) {
+        for (unsigned int v = 0; v < cell.shape.n_vertices(); ++v)
+          is_inner[cell.vertices[v]] = false;
+      };
+      for (const Face &face : mesh.outer_faces())
+        leave_out(mesh.cell(face.cell));
+      for (std::int64_t cell = 0; cell < mesh.n_cells(); ++cell)
+        if (!is_live(cell))
+          leave_out(mesh.cell(cell));
+      return is_inner;
+    }
   } // namespace
 
   Pinches::Pinches(const CoarseMesh             &mesh,
                    const CoarseMesh::CellFilter &is_live)
   {
-    NumberedCells star;
-    NumberedCells at_edge;
+    const std::vector<bool> is_inner = find_inner_vertices(mesh, is_live);
+    NumberedCells           star;
+    NumberedCells           at_edge;
     mesh.for_each_star(is_live, [&](const std::int64_t               vertex,
                                     const std::vector<std::int64_t> &cells) {
+      if (!is_inner.empty() && is_inner[vertex])
+        return false;
       star.clear();
       for (const std::int64_t cell : cells)
         star.emplace_back(cell, mesh.cell(cell));

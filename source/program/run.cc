@@ -8,6 +8,7 @@
 #include <excmg/output/screen.h>
 #include <excmg/output/time_series.h>
 #include <excmg/output/vtu.h>
+#include <excmg/problem/mesh/curvature.h>
 #include <excmg/program/run.h>
 #include <excmg/studies/effective_study.h>
 
@@ -193,6 +194,9 @@ namespace excmg
           [&] { problem = read_problem(file, options.overrides); });
         if (!problem.image_note.empty())
           screen.show_note(problem.image_note);
+        if (const Curvature *curvature = problem.domain.mesh().curvature();
+            curvature != nullptr && !curvature->summary.empty())
+          screen.show_note(curvature->summary);
         if (options.check)
           return check_only(problem, communicator, screen);
         OutputFolder folder(

@@ -5,11 +5,9 @@
 //   mpirun -n 2 boomer_amg permeability.raw 60 220 85
 //   mpirun -n 2 boomer_amg labels.raw 256
 
-#include <HYPRE.h>
-#include <HYPRE_parcsr_ls.h>
-
 #include <fstream>
 
+#include "hypre_system.h"
 #include "pores.h"
 #include "slab.h"
 
@@ -51,52 +49,6 @@ namespace
              slab.free.length(2) +
            node[2];
   }
-
-  HYPRE_IJVector zeros(const int first, const int last)
-  {
-    HYPRE_IJVector v = nullptr;
-    HYPRE_IJVectorCreate(MPI_COMM_WORLD, first, last, &v);
-    HYPRE_IJVectorSetObjectType(v, HYPRE_PARCSR);
-    HYPRE_IJVectorInitialize(v);
-    return v;
-  }
-
-  HYPRE_ParVector finish(HYPRE_IJVector v)
-  {
-    void *object = nullptr;
-    HYPRE_IJVectorAssemble(v);
-    HYPRE_IJVectorGetObject(v, &object);
-    return static_cast<HYPRE_ParVector>(object);
-  }
-
-  /// A rank's rows of A u = b.
-  struct System
-  {
-    System(const int first, const int last)
-      : b(zeros(first, last))
-      , u(zeros(first, last))
-    {
-      HYPRE_IJMatrixCreate(MPI_COMM_WORLD, first, last, first, last, &a);
-      HYPRE_IJMatrixSetObjectType(a, HYPRE_PARCSR);
-      HYPRE_IJMatrixSetRowSizes(a,
-                                std::vector<int>(last - first + 1, 27).data());
-      HYPRE_IJMatrixInitialize(a);
-    }
-
-    void set_row(const int     i,
-                 int           n,
-                 const int    *columns,
-                 const double *values,
-                 const double  load) const
-    {
-      HYPRE_IJMatrixSetValues(a, 1, &n, &i, columns, values);
-      HYPRE_IJVectorSetValues(b, 1, &i, &load);
-    }
-
-    HYPRE_IJMatrix a = nullptr;
-    HYPRE_IJVector b;
-    HYPRE_IJVector u;
-  };
 
   System assemble(const Slab &slab, const Equation &equation)
   {
@@ -142,56 +94,6 @@ namespace
             system.set_row(next++, static_cast<int>(columns.size()),
                            columns.data(), values.data(), load);
     return system;
-  }
-
-  HYPRE_Solver make_solver(const double strong_threshold)
-  {
-    constexpr int hmis            = 10;
-    constexpr int extended_plus_i = 6;
-    HYPRE_Solver  amg             = nullptr;
-    HYPRE_BoomerAMGCreate(&amg);
-    HYPRE_BoomerAMGSetMaxIter(amg, 1);
-    HYPRE_BoomerAMGSetTol(amg, 0);
-    HYPRE_BoomerAMGSetCoarsenType(amg, hmis);
-    HYPRE_BoomerAMGSetInterpType(amg, extended_plus_i);
-    HYPRE_BoomerAMGSetStrongThreshold(amg, strong_threshold);
-    HYPRE_BoomerAMGSetAggNumLevels(amg, 1);
-    HYPRE_BoomerAMGSetKeepTranspose(amg, 1);
-
-    HYPRE_Solver cg = nullptr;
-    HYPRE_ParCSRPCGCreate(MPI_COMM_WORLD, &cg);
-    HYPRE_ParCSRPCGSetTol(cg, tolerance);
-    HYPRE_ParCSRPCGSetTwoNorm(cg, 1);
-    HYPRE_ParCSRPCGSetPrecond(cg, HYPRE_BoomerAMGSolve, HYPRE_BoomerAMGSetup,
-                              amg);
-    return cg;
-  }
-
-  Figures solve(const System &system, const double strong_threshold)
-  {
-    void *object = nullptr;
-    HYPRE_IJMatrixAssemble(system.a);
-    HYPRE_IJMatrixGetObject(system.a, &object);
-    auto           *a = static_cast<HYPRE_ParCSRMatrix>(object);
-    HYPRE_ParVector b = finish(system.b);
-    HYPRE_ParVector x = finish(system.u);
-
-    const double start = now();
-    HYPRE_Solver cg    = make_solver(strong_threshold);
-    HYPRE_ParCSRPCGSetup(cg, a, b, x);
-    HYPRE_ParCSRPCGSolve(cg, a, b, x);
-    const double seconds = now() - start;
-
-    int    iterations = 0;
-    double residual   = 0;
-    double work       = 0;
-    HYPRE_ParCSRPCGGetNumIterations(cg, &iterations);
-    HYPRE_ParCSRPCGGetFinalRelativeResidualNorm(cg, &residual);
-    HYPRE_ParVectorInnerProd(b, x, &work);
-    return {{"seconds", seconds},
-            {"iterations", iterations},
-            {"residual", residual},
-            {"work", work}};
   }
 
   Figures solve_pores(const Arguments &words)

@@ -107,12 +107,21 @@ def pores(bench: Bench) -> Iterator[Match]:
 def gmsh(bench: Bench) -> Iterator[Match]:
     mesh = inputs.plate_mesh()
     refinements = 1 if bench.small else 3
-    # Assembly and Trilinos have no threads, so we take ranks as the peer does.
+    # The peer refines the flat faces.
     ours = bench.run.excmg(SMOOTH, *(f"Mesh/{key}=" for key in ("X", "Y", "Z", "Cell size")),
                            f"Mesh/File={mesh}", f"Mesh/Refinements={refinements}",
-                           "Solver/Engine=assembled", *TO_TOLERANCE, ranks=bench.run.cores)
+                           "Mesh/Geometry=straight", *TO_TOLERANCE)
     yield Match(f"Gmsh hexahedra, {ours['unknowns']:,.0f} unknowns", "deal.II + Trilinos ML",
                 ours, bench.run.peer("deal_ii", "ml", "smooth", refinements, mesh))
+
+
+def tetrahedra(bench: Bench) -> Iterator[Match]:
+    entries = (f"Mesh/File={inputs.shell_mesh(0.37)}",
+               f"Mesh/Refinements={2 if bench.small else 4}")
+    ours = bench.run.excmg(HERE / "shell.prm", *entries, *TO_TOLERANCE)
+    yield Match(f"Curved tetrahedra, {ours['unknowns']:,.0f} unknowns",
+                f"{BOOMER_AMG}, on our matrix", ours,
+                bench.run.peer("our_matrix", HERE / "shell.prm", *entries))
 
 
 def v_cycle(bench: Bench) -> Iterator[Match]:
@@ -128,7 +137,7 @@ def v_cycle(bench: Bench) -> Iterator[Match]:
 
 ROWS: dict[str, Callable[[Bench], Iterator[Match]]] = {
     "singular": singular, "smooth": smooth, "deal.ii": deal_ii, "spe10": spe10, "heat": heat,
-    "pores": pores, "gmsh": gmsh, "v-cycle": v_cycle}
+    "pores": pores, "gmsh": gmsh, "tetrahedra": tetrahedra, "v-cycle": v_cycle}
 
 
 def comparison(matches: list[Match]) -> str:

@@ -28,6 +28,13 @@ def plate_mesh() -> Path:
     return mesh
 
 
+def shell_mesh(size: float) -> Path:
+    mesh = path_for(f"shell-{size}.msh")
+    if not mesh.exists():
+        execute(["gmsh", "-3", str(HERE / "shell.geo"), "-clmax", str(size), "-o", str(mesh)])
+    return mesh
+
+
 def random_cells(n: int) -> Path:
     path = path_for("cells.npy")
     np.save(path, np.random.default_rng(1).integers(1, 10, (n, n, n), dtype=np.uint8))

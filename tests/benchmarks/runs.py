@@ -32,9 +32,11 @@ class RunFailed(Exception):
     pass
 
 
-def execute(command: list[str], environment: Optional[dict[str, str]] = None) -> str:
+def execute(command: list[str], environment: Optional[dict[str, str]] = None,
+            timeout: Optional[float] = None) -> str:
     run = subprocess.run(command, env={**os.environ, **MPI_ENVIRONMENT, **(environment or {})},
-                         stdin=subprocess.DEVNULL, capture_output=True, text=True, check=False)
+                         stdin=subprocess.DEVNULL, capture_output=True, text=True, check=False,
+                         timeout=timeout)
     if run.returncode != 0:
         raise RunFailed(f"{shlex.join(command)}\nended with status {run.returncode}.\n"
                         f"{run.stderr or run.stdout}")
@@ -131,6 +133,17 @@ class Runner:
         sets = [word for entry in entries for word in ("--set", entry)]
         return self.best([str(program), str(file), "--threads", str(self.cores), *sets],
                          run_excmg, is_peer)
+
+    def ends_within(self, seconds: float, program: Path, file: Path, *entries: str) -> bool:
+        """For a run that may be too long to wait for."""
+        sets = [word for entry in entries for word in ("--set", entry)]
+        with tempfile.TemporaryDirectory(dir=DRIVERS) as folder:
+            try:
+                execute([str(program), str(file), "--threads", str(self.cores), *sets,
+                         "--output", folder], timeout=seconds)
+            except subprocess.TimeoutExpired:
+                return False
+        return True
 
     def peer(self, driver: str, *arguments: object) -> Figures:
         """Debian's hypre and Trilinos have no threads, so a peer gets a rank for each core."""

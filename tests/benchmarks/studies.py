@@ -57,6 +57,52 @@ def scan(bench: Bench) -> str:
         ["Run", "Result", "Seconds", "Bytes a voxel", "Our time / its"], rows, n_labels=2)
 
 
+def beside_first_release(bench: Bench) -> str:
+    patience = 21
+    works = [("100 steps with radiation", HERE / "radiation.prm", 0.56, 1 if bench.small else 3),
+             ("A fine mesh, not refined", HERE / "shell.prm", 0.2 if bench.small else 0.064, 0)]
+    rows = []
+    for name, file, size, refinements in works:
+        entries = (f"Mesh/File={inputs.shell_mesh(size)}", f"Mesh/Refinements={refinements}",
+                   "Output/Formats=none")
+        ours = bench.run.program(ROOT / "build/excmg", file, *entries)
+        row = [name, f"{ours['unknowns']:,.0f}", rounded(ours["seconds"]),
+               f"{ours['bytes'] / 1e6:.0f}"]
+        limit = patience * ours["seconds"]
+        # To build the first release takes minutes.
+        if bench.small:
+            rows.append([*row, "", "", ""])
+        elif refinements > 0 and not bench.run.ends_within(limit, inputs.first_release(), file,
+                                                           *entries):
+            rows.append([*row, f"over {rounded(limit)}", "", f"over {patience}×"])
+        else:
+            old = bench.run.program(inputs.first_release(), file, *entries, is_peer=True)
+            # It refines flat faces, and we the spheres.
+            if not abs(ours["probe"] / old["probe"] - 1) < (0.05 if refinements > 0 else 1e-5):
+                raise RunFailed(f"The first release finds {old['probe']}, and we {ours['probe']}.")
+            rows.append([*row, rounded(old["seconds"]), f"{old['bytes'] / 1e6:.0f}",
+                         f"{rounded(old['seconds'] / ours['seconds'])}×"])
+    return table(
+        "Beside the first release",
+        "A spherical shell in tetrahedra, both sides at their defaults and without field output.\n"
+        f"Its time steps are cut off after {patience} times our time.",
+        ["Work", "Unknowns", "Seconds", "MB", "Its seconds", "Its MB", "Ratio"], rows)
+
+
+def growth(bench: Bench) -> str:
+    rows = []
+    for size, refinements in [(0.37, 1), (0.37, 2)] if bench.small else [
+            (0.37, 3), (0.37, 4), (0.33, 5)]:
+        ours = bench.run.excmg(HERE / "shell.prm", f"Mesh/File={inputs.shell_mesh(size)}",
+                               f"Mesh/Refinements={refinements}")
+        rows.append([f"{ours['unknowns']:,.0f}", rounded(ours["seconds"]),
+                     rounded(1e9 * ours["seconds"] / ours["unknowns"]),
+                     f"{ours['iterations']:.0f}", bytes_each(ours)])
+    return table("Size on a Gmsh mesh", "The default solver on the curved tetrahedra.",
+                 ["Unknowns", "Seconds", "ns an unknown", "Iterations", "Bytes an unknown"], rows,
+                 n_labels=0)
+
+
 def bandwidth(bench: Bench) -> str:
     n = bench.cells(256)
     vectors, diagonal, triad = 11 * 8, 2 * 8, 3 * 8
@@ -175,4 +221,5 @@ def traffic(bench: Bench) -> str:
 
 STUDIES: dict[str, Callable[[Bench], str]] = {
     "accuracy": accuracy, "scan": scan, "bandwidth": bandwidth, "cores": cores, "size": size,
+    "release": beside_first_release, "growth": growth,
     "line": line, "latency": latency, "messages": traffic}

@@ -201,7 +201,7 @@ namespace excmg::fuzz
        [](const std::string &bytes) {
          Warnings warnings;
          is_gmsh(bytes);
-         walk(*read_gmsh(bytes, "file", warnings));
+         walk(*read_gmsh(bytes, "file", Geometry::curved, warnings));
        },
        samples::gmsh()},
       {"npy", [](const std::string &bytes) { check(read_npy(bytes, "file")); },

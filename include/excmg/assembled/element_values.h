@@ -71,13 +71,18 @@ namespace excmg::assembled
 
   private:
     template <int rule_dim>
-    static dealii::Quadrature<rule_dim>
-    quadrature([[maybe_unused]] const Shape &shape)
+    static dealii::Quadrature<rule_dim> quadrature(const Shape &shape)
     {
+      const Shape of_rule = {rule_dim, shape.simplex && rule_dim > 1};
+      if (!of_rule.simplex)
+        return dealii::QGauss<rule_dim>(2);
+      std::vector<dealii::Point<rule_dim>> points;
       if constexpr (rule_dim > 1)
-        if (shape.simplex)
-          return dealii::QGaussSimplex<rule_dim>(2);
-      return dealii::QGauss<rule_dim>(2);
+        for (const Point &point : of_rule.quadrature_points())
+          std::copy_n(point.begin(), rule_dim, &points.emplace_back()[0]);
+      return {points,
+              std::vector<double>(points.size(),
+                                  of_rule.volume() / of_rule.n_vertices())};
     }
 
     const Mesh<dim>           &mesh;

@@ -40,6 +40,24 @@ namespace excmg
     return std::sqrt(dot(a, a));
   }
 
+  inline Point scaled(const double factor, const Point &a)
+  {
+    return moved({}, factor, a);
+  }
+
+  /// The direction of a vector, and zero for one that has none.
+  inline Point unit(const Point &a)
+  {
+    const double size = length(a);
+    return size > 0 ? scaled(1 / size, a) : a;
+  }
+
+  /// The point at the fraction @p t of the way from a to b.
+  inline Point between(const Point &a, const Point &b, const double t)
+  {
+    return moved(a, t, difference(b, a));
+  }
+
   /// A matrix, by rows.
   using Matrix3 = std::array<Point, 3>;
 
@@ -87,6 +105,19 @@ namespace excmg
           box.first[d]  = std::min(box.first[d], points[i][d]);
           box.second[d] = std::max(box.second[d], points[i][d]);
         }
+    return box;
+  }
+
+  /// That box with a margin along its first @p dim axes.
+  inline std::pair<Point, Point> widened(std::pair<Point, Point> box,
+                                         const double            margin,
+                                         const unsigned int      dim)
+  {
+    for (unsigned int d = 0; d < dim; ++d)
+      {
+        box.first[d] -= margin;
+        box.second[d] += margin;
+      }
     return box;
   }
 

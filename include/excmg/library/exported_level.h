@@ -7,9 +7,9 @@
 namespace excmg::library
 {
   /**
-   * A level of either engine as deal.II objects, for a mesh from import_mesh().
-   * It has a triangulation of its own, because the lattice engine has none, and
-   * that of the assembled engine is moved and carries no ids.
+   * A level of any engine as deal.II objects, for a mesh from import_mesh().
+   * It has a triangulation of its own, because only the assembled engine has
+   * one, which is moved and carries no ids.
    */
   template <int dim>
   class ExportedLevel
@@ -32,6 +32,9 @@ namespace excmg::library
   private:
     void copy_ids() const;
     void move_back() const;
+
+    /// Those of Level::segments(), for the owned nodes.
+    std::vector<std::int64_t> node_numbers() const;
     void fetch(const std::vector<Segment> &segments, GhostedVector &v) const;
 
     /// The mesh, with a boundary for each id and no conditions.

@@ -42,6 +42,7 @@ namespace excmg
 
   private:
     void show_progress(const std::string &state);
+    void show_progress_in_time(const std::string &state);
     void show_quantities(const Results &results);
 
     std::ostream &out;
@@ -52,6 +53,8 @@ namespace excmg
     std::vector<LevelResult>   passed_over;
     std::string                row_start;
     Stopwatch                  level_watch;
+    Stopwatch                  run_watch;
+    double                     next_log_line   = 1;
     double                     last_shown      = -1;
     std::size_t                n_planned_steps = 0;
     /// A run in time that starts again would repeat them.

@@ -83,7 +83,12 @@ namespace excmg
 
     std::int64_t n_live_cells() const { return n_live; }
     double       n_nodes(unsigned int level) const;
-    double       volume() const;
+
+    /// That of the coarse cells, with flat faces.
+    double volume() const;
+
+    /// By what share of its range a quantity may differ on the true shape.
+    double shape_error() const;
 
     /// That of the coarse cells for which a test holds.
     template <typename Test>

@@ -12,13 +12,14 @@ namespace excmg
     assembled,
 
     /// For effective properties alone.
-    voxels
+    voxels,
+    patches
   };
 
   constexpr const char *name_of(const Engine engine)
   {
-    return std::array{"lattice", "assembled",
-                      "voxels"}[static_cast<std::size_t>(engine)];
+    return std::array{"lattice", "assembled", "voxels",
+                      "patches"}[static_cast<std::size_t>(engine)];
   }
 
   enum class InitialGuess

@@ -108,12 +108,6 @@ namespace excmg::assembled
           }
         data.vertices[v] = index->second;
       }
-    if (dim == 3 && cell.shape.simplex)
-      {
-        Tetrahedron turned = to_tetrahedron(data.vertices);
-        choose_diagonal(vertices, turned);
-        data.vertices.assign(turned.begin(), turned.end());
-      }
   }
 
   template <int dim>
@@ -161,6 +155,8 @@ namespace excmg::assembled
     triangulation->refine_global(level - n_splits(level));
     if (domain.box() != nullptr)
       stretch(*triangulation, level);
+    else
+      bend(*triangulation, level);
     return triangulation;
   }
 
@@ -236,6 +232,31 @@ namespace excmg::assembled
               });
           }
       }
+  }
+
+  // The cells were refined straight, so each vertex lacks only its bend.
+  template <int dim>
+  void CoarseCells<dim>::bend(dealii::Triangulation<dim> &triangulation,
+                              const unsigned int          level) const
+  {
+    std::vector<bool> is_moved(triangulation.n_vertices());
+    for (unsigned int root = 0; root < numbers.size(); ++root)
+      if (domain.mesh().bulge(numbers[root]) > 0)
+        descend(
+          TreeCell<dim>(triangulation, root, n_splits(level)), corners(root),
+          [&](const TreeCell<dim> &tree_cell, const Corners &reference) {
+            for (const unsigned int v : tree_cell.cell()->vertex_indices())
+              if (const unsigned int index = tree_cell.cell()->vertex_index(v);
+                  tree_cell.n_children() == 0 && !is_moved[index])
+                {
+                  is_moved[index] = true;
+                  const Point offset =
+                    domain.mesh().bend({numbers[root], reference[v]});
+                  for (unsigned int d = 0; d < dim; ++d)
+                    tree_cell.cell()->vertex(v)[d] += offset[d];
+                }
+            return true;
+          });
   }
 
   template class CoarseCells<1>;

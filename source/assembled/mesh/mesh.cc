@@ -1,4 +1,5 @@
 #include <excmg/assembled/mesh/mesh.h>
+#include <excmg/method/level/by_places.h>
 
 #include <deal.II/base/partitioner.h>
 #include <deal.II/dofs/dof_accessor.h>
@@ -8,23 +9,6 @@
 
 namespace excmg::assembled
 {
-  namespace
-  {
-    /// The ranges of the first @p n labels, without the negative ones.
-    IndexRanges ranges_of(const std::vector<double> &labels,
-                          const std::size_t          n)
-    {
-      IndexRanges ranges;
-      for (std::size_t i = 0; i < n; ++i)
-        if (labels[i] >= 0 && i > 0 && labels[i] == labels[i - 1])
-          ++ranges.back().end;
-        else if (labels[i] >= 0)
-          ranges.push_back({i, i + 1, static_cast<unsigned int>(labels[i])});
-      return ranges;
-    }
-
-  } // namespace
-
   template <int dim>
   Mesh<dim>::Mesh(const CoarseCells<dim> &coarse,
                   const unsigned int      level,
@@ -105,7 +89,7 @@ namespace excmg::assembled
     std::vector<double> parts(nodes.space->size);
     for (std::size_t i = 0; i < parts.size(); ++i)
       parts[i] = domain.part(nodes.coarse_cells[i]);
-    nodes.by_part = ranges_of(parts, parts.size());
+    nodes.by_part = ranges_of(parts, *nodes.space);
   }
 
   template <int dim>
@@ -157,29 +141,8 @@ namespace excmg::assembled
     FixedNodes fixed;
     for (double &label : latest)
       fixed.is_fixed.push_back(label-- > 0);
-    fixed.owned = ranges_of(latest, nodes.space->size);
+    fixed.owned = ranges_of(latest, *nodes.space);
     return fixed;
-  }
-
-  template <int dim>
-  std::vector<std::int64_t> Mesh<dim>::box_numbers() const
-  {
-    EXCMG_ASSERT(domain.box() != nullptr,
-                 "Only the nodes of a box have such numbers.");
-    const Box         &box = *domain.box();
-    std::vector<Index> indices(nodes.space->size);
-    for (unsigned int d = 0; d < dim; ++d)
-      {
-        const std::vector<double> middles = box.axis(d).centers(level);
-        for (std::size_t i = 0; i < indices.size(); ++i)
-          indices[i][d] = std::upper_bound(middles.begin(), middles.end(),
-                                           nodes.positions[i][d]) -
-                          middles.begin();
-      }
-    std::vector<std::int64_t> numbers(indices.size());
-    for (std::size_t i = 0; i < indices.size(); ++i)
-      numbers[i] = flatten(indices[i], box.nodes(level));
-    return numbers;
   }
 
   template <int dim>

@@ -28,24 +28,6 @@ namespace excmg::assembled
     return child;
   }
 
-  void choose_diagonal(const std::vector<Point> &vertices, Tetrahedron &cell)
-  {
-    const auto diagonal = [&](const Tetrahedron &t) {
-      double square = 0;
-      for (unsigned int d = 0; d < 3; ++d)
-        {
-          const double step = vertices[t[0]][d] + vertices[t[2]][d] -
-                              vertices[t[1]][d] - vertices[t[3]][d];
-          square += step * step;
-        }
-      return square;
-    };
-    const auto [a, b, c, d] = cell;
-    cell                    = std::min(
-                         {cell, Tetrahedron{a, c, d, b}, Tetrahedron{a, d, b, c}},
-                         [&](const auto &s, const auto &t) { return diagonal(s) < diagonal(t); });
-  }
-
   void split_tetrahedra(std::vector<Point>        &vertices,
                         std::vector<Tetrahedron>  &cells,
                         const unsigned int         n_splits,

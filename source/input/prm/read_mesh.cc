@@ -165,6 +165,12 @@ namespace excmg
     }
   } // namespace
 
+  Geometry read_geometry(const ParameterFile &prm)
+  {
+    return static_cast<Geometry>(
+      prm.mesh.geometry.choice({"curved", "straight"}));
+  }
+
   void check_no_box_beside(ParameterFile &prm, const Entry &rival)
   {
     const sections::Mesh &section = prm.mesh;
@@ -195,7 +201,7 @@ namespace excmg
     const std::string bytes  = read_input(path, section.file.origin());
     const std::string origin = section.file.origin() + ": " + section.file.text;
     if (is_gmsh(bytes))
-      return read_gmsh(bytes, origin, prm.warnings);
+      return read_gmsh(bytes, origin, read_geometry(prm), prm.warnings);
     if (is_npy(bytes) || is_tiff(bytes))
       refuse(origin, "it is an array or an image, not a mesh. Give it as "
                      "Image/File, or in a Data section on a box.");

@@ -131,6 +131,8 @@ namespace excmg
       read_domain(prm, constants, file.parent_path(), problem);
       problem.refinements = prm.mesh.refinements.count(constants, 0);
       Domain &domain      = problem.domain;
+      if (read_geometry(prm) == Geometry::straight && domain.box() != nullptr)
+        prm.mesh.geometry.warn_if_set(prm.warnings, "on a box");
       read_settings(prm, constants, problem);
 
       Names names = constants;

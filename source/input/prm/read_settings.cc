@@ -9,15 +9,15 @@ namespace excmg
   {
     Engine read_engine(const Entry &entry, const Domain &domain)
     {
-      const std::size_t choice =
-        entry.choice({"automatic", "lattice", "assembled", "voxels"});
-      if (choice == 3)
-        return Engine::voxels;
-      if (choice == 1 && domain.box() == nullptr)
+      const std::size_t choice = entry.choice(
+        {"automatic", "lattice", "assembled", "voxels", "patches"});
+      if (choice == 0)
+        return domain.box() != nullptr ? Engine::lattice : Engine::patches;
+      const auto engine = static_cast<Engine>(choice - 1);
+      if (engine == Engine::lattice && domain.box() == nullptr)
         refuse(entry.origin(), "the lattice engine solves on boxes only. "
-                               "Choose assembled for this mesh.");
-      return choice != 2 && domain.box() != nullptr ? Engine::lattice :
-                                                      Engine::assembled;
+                               "Choose patches or assembled for this mesh.");
+      return engine;
     }
 
     void read_steps(const sections::Solver &section,

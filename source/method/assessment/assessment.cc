@@ -124,7 +124,8 @@ namespace excmg
     results.imbalance =
       balance.largest > 0 ? std::abs(balance.total) / balance.largest : 0;
     scales = {minimum, maximum, balance.largest};
-    if (budget.has_jumps(level.stage.number, {minimum, maximum}))
+    if (budget.has_jumps(level.stage.number, {minimum, maximum}) ||
+        problem.domain.shape_error() > 0)
       scales.lift = lift_of(level.stage, balance.largest);
     has_lost_digits = !level.algebraic_error.correction.empty() &&
                       level.lost_flow() > noticeable_loss * balance.largest;

@@ -143,6 +143,8 @@ namespace excmg
         *result.uncertainty += from_steps->width;
       }
 
+    if (result.uncertainty)
+      *result.uncertainty += problem.domain.shape_error() * variation;
     return result;
   }
 

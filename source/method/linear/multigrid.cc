@@ -67,13 +67,15 @@ namespace excmg
     bool   is_zero = before;
     for (const double weight :
          chebyshev_weights(coarsenings[depth].lowest_smoothed))
-      if (std::exchange(is_zero, false))
-        a.inverse_bound().apply(x, b, weight);
-      else
+      if (!std::exchange(is_zero, false))
         {
           side_for<Values, FloatSweeps>(a).relax(next, b, x, weight);
           std::swap(x, next);
         }
+      else if constexpr (std::is_same_v<Values, Vector>)
+        a.relax_from_zero(x, b, weight);
+      else
+        a.inverse_bound().apply(x, b, weight);
   }
 
   template <typename Values>

@@ -52,7 +52,8 @@ namespace excmg
     std::array<Point, 8> corners{};
     for (std::size_t v = 0; v < vertices.size(); ++v)
       corners[v] = domain.mesh().vertex(whole.vertices[vertices[v]]);
-    const auto [low, high] = bounding_box(corners, vertices.size());
+    const auto [low, high] = widened(bounding_box(corners, vertices.size()),
+                                     domain.mesh().bulge(cell), domain.dim());
 
     Bounds bounds = {{low[0], high[0]}, {low[1], high[1]}, {low[2], high[2]}};
     for (const CellData &data : domain.data)

@@ -42,16 +42,29 @@ namespace excmg
   } // namespace
 
   /// The multilinear image of a unit cube. In that of a simplex, some corners
-  /// coincide.
+  /// coincide. Its points are positions, or in a curved cell reference
+  /// coordinates.
   struct Staircase::Patch
   {
     /// A cell or face with those vertices, without its slivers.
-    Patch(const std::array<Point, 8>      &points,
+    Patch(const CoarseMesh                &mesh,
+          const std::int64_t               cell,
           const std::vector<unsigned int> &vertices,
-          const Point                     &center,
           const unsigned int               dim)
-      : dim(dim)
+      : mesh(&mesh)
+      , cell(cell)
+      , dim(dim)
+      , bulge(mesh.bulge(cell))
     {
+      const Cell           whole  = mesh.cell(cell);
+      std::array<Point, 8> points = mesh.corners(whole);
+      for (unsigned int v = 0; v < whole.shape.n_vertices() && bulge > 0; ++v)
+        points[v] = whole.shape.vertex(v);
+      Point center = points[vertices[0]];
+      for (const unsigned int v : vertices)
+        center = moved(center, 1 / static_cast<double>(vertices.size()),
+                       difference(points[v], points[vertices[0]]));
+
       const bool is_simplex = vertices.size() < 1U << dim;
       for (unsigned int c = 0; c < 1U << dim; ++c)
         {
@@ -65,7 +78,9 @@ namespace excmg
     /// The half along each axis that holds corner @p c.
     Patch child(const unsigned int c) const
     {
+      // A smooth map departs from a linear one as the square of the size.
       Patch result = *this;
+      result.bulge /= 4;
       for (unsigned int axis = 1; axis < 1U << dim; axis *= 2)
         for (unsigned int v = 0; v < 1U << dim; ++v)
           if (((v ^ c) & axis) != 0)
@@ -76,7 +91,24 @@ namespace excmg
 
     Point center() const { return child(0).corners[(1U << dim) - 1]; }
 
+    Point position(const Point &point) const
+    {
+      return bulge > 0 ? mesh->position({cell, point}) : point;
+    }
+
+    std::pair<Point, Point> bounds() const
+    {
+      std::array<Point, 8> positions{};
+      for (unsigned int c = 0; c < 1U << dim; ++c)
+        positions[c] = position(corners[c]);
+      return widened(bounding_box(positions, std::size_t(1) << dim), bulge,
+                     mesh->dim());
+    }
+
+    const CoarseMesh    *mesh;
+    std::int64_t         cell;
     unsigned int         dim;
+    double               bulge;
     std::array<Point, 8> corners{};
   };
 
@@ -137,32 +169,30 @@ namespace excmg
     const Cell                whole    = mesh.cell(cell);
     std::vector<unsigned int> vertices = {0, 1, 2, 3, 4, 5, 6, 7};
     vertices.resize(whole.shape.n_vertices());
-    return search(
-      {mesh.corners(whole), vertices, mesh.center(cell), mesh.dim()}, cell);
+    return search({mesh, cell, vertices, mesh.dim()}, cell);
   }
 
   std::optional<Crossing> Staircase::crossing_in(const Face &face)
   {
     const CoarseMesh &mesh  = domain.mesh();
     const Cell        whole = mesh.cell(face.cell);
-    return search({mesh.corners(whole), whole.shape.face_vertices(face.number),
-                   mesh.center(face), mesh.dim() - 1},
-                  face.cell);
+    return search(
+      {mesh, face.cell, whole.shape.face_vertices(face.number), mesh.dim() - 1},
+      face.cell);
   }
 
   std::optional<Crossing> Staircase::search(const Patch       &whole,
                                             const std::int64_t cell)
   {
     const auto is_constant = [&](const Patch &patch) {
-      const auto [low, high] =
-        bounding_box(patch.corners, std::size_t(1) << patch.dim);
+      const auto [low, high] = patch.bounds();
       return between(low, high, cell).is_point();
     };
     if (whole.dim == 0 || is_constant(whole))
       return std::nullopt;
 
     const Point        center = whole.center();
-    const double       value  = at(center, cell);
+    const double       value  = at(whole.position(center), cell);
     std::vector<Patch> open   = {whole};
     for (unsigned int halving = 0; halving < most_halvings && !open.empty();
          ++halving)
@@ -173,7 +203,7 @@ namespace excmg
             {
               const Patch child = patch.child(c);
               if (const Point point = child.center();
-                  std::abs(at(point, cell) - value) > 0)
+                  std::abs(at(whole.position(point), cell) - value) > 0)
                 return closed_in(center, point, whole, cell);
               if (!is_constant(child))
                 children.push_back(child);
@@ -192,18 +222,18 @@ namespace excmg
                                 const Patch       &whole,
                                 const std::int64_t cell)
   {
-    const double value = at(a, cell);
+    const double value = at(whole.position(a), cell);
     for (int bit = 0; bit < std::numeric_limits<double>::digits; ++bit)
       {
-        const Point half                  = middle(a, b);
-        (at(half, cell) == value ? a : b) = half;
+        const Point half                                  = middle(a, b);
+        (at(whole.position(half), cell) == value ? a : b) = half;
       }
 
     // A short step along each edge, turned toward the far side. The steepest
     // wins when it is taken against another.
     constexpr double step      = sliver / 10;
     const auto       is_beyond = [&](const Point &point) {
-      return at(point, cell) != value;
+      return at(whole.position(point), cell) != value;
     };
     std::optional<Point> steepest;
     for (unsigned int d = 0; d < whole.dim; ++d)
@@ -216,9 +246,16 @@ namespace excmg
              is_beyond(moved(a, step, difference(edge, *steepest)))))
           steepest = edge;
       }
-    return {cell,
-            {a, b},
-            steepest.value_or(difference(whole.corners[1], whole.corners[0]))};
+    Point direction =
+      steepest.value_or(difference(whole.corners[1], whole.corners[0]));
+    if (whole.bulge > 0)
+      {
+        const Matrix3 columns = domain.mesh().jacobian({cell, a});
+        direction             = moved(
+                      moved(scaled(direction[0], columns[0]), direction[1], columns[1]),
+                      direction[2], columns[2]);
+      }
+    return {cell, {whole.position(a), whole.position(b)}, direction};
   }
 
   void Staircase::add_suspects(const Index               &begin,
@@ -262,9 +299,11 @@ namespace excmg
     else
       for (std::int64_t cell = 0; cell < domain.mesh().n_cells(); ++cell)
         {
-          const Cell whole       = domain.mesh().cell(cell);
-          const auto [low, high] = bounding_box(domain.mesh().corners(whole),
-                                                whole.shape.n_vertices());
+          const Cell whole = domain.mesh().cell(cell);
+          const auto [low, high] =
+            widened(bounding_box(domain.mesh().corners(whole),
+                                 whole.shape.n_vertices()),
+                    domain.mesh().bulge(cell), domain.dim());
           if (!between(low, high, cell).is_point())
             cells.push_back(cell);
         }

@@ -54,6 +54,9 @@ namespace excmg
               }
           for (unsigned int d = 0; d < 3; ++d)
             sum[d] = corners[on_face[0]][d] + sum[d] / total;
+          if (domain.mesh().bulge(place.cell) > 0)
+            sum = domain.mesh().position(
+              {place.cell, cell.shape.unmap(corners, sum)});
           points.add(sum, place.cell);
         }
       return points;

@@ -67,9 +67,9 @@ namespace excmg
       const CoarseMesh &mesh = domain.mesh();
       for (int n_steps = 0; n_steps < 4 * thickest; ++n_steps)
         {
-          const Cell  whole     = mesh.cell(cell);
-          const Point reference = whole.shape.unmap(mesh.corners(whole), point);
-          unsigned int exit     = 0;
+          const Cell   whole     = mesh.cell(cell);
+          const Point  reference = mesh.unmap(cell, point);
+          unsigned int exit      = 0;
           for (unsigned int face = 1; face < whole.shape.n_faces(); ++face)
             if (whole.shape.height_above(face, reference) <
                 whole.shape.height_above(exit, reference))
@@ -103,11 +103,10 @@ namespace excmg
     std::optional<unsigned int> level_of_alignment(const Crossing &crossing,
                                                    const Domain   &domain)
     {
-      const Cell                 cell    = domain.mesh().cell(crossing.cell);
-      const std::array<Point, 8> corners = domain.mesh().corners(cell);
-      const Point here  = cell.shape.unmap(corners, crossing.sides[0]);
-      const Point ahead = cell.shape.unmap(
-        corners, moved(crossing.sides[0], gauss_gap, crossing.direction));
+      const Cell  cell  = domain.mesh().cell(crossing.cell);
+      const Point here  = domain.mesh().unmap(crossing.cell, crossing.sides[0]);
+      const Point ahead = domain.mesh().unmap(
+        crossing.cell, moved(crossing.sides[0], gauss_gap, crossing.direction));
 
       // That it lies on a plane of the level could be chance, unless the plane
       // runs across the direction.

@@ -185,9 +185,25 @@ namespace excmg
   std::optional<Point> find_overlap(const UnstructuredMesh &mesh)
   {
     // A mesh that folds has two cells on one side of their common face.
+    std::vector<Point> centers(mesh.n_cells());
+    for (std::int64_t cell = 0; cell < mesh.n_cells(); ++cell)
+      centers[cell] = mesh.center(cell);
     for (const auto &[one, other] : mesh.inner_faces())
-      if (dot(mesh.outward_normal(one), mesh.outward_normal(other)) > 0)
-        return mesh.center(one);
+      {
+        const std::vector<Point> corners = mesh.corners(one);
+        Point                    middle{};
+        for (const Point &corner : corners)
+          middle = moved(middle, 1 / static_cast<double>(corners.size()),
+                         difference(corner, corners[0]));
+        const Point normal  = normal_of(corners);
+        const auto  side_of = [&](const Face &face) {
+          return dot(normal,
+                      difference(difference(centers[face.cell], corners[0]),
+                                 middle)) > 0;
+        };
+        if (side_of(one) == side_of(other))
+          return mesh.center(one);
+      }
 
     // Any other overlap is bounded by outer faces, so their cells take part.
     const double      tolerance = tolerance_of(mesh);

@@ -13,6 +13,24 @@ namespace excmg
     return point;
   }
 
+  Point Shape::center() const
+  {
+    Point point{};
+    std::fill_n(point.begin(), dim, simplex ? 1. / (dim + 1) : 0.5);
+    return point;
+  }
+
+  std::vector<Point> Shape::quadrature_points() const
+  {
+    // At this share of the way to the vertices, the points have the variance of
+    // the cell.
+    const double       share = 1 / std::sqrt(simplex ? dim + 2. : 3.);
+    std::vector<Point> points(n_vertices());
+    for (unsigned int v = 0; v < points.size(); ++v)
+      points[v] = between(center(), vertex(v), share);
+    return points;
+  }
+
   double Shape::height_above(const unsigned int face, const Point &point) const
   {
     if (simplex)
@@ -31,8 +49,9 @@ namespace excmg
   std::vector<unsigned int> Shape::face_vertices(const unsigned int face) const
   {
     std::vector<unsigned int> vertices;
+    vertices.reserve(4);
     for (unsigned int v = 0; v < n_vertices(); ++v)
-      if (height_above(face, vertex(v)) == 0)
+      if (simplex ? v != face : (v >> face / 2 & 1U) == face % 2)
         vertices.push_back(v);
     return vertices;
   }
@@ -87,7 +106,7 @@ namespace excmg
         double weight = simplex ? point[v - 1] : 1;
         for (unsigned int d = 0; d < dim && !simplex; ++d)
           weight *= (v >> d & 1U) != 0 ? point[d] : 1 - point[d];
-        for (unsigned int d = 0; d < dim; ++d)
+        for (unsigned int d = 0; d < 3; ++d)
           shift[d] += weight * (corners[v][d] - corners[0][d]);
       }
     return {corners[0][0] + shift[0], corners[0][1] + shift[1],
@@ -139,13 +158,7 @@ namespace excmg
         Point miss = map(near, point);
         for (unsigned int d = 0; d < dim; ++d)
           miss[d] -= image[d] - corners[0][d];
-        const std::array<Point, 3> columns = jacobian(near, point);
-        for (unsigned int d = 0; d < dim; ++d)
-          {
-            std::array<Point, 3> replaced = columns;
-            replaced[d]                   = miss;
-            point[d] -= determinant(replaced) / determinant(columns);
-          }
+        point = difference(point, coordinates_in(jacobian(near, point), miss));
       }
     return point;
   }
@@ -153,5 +166,14 @@ namespace excmg
   double determinant(const std::array<Point, 3> &columns)
   {
     return dot(columns[0], cross(columns[1], columns[2]));
+  }
+
+  Point coordinates_in(const std::array<Point, 3> &columns, const Point &vector)
+  {
+    const auto &[a, b, c] = columns;
+    const double volume   = determinant(columns);
+    return {determinant({vector, b, c}) / volume,
+            determinant({a, vector, c}) / volume,
+            determinant({a, b, vector}) / volume};
   }
 } // namespace excmg

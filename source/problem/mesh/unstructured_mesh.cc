@@ -1,6 +1,6 @@
 #include <excmg/base/errors.h>
 #include <excmg/base/messages.h>
-#include <excmg/problem/mesh/rim.h>
+#include <excmg/problem/mesh/subdivision.h>
 #include <excmg/problem/mesh/unstructured_mesh.h>
 
 #include <algorithm>
@@ -16,9 +16,12 @@ namespace excmg
     , cells(std::move(given_cells))
     , extent(bounding_box(vertices, vertices.size()))
   {
+    faces.reserve(cells.size() * (std::size_t(2) * cells.front().shape.dim));
     for (std::size_t c = 0; c < cells.size(); ++c)
       {
         orient(static_cast<std::int64_t>(c), origin);
+        if (cells[c].shape.simplex && cells[c].shape.dim == 3)
+          choose_diagonal(cells[c]);
         for (unsigned int f = 0; f < cells[c].shape.n_faces(); ++f)
           {
             const Face face = {static_cast<std::int64_t>(c), f};
@@ -81,6 +84,26 @@ namespace excmg
              to_string(points[0], cell.shape.dim));
   }
 
+  // That edge joins the middles of the vertices 0 and 2, and 1 and 3.
+  void UnstructuredMesh::choose_diagonal(Cell &tetrahedron) const
+  {
+    using Order         = std::array<std::int64_t, 8>;
+    const auto diagonal = [&](const Order &order) {
+      const auto at = [&](const unsigned int v) {
+        return difference(vertices[order[v]], extent.first);
+      };
+      const Point step =
+        difference(difference(moved(at(0), 1, at(2)), at(1)), at(3));
+      return dot(step, step);
+    };
+    const Order &v       = tetrahedron.vertices;
+    tetrahedron.vertices = std::min(
+      {v, Order{v[0], v[2], v[3], v[1]}, Order{v[0], v[3], v[1], v[2]}},
+      [&](const Order &a, const Order &b) {
+        return diagonal(a) < diagonal(b);
+      });
+  }
+
   UnstructuredMesh::Key UnstructuredMesh::key(FaceVertices face)
   {
     face.resize(4, -1);
@@ -90,11 +113,14 @@ namespace excmg
 
   UnstructuredMesh::Key UnstructuredMesh::key(const Face &face) const
   {
-    FaceVertices numbers;
-    for (const unsigned int v :
-         cells[face.cell].shape.face_vertices(face.number))
-      numbers.push_back(cells[face.cell].vertices[v]);
-    return key(numbers);
+    const auto &[kind, numbers] = cells[face.cell];
+    Key result                  = {-1, -1, -1, -1};
+    for (unsigned int v = 0, n = 0; v < kind.n_vertices(); ++v)
+      if (kind.simplex ? v != face.number :
+                         (v >> face.number / 2 & 1U) == face.number % 2)
+        result[n++] = numbers[v];
+    std::sort(result.begin(), result.end());
+    return result;
   }
 
   std::vector<UnstructuredMesh::Entry>::const_iterator
@@ -158,46 +184,58 @@ namespace excmg
 
   CoarseMesh::Census UnstructuredMesh::census(const CellFilter &counts) const
   {
-    Census           result{};
-    std::vector<Key> entities;
+    Census                    result{};
+    std::vector<bool>         is_used(vertices.size());
+    std::vector<std::int64_t> edges;
     for (std::int64_t c = 0; c < n_cells(); ++c)
       if (counts(c))
         {
-          const auto &[shape, numbers] = cells[c];
-          ++result[shape.simplex ? 1 : 0][shape.dim];
-          for (unsigned int a = 0; a < shape.n_vertices(); ++a)
+          const auto &[kind, numbers] = cells[c];
+          ++result[kind.simplex ? 1 : 0][kind.dim];
+          for (unsigned int a = 0; a < kind.n_vertices(); ++a)
             {
-              entities.push_back({-1, -1, -1, numbers[a]});
-              for (unsigned int b = 0; b < a && shape.dim > 1; ++b)
-                if (shape.has_edge(a, b))
-                  entities.push_back({-1, -1, std::min(numbers[a], numbers[b]),
-                                      std::max(numbers[a], numbers[b])});
+              is_used[numbers[a]] = true;
+              for (unsigned int b = 0; b < a && kind.dim > 1; ++b)
+                if (kind.has_edge(a, b))
+                  edges.push_back(std::min(numbers[a], numbers[b]) *
+                                    n_vertices() +
+                                  std::max(numbers[a], numbers[b]));
             }
-          for (unsigned int f = 0; f < shape.n_faces() && shape.dim == 3; ++f)
-            entities.push_back(key(Face{c, f}));
         }
-    std::sort(entities.begin(), entities.end());
-    entities.erase(std::unique(entities.begin(), entities.end()),
-                   entities.end());
-    for (const Key &entity : entities)
-      {
-        const auto n_corners = 4 - std::count(entity.begin(), entity.end(), -1);
-        ++result[n_corners == 3 ? 1 : 0]
-                [std::min<std::size_t>(n_corners - 1, 2)];
-      }
+    std::sort(edges.begin(), edges.end());
+    result[0][0] =
+      static_cast<double>(std::count(is_used.begin(), is_used.end(), true));
+    result[0][1] += static_cast<double>(
+      std::unique(edges.begin(), edges.end()) - edges.begin());
+
+    const Key *last = nullptr;
+    for (const auto &[corners, face] : faces)
+      if (dim() == 3 && counts(face.cell) &&
+          (last == nullptr || *last != corners))
+        {
+          ++result[corners[0] < 0 ? 1 : 0][2];
+          last = &corners;
+        }
     return result;
+  }
+
+  std::vector<std::vector<std::int64_t>>
+  UnstructuredMesh::stars(const CellFilter &counts) const
+  {
+    std::vector<std::vector<std::int64_t>> around(vertices.size());
+    for (std::int64_t c = n_cells(); c-- > 0;)
+      for (unsigned int v = 0; v < cells[c].shape.n_vertices() && counts(c);
+           ++v)
+        around[cells[c].vertices[v]].push_back(c);
+    return around;
   }
 
   void UnstructuredMesh::for_each_star(const CellFilter  &counts,
                                        const StarVisitor &visit) const
   {
-    std::vector<std::vector<std::int64_t>> stars(vertices.size());
-    for (std::int64_t c = n_cells(); c-- > 0;)
-      for (unsigned int v = 0; v < cells[c].shape.n_vertices() && counts(c);
-           ++v)
-        stars[cells[c].vertices[v]].push_back(c);
+    const std::vector<std::vector<std::int64_t>> around = stars(counts);
     for (std::int64_t vertex = 0; vertex < n_vertices(); ++vertex)
-      visit(vertex, stars[vertex]);
+      visit(vertex, around[vertex]);
   }
 
   std::optional<Location>
@@ -210,25 +248,97 @@ namespace excmg
     double                  best_depth = -slack;
     for (const std::int64_t c :
          cells_near({point, point},
-                    slack * length(difference(extent.second, extent.first))))
+                    slack * length(difference(extent.second, extent.first)) +
+                      (shape ? shape->largest_bulge() : 0)))
       {
         if (!eligible(c) || best_depth >= 0)
           continue;
-        const Shape                shape  = cells[c].shape;
-        const std::array<Point, 8> points = corners(cells[c]);
-        const auto [lower, upper]         = bounds_of(c);
-        const Point reference             = shape.unmap(points, point);
-        const Point back                  = shape.map(points, reference);
-        bool        found                 = shape.depth(reference) > best_depth;
-        for (unsigned int d = 0; d < shape.dim; ++d)
+        const auto [lower, upper] = bounds_of(c);
+        const Location place      = {c, unmap(c, point)};
+        const Point    back       = position(place);
+        const double   depth      = cells[c].shape.depth(place.reference);
+        bool           found      = depth > best_depth;
+        for (unsigned int d = 0; d < dim(); ++d)
           found = found && std::abs(back[d] - point[d]) <=
                              closeness * (upper[d] - lower[d]);
         if (found)
           {
-            best       = Location{c, reference};
-            best_depth = shape.depth(reference);
+            best       = place;
+            best_depth = depth;
           }
       }
-    return best ? best : locate_on_rim(*this, point, eligible);
+    return best || !shape ? best : locate_on_rim(point, eligible);
+  }
+
+  std::optional<Location>
+  UnstructuredMesh::locate_on_rim(const Point      &point,
+                                  const CellFilter &eligible) const
+  {
+    // Nobody can type a point of a circle. Four digits leave it within this
+    // share of the mesh's size.
+    constexpr double rounding = 1e-4;
+    const double     typed =
+      rounding * length(difference(extent.second, extent.first)) / 2;
+    double largest_doubt = 0;
+    for (const auto &[cell, doubt] : shape->doubts)
+      largest_doubt = std::max(largest_doubt, doubt);
+
+    std::optional<Location> best;
+    double                  least_distance = HUGE_VAL;
+    for (const std::int64_t c : cells_near(
+           {point, point}, shape->largest_bulge() + largest_doubt + typed))
+      {
+        const auto   doubt = shape->doubts.find(c);
+        const double reach = std::min(typed, bulge(c) / 10) +
+                             (doubt != shape->doubts.end() ? doubt->second : 0);
+        if (reach == 0 || !eligible(c))
+          continue;
+        Point reference = unmap(c, point);
+        for (double &x : reference)
+          x = std::isnan(x) ? 0 : std::clamp(x, 0., 1.);
+        const double   sum  = reference[0] + reference[1] + reference[2];
+        const Location foot = {c, cells[c].shape.simplex && sum > 1 ?
+                                    scaled(1 / sum, reference) :
+                                    reference};
+        if (const double distance = length(difference(position(foot), point));
+            distance <= std::min(reach, least_distance))
+          {
+            best           = foot;
+            least_distance = distance;
+          }
+      }
+    return best;
+  }
+
+  // A point of a curved rim lies in no cell of the level, and is left on the
+  // rim.
+  Location UnstructuredMesh::on_level(const Location    &location,
+                                      const unsigned int level) const
+  {
+    if (bulge(location.cell) == 0)
+      return location;
+    const Shape        kind  = cells[location.cell].shape;
+    const std::int64_t n     = std::int64_t(1) << level;
+    const Point        point = position(location);
+
+    // The point moves by far less than a small cell, so into the next at most.
+    constexpr int most_moves = 4;
+    Point         reference  = location.reference;
+    for (int move = 0; move < most_moves; ++move)
+      {
+        const SubCell        small = sub_cell_at(kind, n, reference);
+        std::array<Point, 8> references{};
+        std::array<Point, 8> nodes{};
+        for (unsigned int v = 0; v < kind.n_vertices(); ++v)
+          {
+            references[v] = reference_of(small[v], n);
+            nodes[v]      = position({location.cell, references[v]});
+          }
+        const Point inside = kind.unmap(nodes, point);
+        reference          = kind.map(references, inside);
+        if (kind.depth(inside) >= -slack)
+          return {location.cell, reference};
+      }
+    return location;
   }
 } // namespace excmg

@@ -62,6 +62,8 @@ namespace excmg::assembled
                 unsigned int                n_splits) const;
     void stretch(dealii::Triangulation<dim> &triangulation,
                  unsigned int                level) const;
+    void bend(dealii::Triangulation<dim> &triangulation,
+              unsigned int                level) const;
 
     bool                               on_p4est;
     std::vector<Point>                 vertices;

@@ -78,9 +78,6 @@ namespace excmg::assembled
       return result;
     }
 
-    /// On a box: the number of each owned node, with x fastest.
-    std::vector<std::int64_t> box_numbers() const;
-
     /// See Level::weights().
     std::vector<Weight> weights(const Location &location,
                                 unsigned int    depth) const;

@@ -110,7 +110,7 @@ namespace excmg::assembled
           const auto [a, b] =
             !kind.simplex ? std::array{c, v} :
             n_splits > 0  ? child_tetrahedron(c, mirrored).between[v] :
-                            nearest_middle(iterator->child(c)->vertex(v));
+                            ends_around(iterator->child(c)->vertex_index(v));
           for (unsigned int d = 0; d < dim; ++d)
             corners[v][d] = (own[a][d] + own[b][d]) / 2;
         }
@@ -118,23 +118,23 @@ namespace excmg::assembled
     }
 
   private:
-    /// The two vertices that a point lies halfway between. For triangles,
-    /// deal.II's numbering of children varies, so the geometry must tell.
-    std::array<unsigned int, 2>
-    nearest_middle(const dealii::Point<dim> &point) const
+    /// The two vertices of a simplex that a vertex of a child lies halfway
+    /// between. deal.II's numbering of the children varies.
+    std::array<unsigned int, 2> ends_around(const unsigned int vertex) const
     {
-      std::array<unsigned int, 2> best{};
-      double                      nearest = INFINITY;
-      for (const unsigned int a : iterator->vertex_indices())
-        for (unsigned int b = 0; b <= a; ++b)
-          if (const double miss = point.distance_square(
-                (iterator->vertex(a) + iterator->vertex(b)) / 2);
-              miss < nearest)
-            {
-              nearest = miss;
-              best    = {a, b};
-            }
-      return best;
+      const auto place_of = [&](const unsigned int index) {
+        unsigned int v = 0;
+        while (iterator->vertex_index(v) != index)
+          ++v;
+        return v;
+      };
+      if constexpr (dim > 1)
+        for (const unsigned int l : iterator->line_indices())
+          if (const auto line = iterator->line(l);
+              line->child(0)->vertex_index(1) == vertex)
+            return {place_of(line->vertex_index(0)),
+                    place_of(line->vertex_index(1))};
+      return {place_of(vertex), place_of(vertex)};
     }
 
     CellIterator iterator;

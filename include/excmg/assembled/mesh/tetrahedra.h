@@ -25,9 +25,6 @@ namespace excmg::assembled
 
   ChildTetrahedron child_tetrahedron(unsigned int c, bool parent_is_mirrored);
 
-  /// Turns a cell so that the inner edge of its children is the shortest.
-  void choose_diagonal(const std::vector<Point> &vertices, Tetrahedron &cell);
-
   /// Refines @p n_splits times. The children of cell i are 8 i to 8 i + 7.
   void split_tetrahedra(std::vector<Point>        &vertices,
                         std::vector<Tetrahedron>  &cells,

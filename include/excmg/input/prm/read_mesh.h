@@ -12,6 +12,8 @@ namespace excmg
             const Names                 &constants,
             const std::filesystem::path &folder);
 
+  Geometry read_geometry(const ParameterFile &prm);
+
   /// Refuses the entries of `Mesh` that @p rival replaces.
   void check_no_box_beside(ParameterFile &prm, const Entry &rival);
 

@@ -35,7 +35,7 @@ namespace excmg
     std::int64_t coarse_cell;
   };
 
-  /// Values at consecutive nodes of a box, which are numbered with x fastest.
+  /// Values at consecutive nodes. Those of a box are numbered with x fastest.
   struct Segment
   {
     std::int64_t  first_node;
@@ -110,7 +110,8 @@ namespace excmg
     virtual std::vector<Weight> weights(const Location &location,
                                         unsigned int    depth) const = 0;
 
-    /// This rank's values on a box. At a pinch, they are those of side 0.
+    /// This rank's values. On a box, those at a pinch are of side 0. On another
+    /// mesh, an engine that has them numbers the nodes as NodeNumbers does.
     virtual std::vector<Segment> segments(const Vector &v) const = 0;
   };
 

@@ -57,6 +57,14 @@ namespace excmg
                        const Vector &x,
                        double        weight) const = 0;
 
+    /// The same for x = 0. An operator whose B is not that of inverse_bound()
+    /// overrides both.
+    virtual void
+    relax_from_zero(Vector &dst, const Vector &b, const double weight) const
+    {
+      inverse_bound().apply(dst, b, weight);
+    }
+
     virtual void
     gauss_seidel(Vector &x, const Vector &b, bool forward) const = 0;
 

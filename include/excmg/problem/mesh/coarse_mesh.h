@@ -40,6 +40,15 @@ namespace excmg
     std::vector<Member>      members;
   };
 
+  /// Whether refinement follows the shape that a mesh shows, or its flat faces.
+  enum class Geometry
+  {
+    curved,
+    straight
+  };
+
+  class Curvature;
+
   /// Level 0: a box, or a mesh from a file.
   class CoarseMesh
   {
@@ -65,6 +74,22 @@ namespace excmg
     Point                center(const Face &face) const;
     std::array<Point, 8> corners(const Cell &cell) const;
     std::vector<Point>   corners(const Face &face) const;
+
+    /// What the mesh knows of the shape between its vertices, if anything.
+    virtual const Curvature *curvature() const { return nullptr; }
+
+    /// A bound on how far a cell departs from the linear map of its corners. It
+    /// is zero unless the cell is curved.
+    double bulge(std::int64_t cell) const;
+
+    /// That departure at a place, and the place itself. Both leave out the
+    /// stretch of a box, which changes no cell's shape.
+    Point bend(const Location &location) const;
+    Point position(const Location &location) const;
+
+    /// The derivative of position(), by columns, and its inverse function.
+    Matrix3 jacobian(const Location &location) const;
+    Point   unmap(std::int64_t cell, const Point &point) const;
 
     /// Of length 1, at the face's centre.
     Point outward_normal(const Face &face) const;

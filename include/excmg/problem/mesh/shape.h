@@ -19,6 +19,21 @@ namespace excmg
     unsigned int n_vertices() const { return simplex ? dim + 1 : 1U << dim; }
     unsigned int n_faces() const { return simplex ? dim + 1 : 2 * dim; }
     Point        vertex(unsigned int v) const;
+    Point        center() const;
+    double volume() const { return !simplex ? 1 : dim == 2 ? 1. / 2 : 1. / 6; }
+
+    /// The vertex at the end of an axis.
+    unsigned int vertex_on(const unsigned int axis) const
+    {
+      return simplex ? axis + 1 : 1U << axis;
+    }
+
+    Shape face_shape() const { return {dim - 1, simplex && dim == 3}; }
+
+    /// One point for each vertex, all of equal weight: Gauss's rule on a cube,
+    /// and the symmetric one of degree 2 on a simplex. No result then depends
+    /// on the order of the vertices.
+    std::vector<Point> quadrature_points() const;
 
     /// Zero on a face, and positive inside the cell.
     double height_above(unsigned int face, const Point &point) const;
@@ -55,4 +70,8 @@ namespace excmg
   };
 
   double determinant(const std::array<Point, 3> &columns);
+
+  /// The multiples of the columns that add up to a vector, by Cramer's rule.
+  Point coordinates_in(const std::array<Point, 3> &columns,
+                       const Point                &vector);
 } // namespace excmg

@@ -2,6 +2,7 @@
 
 #include <excmg/problem/mesh/box_tree.h>
 #include <excmg/problem/mesh/coarse_mesh.h>
+#include <excmg/problem/mesh/curvature.h>
 
 namespace excmg
 {
@@ -22,6 +23,10 @@ namespace excmg
     std::optional<Point> position;
   };
 
+  /// Across the face with these corners, at its centre, with any length and
+  /// sign.
+  Point normal_of(const std::vector<Point> &corners);
+
   /// Lines, quadrilaterals, triangles, hexahedra or tetrahedra, from a file.
   class UnstructuredMesh : public CoarseMesh
   {
@@ -29,8 +34,9 @@ namespace excmg
     /// The vertices of a face, in any order.
     using FaceVertices = std::vector<std::int64_t>;
 
-    /// Turns cells that are inside out. Cells that are flat or not convex, and
-    /// those that overlap at a face, are refused in the name of @p origin.
+    /// Turns cells that are inside out, and tetrahedra so that the inner edge
+    /// of their children is the shortest. Cells that are flat or not convex,
+    /// and those that overlap at a face, are refused in the name of @p origin.
     UnstructuredMesh(std::vector<Point> vertices,
                      std::vector<Cell>  cells,
                      const std::string &origin);
@@ -41,6 +47,14 @@ namespace excmg
     std::vector<Group<Face>>         named_faces;
     std::vector<IdleGroup>           idle_groups;
     std::vector<Seam>                seams;
+
+    /// Linked to this mesh. Without it, the flat faces are the true shape.
+    std::shared_ptr<const Curvature> shape;
+    const Curvature *curvature() const override { return shape.get(); }
+
+    /// The cells that have each vertex, in descending order.
+    std::vector<std::vector<std::int64_t>>
+    stars(const CellFilter &counts) const;
 
     /// Each from both sides.
     std::vector<std::pair<Face, Face>> inner_faces() const;
@@ -88,9 +102,11 @@ namespace excmg
     void   for_each_star(const CellFilter  &counts,
                          const StarVisitor &visit) const override;
 
-    /// A point on the curved rim that the faces stand for counts as inside.
+    /// A point counts as inside if it is within the doubt of a curved face.
     std::optional<Location> locate(const Point      &point,
                                    const CellFilter &eligible) const override;
+    Location                on_level(const Location &location,
+                                     unsigned int    level) const override;
 
   private:
     /// The vertices of an edge or a face, ascending, after a padding of -1.
@@ -100,6 +116,9 @@ namespace excmg
     static Key key(FaceVertices face);
     Key        key(const Face &face) const;
     void       orient(std::int64_t number, const std::string &origin);
+    void       choose_diagonal(Cell &tetrahedron) const;
+    std::optional<Location>            locate_on_rim(const Point      &point,
+                                                     const CellFilter &eligible) const;
     std::vector<Entry>::const_iterator first_with(const Key &key) const;
 
     std::vector<Point> vertices;

@@ -1,10 +1,12 @@
 #include <excmg/base/messages.h>
 #include <excmg/input/formats/gmsh/gmsh.h>
+#include <excmg/input/formats/gmsh/gmsh_drawing.h>
 #include <excmg/input/formats/gmsh/gmsh_file.h>
 #include <excmg/input/formats/limits.h>
 #include <excmg/problem/mesh/contacts.h>
 #include <excmg/problem/mesh/unstructured_mesh.h>
 
+#include <boost/container_hash/hash.hpp>
 #include <fmt/ranges.h>
 
 #include <algorithm>
@@ -27,9 +29,11 @@ namespace excmg
       {
       }
 
-      std::shared_ptr<const CoarseMesh> build();
+      std::shared_ptr<const CoarseMesh> build(Geometry geometry);
 
     private:
+      using Corners = std::array<std::int64_t, 8>;
+
       void                   check_types();
       std::int64_t           vertex(std::int64_t tag);
       void                   add_cell(const GmshFile::Element &element);
@@ -65,11 +69,12 @@ namespace excmg
       Warnings          &warnings;
       unsigned int       dim = 0;
 
-      std::unordered_map<std::int64_t, std::int64_t>      vertex_numbers;
-      std::vector<Point>                                  vertices;
-      std::map<std::array<std::int64_t, 8>, std::int64_t> cell_numbers;
-      std::vector<Cell>                                   cells;
-      std::map<std::int64_t, std::vector<std::int64_t>>   tagged_cells;
+      GmshNumbers        numbers;
+      std::vector<Point> vertices;
+      std::unordered_map<Corners, std::int64_t, boost::hash<Corners>>
+                                                        cell_numbers;
+      std::vector<Cell>                                 cells;
+      std::map<std::int64_t, std::vector<std::int64_t>> tagged_cells;
     };
 
     void MeshBuilder::check_types()
@@ -80,29 +85,21 @@ namespace excmg
         refuse(origin, "it has no cells. Generate the mesh before saving it.");
 
       std::set<std::string> kinds;
-      bool                  curved = false;
       for (const GmshFile::Element &element : file.elements)
         if (element.type->dim == dim)
-          {
-            kinds.insert(element.type->name);
-            curved = curved || element.type->n_nodes > element.type->n_corners;
-          }
+          kinds.insert(element.type->name);
       if (dim == 3 && kinds != std::set<std::string>{"tetrahedra"} &&
           kinds != std::set<std::string>{"hexahedra"})
         refuse(
           origin,
           "it has {}. Mesh with tetrahedra alone, or with hexahedra alone.",
           fmt::join(kinds, " and "));
-      if (curved)
-        warnings.push_back(
-          origin + ": it has elements of second or higher order. Only their "
-                   "corners are used, so curved faces become flat.");
     }
 
     std::int64_t MeshBuilder::vertex(const std::int64_t tag)
     {
       const auto [place, is_new] =
-        vertex_numbers.try_emplace(tag, vertices.size());
+        numbers.vertices.try_emplace(tag, vertices.size());
       if (is_new && file.nodes.count(tag) == 0)
         refuse(
           origin,
@@ -127,7 +124,10 @@ namespace excmg
       std::sort(key.begin(), key.end());
       const auto [place, is_new] = cell_numbers.try_emplace(key, cells.size());
       if (is_new)
-        cells.push_back(cell);
+        {
+          cells.push_back(cell);
+          numbers.elements.push_back(&element);
+        }
       for (const std::int64_t tag : file.group_lists[element.groups])
         tagged_cells[tag].push_back(place->second);
     }
@@ -184,15 +184,8 @@ namespace excmg
         if (element.type->dim + 1 == dim &&
             !file.group_lists[element.groups].empty())
           {
-            UnstructuredMesh::FaceVertices corners(element.type->n_corners);
-            std::transform(element.corners.begin(),
-                           element.corners.begin() + element.type->n_corners,
-                           corners.begin(), [&](const std::int64_t tag) {
-                             return vertex_numbers.count(tag) > 0 ?
-                                      vertex_numbers[tag] :
-                                      mesh.n_vertices();
-                           });
-            const std::optional<Face> face = mesh.find_face(corners);
+            const std::optional<Face> face =
+              mesh.find_face(numbers.corners_of(element));
             n_stray += face ? 0 : 1;
             for (const std::int64_t tag : file.group_lists[element.groups])
               if (std::vector<Face> &members = tagged[tag]; face)
@@ -206,12 +199,14 @@ namespace excmg
       return tagged;
     }
 
-    std::shared_ptr<const CoarseMesh> MeshBuilder::build()
+    std::shared_ptr<const CoarseMesh>
+    MeshBuilder::build(const Geometry geometry)
     {
       check_types();
       for (const GmshFile::Element &element : file.elements)
         if (element.type->dim == dim)
           add_cell(element);
+      cell_numbers = decltype(cell_numbers)();
       flatten_vertices();
       const auto mesh = std::make_shared<UnstructuredMesh>(
         std::move(vertices), std::move(cells), origin);
@@ -237,14 +232,19 @@ namespace excmg
       mesh->idle_groups = idle_groups();
       mesh->named_cells = named(tagged_cells, dim);
       mesh->named_faces = named(tagged_faces(*mesh), dim - 1);
+      if (geometry == Geometry::curved)
+        mesh->shape = curved::follow(drawing_of(file, numbers, *mesh, origin),
+                                     *mesh, origin, warnings);
       return mesh;
     }
   } // namespace
 
   std::shared_ptr<const CoarseMesh> read_gmsh(const std::string &bytes,
                                               const std::string &origin,
+                                              const Geometry     geometry,
                                               Warnings          &warnings)
   {
-    return MeshBuilder(GmshFile(bytes, origin), origin, warnings).build();
+    return MeshBuilder(GmshFile(bytes, origin), origin, warnings)
+      .build(geometry);
   }
 } // namespace excmg

@@ -16,28 +16,33 @@ namespace excmg
     /// first.
     const std::map<std::int64_t, GmshFile::ElementType> element_types = [] {
       std::map<std::int64_t, GmshFile::ElementType> types;
-      const auto                                    add =
+      // The type's number, its nodes and its order.
+      const auto add =
         [&](const char *name, const unsigned int dim,
-            const std::vector<std::pair<int, unsigned int>> &orders) {
-          for (const auto &[number, n_nodes] : orders)
-            types[number] = {name, dim, orders[0].second, n_nodes};
+            const std::vector<std::array<unsigned int, 3>> &orders) {
+          for (const auto &[number, n_nodes, order] : orders)
+            types[number] = {name, dim, orders[0][1], n_nodes, order};
         };
-      add("points", 0, {{15, 1}});
-      add("lines", 1, {{1, 2}, {8, 3}, {26, 4}, {27, 5}, {28, 6}});
+      add("points", 0, {{15, 1, 1}});
+      add("lines", 1,
+          {{1, 2, 1}, {8, 3, 2}, {26, 4, 3}, {27, 5, 4}, {28, 6, 5}});
       add("triangles", 2,
-          {{2, 3},
-           {9, 6},
-           {20, 9},
-           {21, 10},
-           {22, 12},
-           {23, 15},
-           {24, 15},
-           {25, 21}});
-      add("quadrilaterals", 2, {{3, 4}, {10, 9}, {16, 8}, {36, 16}, {37, 25}});
-      add("tetrahedra", 3, {{4, 4}, {11, 10}, {29, 20}, {30, 35}, {31, 56}});
-      add("hexahedra", 3, {{5, 8}, {12, 27}, {17, 20}, {92, 64}, {93, 125}});
-      add("prisms", 3, {{6, 6}, {13, 18}, {18, 15}});
-      add("pyramids", 3, {{7, 5}, {14, 14}, {19, 13}});
+          {{2, 3, 1},
+           {9, 6, 2},
+           {20, 9, 3},
+           {21, 10, 3},
+           {22, 12, 4},
+           {23, 15, 4},
+           {24, 15, 5},
+           {25, 21, 5}});
+      add("quadrilaterals", 2,
+          {{3, 4, 1}, {10, 9, 2}, {16, 8, 2}, {36, 16, 3}, {37, 25, 4}});
+      add("tetrahedra", 3,
+          {{4, 4, 1}, {11, 10, 2}, {29, 20, 3}, {30, 35, 4}, {31, 56, 5}});
+      add("hexahedra", 3,
+          {{5, 8, 1}, {12, 27, 2}, {17, 20, 2}, {92, 64, 3}, {93, 125, 4}});
+      add("prisms", 3, {{6, 6, 1}, {13, 18, 2}, {18, 15, 2}});
+      add("pyramids", 3, {{7, 5, 1}, {14, 14, 2}, {19, 13, 2}});
       return types;
     }();
 
@@ -78,7 +83,9 @@ namespace excmg
       void read_nodes_4();
       void read_elements_2();
       void read_elements_4();
-      void read_element(const GmshFile::ElementType &type, std::size_t groups);
+      void read_element(const GmshFile::ElementType &type,
+                        std::size_t                  groups,
+                        std::int64_t                 entity);
       const GmshFile::ElementType &type(std::int64_t number) const;
       std::size_t groups_of(std::int64_t dim, std::int64_t tag);
 
@@ -170,7 +177,8 @@ namespace excmg
       for (std::int64_t dim = 0; dim < 4; ++dim)
         for (std::int64_t n = counts[dim]; n > 0; --n)
           {
-            const std::size_t list = groups_of(dim, in.integer());
+            const std::int64_t tag  = in.integer();
+            const std::size_t  list = groups_of(dim, tag);
             for (int i = 0; i < (dim == 0 ? 3 : 6); ++i)
               in.real();
             for (std::int64_t n_groups = in.count(); n_groups > 0; --n_groups)
@@ -181,7 +189,8 @@ namespace excmg
                             limits::groups_per_entity));
             for (std::int64_t n_bounding = dim > 0 ? in.count() : 0;
                  n_bounding > 0; --n_bounding)
-              in.integer();
+              if (const std::int64_t bound = std::abs(in.integer()); dim == 1)
+                file.curves[tag].ends.push_back(bound);
           }
     }
 
@@ -228,6 +237,10 @@ namespace excmg
           const std::array entity = {in.integer(), in.integer(), in.integer()};
           std::vector<std::int64_t> tags(in.count());
           std::generate(tags.begin(), tags.end(), [&] { return in.tag(); });
+          if (entity[0] == 0 && tags.size() == 1)
+            file.points[entity[1]] = tags[0];
+          if (entity[0] == 1)
+            file.curves[entity[1]].nodes = tags;
           for (const std::int64_t tag : tags)
             {
               read_node(tag);
@@ -247,12 +260,16 @@ namespace excmg
     }
 
     void Reader::read_element(const GmshFile::ElementType &type,
-                              const std::size_t            groups)
+                              const std::size_t            groups,
+                              const std::int64_t           entity)
     {
-      GmshFile::Element element{&type, {}, groups};
+      GmshFile::Element element{
+        &type, {}, groups, entity, file.further_nodes.size()};
       for (unsigned int n = 0; n < type.n_nodes; ++n)
         if (const std::int64_t tag = in.tag(); n < type.n_corners)
           element.corners[n] = tag;
+        else
+          file.further_nodes.push_back(tag);
       file.elements.push_back(element);
     }
 
@@ -273,8 +290,8 @@ namespace excmg
             block = {in.integer(), 1, in.integer()};
           std::vector<std::int64_t> tags(in.plausible(block[2]));
           std::generate(tags.begin(), tags.end(), [&] { return in.integer(); });
-          read_element(type(block[0]),
-                       groups_of(0, tags.empty() ? 0 : tags[0]));
+          read_element(type(block[0]), groups_of(0, tags.empty() ? 0 : tags[0]),
+                       tags.size() > 1 ? tags[1] : 0);
         }
     }
 
@@ -289,7 +306,7 @@ namespace excmg
           for (std::int64_t n = in.count(); n > 0; --n)
             {
               in.tag();
-              read_element(type(entity[2]), groups);
+              read_element(type(entity[2]), groups, entity[1]);
             }
         }
     }

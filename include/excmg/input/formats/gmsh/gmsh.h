@@ -11,5 +11,6 @@ namespace excmg
   /// groups of cells and of faces, by name and by number.
   std::shared_ptr<const CoarseMesh> read_gmsh(const std::string &bytes,
                                               const std::string &origin,
+                                              Geometry           geometry,
                                               Warnings          &warnings);
 } // namespace excmg

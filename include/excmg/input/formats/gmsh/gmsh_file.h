@@ -18,6 +18,7 @@ namespace excmg
       unsigned int dim;
       unsigned int n_corners;
       unsigned int n_nodes;
+      unsigned int order;
     };
 
     struct Element
@@ -27,6 +28,19 @@ namespace excmg
 
       /// An index into group_lists.
       std::size_t groups;
+
+      /// The tag of the entity that it lies on, and where its further nodes
+      /// start in further_nodes.
+      std::int64_t entity;
+      std::size_t  first_further;
+    };
+
+    /// A curve as format 4 gives it, whether or not it has elements: the points
+    /// at its ends, and the nodes between.
+    struct Curve
+    {
+      std::vector<std::int64_t> ends;
+      std::vector<std::int64_t> nodes;
     };
 
     /// Reads format 2 or 4.1, text or binary. Nothing in it is ever run.
@@ -34,6 +48,11 @@ namespace excmg
 
     std::unordered_map<std::int64_t, Point> nodes;
     std::vector<Element>                    elements;
+    std::vector<std::int64_t>               further_nodes;
+
+    /// By entity: the curves, and the node at each point.
+    std::map<std::int64_t, Curve>        curves;
+    std::map<std::int64_t, std::int64_t> points;
 
     /// Lists of physical tags.
     std::vector<std::vector<std::int64_t>> group_lists;

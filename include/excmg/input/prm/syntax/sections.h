@@ -40,6 +40,11 @@ namespace excmg::sections
       "x^2; y^2. All other entries see the moved coordinates."};
     Entry file{*this, "File", "",
                "Instead of a box: a Gmsh mesh or a UBC tensor mesh."};
+    Entry geometry{
+      *this, "Geometry", "curved",
+      "curved: refinement follows the circles, cylinders, spheres, cones and "
+      "tori of a Gmsh mesh, or else its nodes of higher order. straight: its "
+      "flat faces are the true shape."};
     Entry cracks{
       *this, "Cracks", "false",
       "Whether faces of a Gmsh mesh that touch without sharing their "
@@ -203,11 +208,11 @@ namespace excmg::sections
       : Section("Solver")
     {
     }
-    Entry engine{
-      *this, "Engine", "automatic",
-      "lattice (no matrix; boxes only), assembled (deal.II and Trilinos; any "
-      "mesh) or voxels (Effective only). automatic takes voxels where that can "
-      "serve, and else lattice for boxes."};
+    Entry engine{*this, "Engine", "automatic",
+                 "lattice (no matrix; boxes only), patches (any mesh), "
+                 "assembled (the plain reference on deal.II and Trilinos) or "
+                 "voxels (Effective only). automatic takes voxels where that "
+                 "can serve, lattice for other boxes, and else patches."};
     Entry initial_guess{*this, "Initial guess", "extrapolated",
                         "How a level starts from those below: extrapolated, "
                         "serendipity, quadratic, linear or zero."};
