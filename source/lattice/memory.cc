@@ -283,7 +283,7 @@ namespace excmg::lattice
       transposed_data +=
         along > 0 ? static_cast<double>(data.values.size()) : 0;
     return bytes_per_extra_node * n_extra +
-           sizeof(double) * n_ranks * transposed_data +
+           sizeof(double) * transposed_data * n_ranks +
            sizeof(double) * entries *
              (kept * (1 + below) + working + 3 * below);
   }

@@ -26,10 +26,12 @@ namespace excmg::curved
       {
         std::vector<Piece> faces = outline_of(drawing, mesh);
         if (mesh.dim() == 3)
-          surfaces = Entities(std::move(faces), drawing, 3);
-        curves = Entities(mesh.dim() == 3 ? shape_edges_of_surfaces() :
-                                            std::move(faces),
-                          drawing, mesh.dim());
+          {
+            surfaces = Entities(std::move(faces), drawing, 3);
+            curves   = Entities(shape_edges_of_surfaces(), drawing, 3);
+          }
+        else
+          curves = Entities(std::move(faces), drawing, mesh.dim());
         for (std::size_t p = 0; p < curves.pieces.size(); ++p)
           shape_edge_of_curve(p);
         shape_inner_edges();

@@ -3,6 +3,8 @@
 #include <excmg/problem/curved/least_squares.h>
 #include <excmg/problem/curved/primitive.h>
 
+#include <tuple>
+
 namespace excmg::curved
 {
   namespace
@@ -188,8 +190,11 @@ namespace excmg::curved
           double                    factor = -1;
           while (!(misfit(changed(primitive, factor, step), nodes) <
                    stalled * before))
-            if ((factor /= 2) > -shortest_step)
-              return primitive;
+            {
+              factor /= 2;
+              if (factor > -shortest_step)
+                return primitive;
+            }
           primitive = changed(primitive, factor, step);
         }
       return primitive;
