@@ -1,5 +1,6 @@
 #include <excmg/method/linear/iterations.h>
 
+#include <algorithm>
 #include <utility>
 
 namespace excmg
@@ -57,11 +58,19 @@ namespace excmg
         diagonal.for_rows(
             first, last,
             [&](const std::size_t i, const std::size_t n, const double *d) {
-            const Sums row =
-              advance_row(static_cast<long>(n), alpha, p.data() + i,
-                            q.data() + i, d, x.data() + i, r.data() + i);
-            if (i < space.n_owned)
-              add(sums, row);
+            const auto advance = [&](const std::size_t from,
+                                     const std::size_t to) {
+              const std::size_t at = i + from;
+              return advance_row(static_cast<long>(to - from), alpha,
+                                   p.data() + at, q.data() + at, d + from,
+                                   x.data() + at, r.data() + at);
+            };
+            // Copies of other ranks' nodes are in no sum. They may start within
+            // a row.
+            const std::size_t owned = std::clamp(space.n_owned, i, i + n) - i;
+            add(sums, advance(0, owned));
+            if (owned < n)
+              advance(owned, n);
           });
         return sums;
       };
