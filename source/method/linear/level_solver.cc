@@ -33,11 +33,12 @@ namespace excmg
         inverse.for_rows(
           row, row + 1,
           [&](const std::size_t begin, const std::size_t n, const double *d) {
-            squares += vector_sum<std::size_t>(
-              0, n, [=, v = v.data() + begin](const long i) {
-                const double value = term(v[i], d[i]);
-                return value * value;
-              });
+            squares +=
+              vector_sum<std::size_t>(0, std::min(n, space.n_owned - begin),
+                                      [=, v = v.data() + begin](const long i) {
+                                        const double value = term(v[i], d[i]);
+                                        return value * value;
+                                      });
           });
       return std::sqrt(
         space.communicator.sum(squares * static_cast<double>(stride)));
