@@ -66,8 +66,11 @@ namespace excmg::test
                   "Surface{{2}}; Delete; }};\n"
                   "Mesh.MeshSizeMin = {}; Mesh.MinimumCirclePoints = {};\n",
                   inner, draw.between(0.5, 0.7), 8 + 2 * draw.below(3));
+    // An even number of edges leaves no triangle, which would become a prism.
     if (has_cubes)
-      script += "Mesh.RecombinationAlgorithm = 2; Recombine Surface{3};\n";
+      script +=
+        dim == 2 ? "Mesh.RecombinationAlgorithm = 2; Recombine Surface{3};\n" :
+                   "Transfinite Curve{:} = 11; Recombine Surface{3};\n";
     if (dim == 3)
       script += has_cubes ?
                   "Extrude {0, 0, 1} { Surface{3}; Layers{2}; Recombine; }" :

@@ -2,6 +2,23 @@
 
 namespace excmg::patches
 {
+  bool are_constant_in_patches(const Domain             &domain,
+                               const std::vector<Field> &fields)
+  {
+    const auto varies = [&](const Formula &formula) {
+      return std::any_of(
+        formula.variables().begin(), formula.variables().end(),
+        [&](const unsigned int v) {
+          return v < 3 || v == variable::u ||
+                 (v >= variable::first_data &&
+                  !domain.data[v - variable::first_data].per_coarse_cell);
+        });
+    };
+    return std::none_of(fields.begin(), fields.end(), [&](const Field &field) {
+      return varies(field.formula) || varies(field.admissible);
+    });
+  }
+
   BatchValues::BatchValues(const Blocks             &blocks,
                            const std::vector<Field> &fields,
                            const Vector             *u)
@@ -16,18 +33,7 @@ namespace excmg::patches
     EXCMG_ASSERT(!sampler.needs_u() ||
                    (u != nullptr && u->space() == blocks.nodes.space),
                  "A formula in u is given its values.");
-    const Domain &domain = blocks.nodes.domain;
-    const auto    varies = [&](const Formula &formula) {
-      return std::any_of(
-           formula.variables().begin(), formula.variables().end(),
-           [&](const unsigned int v) {
-          return v < 3 || v == variable::u ||
-                 (v >= variable::first_data &&
-                  !domain.data[v - variable::first_data].per_coarse_cell);
-        });
-    };
-    for (const Field &field : fields)
-      step = varies(field.formula) || varies(field.admissible) ? n_lanes : step;
+    step = are_constant_in_patches(blocks.nodes.domain, fields) ? 0 : n_lanes;
   }
 
   void BatchValues::sample(const std::size_t  batch,

@@ -6,6 +6,7 @@ namespace excmg::patches
   {
     /// out = factor A u on one batch, where out starts as zeros. Each coupling
     /// is read once and acts on both of its nodes. Returns u^T out.
+    template <bool is_stencil>
     double multiply(const Pattern &pattern,
                     const Lanes   *couplings,
                     const Lanes   *row_sums,
@@ -17,6 +18,7 @@ namespace excmg::patches
       constexpr std::size_t  ahead    = 64;
       const Pattern::Number *partners = pattern.partners.data();
       const Pattern::Number *starts   = pattern.starts.data();
+      const Pattern::Number *kinds    = pattern.kinds.data();
       Lanes                  energy{};
       for (std::size_t p = 0, c = 0, n = pattern.nodes.size(); p < n; ++p)
         {
@@ -26,8 +28,10 @@ namespace excmg::patches
             sum = row_sums[p] * own;
           for (const std::size_t end = starts[p + 1]; c < end; ++c)
             {
-              __builtin_prefetch(couplings + c + ahead);
-              const Lanes flow = couplings[c] * (u[partners[c]] - own);
+              if constexpr (!is_stencil)
+                __builtin_prefetch(couplings + c + ahead);
+              const Lanes flow =
+                couplings[is_stencil ? kinds[c] : c] * (u[partners[c]] - own);
               sum += flow;
               out[partners[c]] -= flow;
             }
@@ -58,13 +62,17 @@ namespace excmg::patches
     }
   } // namespace
 
-  BlockMatrix::BlockMatrix(const Blocks &blocks, const bool has_row_sums)
+  BlockMatrix::BlockMatrix(const Blocks &blocks,
+                           const bool    has_row_sums,
+                           const bool    is_stencil)
     : blocks(blocks)
-    , all_couplings(blocks.n_batches() * blocks.pattern.partners.size())
+    , is_stencil(is_stencil)
+    , all_couplings(blocks.n_batches() * n_stored())
     , all_sums(has_row_sums ?
                  LanesArray(blocks.n_batches() * blocks.pattern.nodes.size()) :
                  LanesArray())
   {
+    EXCMG_ASSERT(!is_stencil || !has_row_sums, "A stencil has no mass term.");
   }
 
   double BlockMatrix::add_product(double       *dst,
@@ -81,8 +89,11 @@ namespace excmg::patches
             {
               blocks.gather(batch, src, u);
               std::fill_n(out, n, Lanes{});
-              energy += multiply(blocks.pattern, couplings(batch),
-                                 row_sums(batch), factor, u, out);
+              energy += is_stencil ?
+                          multiply<true>(blocks.pattern, couplings(batch),
+                                         row_sums(batch), factor, u, out) :
+                          multiply<false>(blocks.pattern, couplings(batch),
+                                          row_sums(batch), factor, u, out);
               blocks.scatter_add(batch, out, dst);
             }
           return energy;
@@ -112,10 +123,11 @@ namespace excmg::patches
                 for (std::size_t c = pattern.starts[p];
                      c < pattern.starts[p + 1]; ++c)
                   {
-                    const Lanes size = values[c] < 0 ? -values[c] : values[c];
-                    own -= values[c];
+                    const Lanes size =
+                      values[at(c)] < 0 ? -values[at(c)] : values[at(c)];
+                    own -= values[at(c)];
                     sizes += size;
-                    net[pattern.partners[c]] -= values[c];
+                    net[pattern.partners[c]] -= values[at(c)];
                     gross[pattern.partners[c]] += size;
                   }
                 net[p]   = own;
@@ -148,7 +160,7 @@ namespace excmg::patches
             vectorized([&, values = couplings(batch), own = row_sums(batch)] {
               std::fill_n(sums, scratch.size(), Lanes{});
               for (std::size_t c = 0; c < pattern.partners.size(); ++c)
-                sums[pattern.directions[c]] -= 2 * values[c];
+                sums[pattern.directions[c]] -= 2 * values[at(c)];
               for (std::size_t p = 0;
                    p < pattern.nodes.size() && own != nullptr; ++p)
                 trace += own[p];
@@ -174,14 +186,27 @@ namespace excmg::patches
     EXCMG_ASSERT(coarse.size() == blocks.size() &&
                    coarse.pattern.depth + 1 == pattern.depth,
                  "The blocks are the same, with one refinement less.");
-    BlockMatrix result(coarse, !all_sums.empty());
+    BlockMatrix    result(coarse, !all_sums.empty(), is_stencil);
+    Pattern::Table of_samples;
+    if (is_stencil)
+      std::copy_if(pattern.galerkin_of_couplings.begin(),
+                   pattern.galerkin_of_couplings.end(),
+                   std::back_inserter(of_samples),
+                   [&](const Pattern::Entry &entry) {
+                     return coarse.pattern.samples[result.at(entry.column)] ==
+                            entry.column;
+                   });
     blocks.chunks().for_each(
       [&](const std::size_t first, const std::size_t last) {
         vectorized([&] {
           for (std::size_t batch = first; batch < last; ++batch)
             {
-              add_transposed(pattern.galerkin_of_couplings, couplings(batch),
-                             result.couplings(batch));
+              const Lanes *in  = couplings(batch);
+              Lanes       *out = result.couplings(batch);
+              if (!is_stencil)
+                add_transposed(pattern.galerkin_of_couplings, in, out);
+              for (const auto &[row, column, value] : of_samples)
+                out[result.at(column)] += double(value) * in[at(row)];
               if (const Lanes *sums = row_sums(batch))
                 {
                   add_transposed(pattern.galerkin_of_sums, sums,
@@ -200,10 +225,23 @@ namespace excmg::patches
   {
     EXCMG_ASSERT(&other.blocks == &blocks, "Both are on the same blocks.");
     BlockMatrix sum(blocks, !all_sums.empty() || !other.all_sums.empty());
-    add_scaled(sum.all_couplings, 1, all_couplings);
-    add_scaled(sum.all_couplings, factor, other.all_couplings);
-    add_scaled(sum.all_sums, 1, all_sums);
-    add_scaled(sum.all_sums, factor, other.all_sums);
+    sum.add(1, *this);
+    sum.add(factor, other);
     return sum;
+  }
+
+  void BlockMatrix::add(const double factor, const BlockMatrix &other)
+  {
+    add_scaled(all_sums, factor, other.all_sums);
+    if (!other.is_stencil)
+      return add_scaled(all_couplings, factor, other.all_couplings);
+    blocks.chunks().for_each([&](const std::size_t first,
+                                 const std::size_t last) {
+      vectorized([&] {
+        for (std::size_t batch = first; batch < last; ++batch)
+          for (std::size_t c = 0; c < n_stored(); ++c)
+            couplings(batch)[c] += factor * other.couplings(batch)[other.at(c)];
+      });
+    });
   }
 } // namespace excmg::patches

@@ -58,7 +58,6 @@ namespace excmg::patches
                  const PatchLevel *below)
         : Level(partition.domain, below != nullptr ? below->number + 1 : 0)
         , cover(partition, number, below != nullptr ? &below->cover : nullptr)
-
         , is_nonlinear(is_nonlinear)
       {
       }
@@ -270,7 +269,6 @@ namespace excmg::patches
     public:
       PatchHierarchy(const Problem &problem, const Communicator &communicator)
         : partition(problem, communicator)
-
         , is_nonlinear(problem.equation.is_nonlinear())
       {
       }

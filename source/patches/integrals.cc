@@ -251,20 +251,25 @@ namespace excmg::patches
     }
 
     template <bool is_matrix>
+    auto add_cells_of(const Shape &shape)
+    {
+      constexpr std::array by_shape = {
+        add_cells<0, false, is_matrix>, add_cells<1, false, is_matrix>,
+        add_cells<2, false, is_matrix>, add_cells<3, false, is_matrix>,
+        add_cells<2, true, is_matrix>,  add_cells<3, true, is_matrix>};
+      return by_shape[shape.dim + (shape.simplex ? 2 : 0)];
+    }
+
+    template <bool is_matrix>
     void add_batch(BatchValues      &values,
                    const Terms      &terms,
                    const std::size_t batch,
                    Lanes            *row_sums,
                    Lanes            *couplings)
     {
-      constexpr std::array by_shape = {
-        add_cells<0, false, is_matrix>, add_cells<1, false, is_matrix>,
-        add_cells<2, false, is_matrix>, add_cells<3, false, is_matrix>,
-        add_cells<2, true, is_matrix>,  add_cells<3, true, is_matrix>};
-      const Shape &shape = values.blocks.pattern.shape;
       values.for_cells(batch,
                        [&](const std::size_t first, const std::size_t last) {
-                         by_shape[shape.dim + (shape.simplex ? 2 : 0)](
+                         add_cells_of<is_matrix>(values.blocks.pattern.shape)(
                            values, terms, first, last, row_sums, couplings);
                        });
     }
@@ -285,7 +290,46 @@ namespace excmg::patches
         });
       return matrix;
     }
+
+    /// Integrates only the cells around the pattern's samples.
+    BlockMatrix assemble_stencils(const Blocks             &blocks,
+                                  const std::vector<Field> &fields,
+                                  const Terms              &terms)
+    {
+      const Pattern &pattern = blocks.pattern;
+      blocks.prepare_positions();
+      BlockMatrix matrix(blocks, false, true);
+      blocks.chunks().for_each([&](const std::size_t first,
+                                   const std::size_t last) {
+        BatchValues values(blocks, fields, nullptr);
+        LanesArray  all(pattern.partners.size());
+        for (std::size_t batch = first; batch < last; ++batch)
+          {
+            values.for_cells(batch, [&](std::size_t, std::size_t) {
+              for (const std::size_t cell : pattern.cells_of_samples)
+                add_cells_of<true>(pattern.shape)(values, terms, cell, cell + 1,
+                                                  nullptr, all.data());
+            });
+            for (std::size_t kind = 0; kind < pattern.samples.size(); ++kind)
+              {
+                matrix.couplings(batch)[kind] = all[pattern.samples[kind]];
+                all[pattern.samples[kind]]    = Lanes{};
+              }
+          }
+      });
+      return matrix;
+    }
   } // namespace
+
+  // A shallower block has hardly two couplings of a kind.
+  bool has_stencils(const Domain             &domain,
+                    const std::vector<Field> &coefficients,
+                    const unsigned int        depth)
+  {
+    return depth > 1 &&
+           coefficients[Equation::reaction_coefficient].formula.is(0) &&
+           are_constant_in_patches(domain, coefficients);
+  }
 
   BlockMatrix assemble_cells(const Blocks             &cells,
                              const std::vector<Field> &coefficients,
@@ -293,13 +337,16 @@ namespace excmg::patches
   {
     const auto is_zero = [](const Field &field) { return field.formula.is(0); };
     const Field *k     = coefficients.data();
-    return assemble(cells, coefficients,
-                    {is_zero(k[Equation::reaction_coefficient]) ?
-                       std::nullopt :
-                       std::optional(Equation::reaction_coefficient),
-                     !std::all_of(k, k + 6, is_zero),
-                     std::all_of(k + 3, k + 6, is_zero)},
-                    u);
+    const Terms  terms = {is_zero(k[Equation::reaction_coefficient]) ?
+                            std::nullopt :
+                            std::optional(Equation::reaction_coefficient),
+                         !std::all_of(k, k + 6, is_zero),
+                         std::all_of(k + 3, k + 6, is_zero)};
+    const Domain &domain = cells.nodes.domain;
+    return has_stencils(domain, coefficients, cells.pattern.depth) &&
+               is_affine(domain, cells.block(0).cell) ?
+             assemble_stencils(cells, coefficients, terms) :
+             assemble(cells, coefficients, terms, u);
   }
 
   BlockMatrix

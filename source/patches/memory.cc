@@ -1,5 +1,5 @@
+#include <excmg/patches/integrals.h>
 #include <excmg/patches/memory.h>
-#include <excmg/patches/mesh/pattern.h>
 
 namespace excmg::patches
 {
@@ -30,16 +30,12 @@ namespace excmg::patches
       double vector;
     };
 
-    double share_of_curved(const Domain &domain)
+    template <typename Test>
+    double share_of_cells(const Domain &domain, const Test &holds)
     {
-      if (const Box *box = domain.box())
-        return box->axis(0).is_stretched() || box->axis(1).is_stretched() ||
-                   box->axis(2).is_stretched() ?
-                 1 :
-                 0;
       double count = 0;
       for (std::int64_t cell = 0; cell < domain.mesh().n_cells(); ++cell)
-        count += domain.is_live(cell) && domain.mesh().bulge(cell) > 0 ? 1 : 0;
+        count += domain.is_live(cell) && holds(cell) ? 1 : 0;
       return count / static_cast<double>(domain.n_live_cells());
     }
 
@@ -86,7 +82,19 @@ namespace excmg::patches
     const bool         has_row_sums =
       problem.time || !problem.equation.linearized().reaction.formula.is(0);
     const bool   is_algebraic = problem.solver.iteration == Iteration::amg_cg;
-    const double curved       = share_of_curved(domain);
+    const double curved = share_of_cells(domain, [&](const std::int64_t cell) {
+      return domain.box() != nullptr ? domain.box()->is_stretched() :
+                                       domain.mesh().bulge(cell) > 0;
+    });
+
+    // A stencil takes next to nothing.
+    const double stored =
+      !has_row_sums &&
+          has_stencils(domain, problem.equation.coefficients(), finest) ?
+        share_of_cells(
+          domain,
+          [&](const std::int64_t cell) { return !is_affine(domain, cell); }) :
+        1;
 
     // A run in time also keeps the mass matrix, and the stiffness matrix once
     // its steps vary. A nonlinear one has a trial's matrix beside the last.
@@ -115,7 +123,7 @@ namespace excmg::patches
         const Sizes        own(domain, level, depth, has_row_sums);
         bytes += own.n_slots * (sizeof(std::uint32_t) +
                                 (level > 0 ? curved * sizeof(Point) : 0)) +
-                 n_matrices * own.matrix +
+                 n_matrices * (depth > 1 ? stored : 1) * own.matrix +
                  (n_kept + (level == finest ? n_working : 0)) * own.vector;
         if (!problem.solver.may_use_multigrid(level))
           continue;
@@ -124,7 +132,7 @@ namespace excmg::patches
           {
             const Sizes coarse(domain, level - less, depth - less,
                                has_row_sums);
-            bytes += coarse.matrix + 6 * coarse.vector;
+            bytes += stored * coarse.matrix + 6 * coarse.vector;
           }
       }
     return bytes;

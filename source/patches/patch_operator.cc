@@ -33,13 +33,11 @@ namespace excmg::patches
     };
   } // namespace
 
-  PatchOperator::PatchOperator(const Cover &cover,
-
+  PatchOperator::PatchOperator(const Cover      &cover,
                                std::vector<bool> given_is_dirichlet,
                                std::shared_ptr<const CellMatrices> cells,
                                FaceMatrices                        faces)
     : cover(cover)
-
     , is_dirichlet(std::move(given_is_dirichlet))
     , fixed(cover.fixed_nodes(is_dirichlet))
     , cells(std::move(cells))

@@ -6,6 +6,9 @@
 
 namespace excmg::patches
 {
+  bool are_constant_in_patches(const Domain             &domain,
+                               const std::vector<Field> &fields);
+
   /// Where the nodes of a batch lie, and some fields at the quadrature points
   /// of its cells. Each thread needs its own.
   class BatchValues

@@ -10,24 +10,30 @@ namespace excmg::patches
    *
    *   (A u)_p = s_p u_p + sum over q of c_pq (u_q - u_p).
    *
-   * So a constant in u costs no digits.
+   * So a constant in u costs no digits. Affine blocks with constant
+   * coefficients need only a stencil: one coupling of each of the pattern's
+   * kinds.
    */
   class BlockMatrix
   {
   public:
     /// Zeros. Without @p has_row_sums, those stay zero and take no memory.
-    BlockMatrix(const Blocks &blocks, bool has_row_sums);
+    BlockMatrix(const Blocks &blocks,
+                bool          has_row_sums,
+                bool          is_stencil = false);
 
     const Blocks &blocks;
+    const bool    is_stencil;
 
-    /// Those of a batch, in the order of its pattern. There may be no sums.
+    /// Those of a batch, in the order of its pattern or of its kinds. There may
+    /// be no sums.
     Lanes *couplings(const std::size_t batch)
     {
-      return &all_couplings[batch * blocks.pattern.partners.size()];
+      return &all_couplings[batch * n_stored()];
     }
     const Lanes *couplings(const std::size_t batch) const
     {
-      return &all_couplings[batch * blocks.pattern.partners.size()];
+      return &all_couplings[batch * n_stored()];
     }
     Lanes *row_sums(const std::size_t batch)
     {
@@ -78,6 +84,21 @@ namespace excmg::patches
     BlockMatrix plus(double factor, const BlockMatrix &other) const;
 
   private:
+    std::size_t n_stored() const
+    {
+      return is_stencil ? blocks.pattern.samples.size() :
+                          blocks.pattern.partners.size();
+    }
+
+    /// Where a coupling of the pattern is stored.
+    std::size_t at(const std::size_t coupling) const
+    {
+      return is_stencil ? blocks.pattern.kinds[coupling] : coupling;
+    }
+
+    /// this += factor times another one, where this is no stencil.
+    void add(double factor, const BlockMatrix &other);
+
     LanesArray all_couplings;
     LanesArray all_sums;
   };
@@ -91,7 +112,7 @@ namespace excmg::patches
     const Pattern &pattern = blocks.pattern;
     for (std::size_t p = 0; p < pattern.nodes.size(); ++p)
       for (std::size_t c = pattern.starts[p]; c < pattern.starts[p + 1]; ++c)
-        if (const double value = couplings(b / n_lanes)[c][b % n_lanes];
+        if (const double value = couplings(b / n_lanes)[at(c)][b % n_lanes];
             value != 0 && (!direction || pattern.directions[c] == *direction))
           visit(blocks.entry(blocks.slot(b, p)),
                 blocks.entry(blocks.slot(b, pattern.partners[c])), value);

@@ -12,6 +12,11 @@ namespace excmg::patches
                              const std::vector<Field> &coefficients,
                              const Vector             *u);
 
+  /// Whether that gives affine blocks of some depth a stencil.
+  bool has_stencils(const Domain             &domain,
+                    const std::vector<Field> &coefficients,
+                    unsigned int              depth);
+
   /// Of f phi_i phi_j.
   BlockMatrix
   assemble_mass(const Blocks &blocks, const Field &field, const Vector *u);

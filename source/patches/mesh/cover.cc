@@ -14,10 +14,12 @@ namespace excmg::patches
     const CoarseMesh  &mesh = partition.domain.mesh();
     const unsigned int depth =
       std::min(level, Pattern::deepest(mesh.cell(0).shape));
-    std::array<std::vector<std::int64_t>, 2> by_shape;
+    std::array<std::vector<std::int64_t>, 4> by_kind;
     for (const std::int64_t cell : partition.cells)
-      by_shape[mesh.cell(cell).shape.simplex ? 1 : 0].push_back(cell);
-    for (const std::vector<std::int64_t> &alike : by_shape)
+      by_kind[(mesh.cell(cell).shape.simplex ? 1 : 0) +
+              (is_affine(partition.domain, cell) ? 2 : 0)]
+        .push_back(cell);
+    for (const std::vector<std::int64_t> &alike : by_kind)
       if (!alike.empty())
         cells.emplace_back(nodes(), depth, alike);
     for (unsigned int b = 0; b < partition.faces.size(); ++b)
@@ -76,11 +78,12 @@ namespace excmg::patches
   }
 
   std::pair<const Blocks *, std::size_t>
-  Cover::find_slot(const std::size_t number) const
+  Cover::find_slot(std::size_t number) const
   {
-    const std::size_t n_first = cells.front().n_slots();
-    return number < n_first ? std::pair(&cells.front(), number) :
-                              std::pair(&cells.back(), number - n_first);
+    auto set = cells.begin();
+    for (; number >= set->n_slots(); ++set)
+      number -= set->n_slots();
+    return {&*set, number};
   }
 
   // All ranks take a node from the same cell, so they agree on it to the bit.

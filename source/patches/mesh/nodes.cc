@@ -67,9 +67,7 @@ namespace excmg::patches
   bool Nodes::is_curved(const std::int64_t cell) const
   {
     const Box *box = domain.box();
-    return level > 0 && (box != nullptr ? box->axis(0).is_stretched() ||
-                                            box->axis(1).is_stretched() ||
-                                            box->axis(2).is_stretched() :
+    return level > 0 && (box != nullptr ? box->is_stretched() :
                                           domain.mesh().bulge(cell) > 0);
   }
 

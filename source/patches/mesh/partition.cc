@@ -105,4 +105,27 @@ namespace excmg::patches
                 [&](const std::uint32_t entity) { return !is_copy[entity]; }) -
               entities.begin();
   }
+
+  bool is_affine(const Domain &domain, const std::int64_t number)
+  {
+    if (const Box *box = domain.box())
+      return !box->is_stretched();
+
+    // A corner that is off by less than this share changes no digit that
+    // counts.
+    constexpr double           round_off = 1e-14;
+    const Cell                 cell      = domain.mesh().cell(number);
+    const std::array<Point, 8> corners   = domain.mesh().corners(cell);
+    bool                       is_so     = domain.mesh().bulge(number) == 0;
+    for (unsigned int v = 3; v < cell.shape.n_vertices() && !cell.shape.simplex;
+         ++v)
+      {
+        const unsigned int rest = v & (v - 1);
+        const Point        edge = difference(corners[v - rest], corners[0]);
+        is_so =
+          is_so && length(difference(difference(corners[v], corners[rest]),
+                                     edge)) <= round_off * length(edge);
+      }
+    return is_so;
+  }
 } // namespace excmg::patches

@@ -43,6 +43,7 @@ namespace excmg::patches
                                                                v);
     });
     list_couplings();
+    sort_couplings_into_kinds();
     tabulate_shape_functions();
     if (coarse == nullptr)
       return;
@@ -73,6 +74,14 @@ namespace excmg::patches
            partners.begin();
   }
 
+  std::uint8_t Pattern::direction_of(const Number p, const Number q) const
+  {
+    return flatten({1 + nodes[q][0] - nodes[p][0],
+                    1 + nodes[q][1] - nodes[p][1],
+                    1 + nodes[q][2] - nodes[p][2]},
+                   {3, 3, 3});
+  }
+
   void Pattern::list_couplings()
   {
     starts = {0};
@@ -85,10 +94,7 @@ namespace excmg::patches
               later.insert(cells[cell][v]);
         partners.insert(partners.end(), later.begin(), later.end());
         for (const Number q : later)
-          directions.push_back(flatten({1 + nodes[q][0] - nodes[p][0],
-                                        1 + nodes[q][1] - nodes[p][1],
-                                        1 + nodes[q][2] - nodes[p][2]},
-                                       {3, 3, 3}));
+          directions.push_back(direction_of(p, q));
         starts.push_back(partners.size());
       }
     EXCMG_ASSERT(partners.size() <= std::numeric_limits<Number>::max(),
@@ -97,6 +103,39 @@ namespace excmg::patches
       for (unsigned int a = 1; a < shape.n_vertices(); ++a)
         for (unsigned int b = 0; b < a; ++b)
           couplings_of_cells.push_back(coupling_of(cell[a], cell[b]));
+  }
+
+  void Pattern::sort_couplings_into_kinds()
+  {
+    using Steps = std::vector<std::uint8_t>;
+    std::map<std::pair<std::uint8_t, std::set<Steps>>, Number> known;
+    std::set<Number>                                           needed;
+    for (std::size_t p = 0; p < nodes.size(); ++p)
+      for (std::size_t c = starts[p]; c < starts[p + 1]; ++c)
+        {
+          std::set<Steps>     shapes;
+          std::vector<Number> around;
+          for (const auto &[cell, place] : cells_at[p])
+            if (const Number *first = cells[cell].data();
+                std::count(first, first + shape.n_vertices(), partners[c]) > 0)
+              {
+                Steps steps(shape.n_vertices());
+                for (unsigned int v = 0; v < shape.n_vertices(); ++v)
+                  steps[v] = direction_of(p, first[v]);
+                std::sort(steps.begin(), steps.end());
+                shapes.insert(steps);
+                around.push_back(cell);
+              }
+          const auto [kind, is_new] =
+            known.try_emplace({directions[c], shapes}, samples.size());
+          kinds.push_back(kind->second);
+          if (is_new)
+            {
+              samples.push_back(c);
+              needed.insert(around.begin(), around.end());
+            }
+        }
+    cells_of_samples.assign(needed.begin(), needed.end());
   }
 
   // The functions are linear along each axis, so a unit step gives the slope.

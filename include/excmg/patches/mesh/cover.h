@@ -20,7 +20,7 @@ namespace excmg::patches
       return all_nodes->space;
     }
 
-    /// One set for each shape.
+    /// One set for each shape, with the affine cells apart from the rest.
     std::deque<Blocks> cells;
 
     /// One set for each boundary of which this rank has faces, with its number.

@@ -39,4 +39,8 @@ namespace excmg::patches
 
     std::vector<bool> is_own;
   };
+
+  /// Whether a coarse cell, on every level, is the image of its reference cell
+  /// under one affine map.
+  bool is_affine(const Domain &domain, std::int64_t cell);
 } // namespace excmg::patches

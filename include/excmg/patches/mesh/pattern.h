@@ -38,6 +38,15 @@ namespace excmg::patches
     static constexpr std::size_t n_directions = 27;
     std::vector<std::uint8_t>    directions;
 
+    /// In an affine block with constant coefficients, couplings are equal if
+    /// they have alike cells around them. Those are of one kind, and the first
+    /// of each kind is its sample.
+    std::vector<Number> kinds;
+    std::vector<Number> samples;
+
+    /// The cells that add to the samples, ascending.
+    std::vector<Number> cells_of_samples;
+
     /// For each cell, the couplings of its vertices (1, 0), (2, 0), (2, 1), and
     /// so on.
     std::vector<Number> couplings_of_cells;
@@ -77,12 +86,14 @@ namespace excmg::patches
     Pattern(const Shape &shape, unsigned int depth, const Pattern *coarse);
 
   private:
-    Number number_of(const Index &node) const;
-    Number coupling_of(Number a, Number b) const;
-    void   list_couplings();
-    void   tabulate_shape_functions();
-    Table  interpolate(const Pattern &coarse, Interpolation kind) const;
-    void   tabulate_galerkin(const Pattern &coarse);
+    Number       number_of(const Index &node) const;
+    Number       coupling_of(Number a, Number b) const;
+    std::uint8_t direction_of(Number p, Number q) const;
+    void         list_couplings();
+    void         sort_couplings_into_kinds();
+    void         tabulate_shape_functions();
+    Table        interpolate(const Pattern &coarse, Interpolation kind) const;
+    void         tabulate_galerkin(const Pattern &coarse);
 
     std::vector<Number>  numbers;
     std::array<Table, 3> interpolations;

@@ -15,6 +15,11 @@ namespace excmg
     Index       cells(unsigned int level) const;
     Index       nodes(unsigned int level) const;
     double      whole_volume() const;
+    bool        is_stretched() const
+    {
+      return axes[0].is_stretched() || axes[1].is_stretched() ||
+             axes[2].is_stretched();
+    }
 
     unsigned int dim() const override { return n_axes; }
     std::int64_t n_cells() const override { return product(coarse_cells); }
