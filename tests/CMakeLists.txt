@@ -2,7 +2,7 @@ find_package(GTest REQUIRED)
 find_program(EXCMG_PYTHON python3 HINTS /usr/bin REQUIRED)
 
 set(support_sources support.cc known_answers.cc draw.cc round_parts.cc
-  steady_families.cc families_in_time.cc)
+  steady_families.cc families_in_time.cc engineering_families.cc)
 add_library(excmg_test_support OBJECT ${support_sources})
 target_compile_definitions(excmg_test_support PRIVATE
   EXCMG_EXAMPLES="${PROJECT_SOURCE_DIR}/prm")
@@ -68,7 +68,7 @@ endforeach()
 
 foreach(ranks 2 3)
   add_excmg_test(On${ranks}Ranks ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:excmg_tests>
-    --gtest_brief=1 --gtest_filter=Engines.*:*/Solutions.*:*/Voids.*:*/Refusals.*:*/Flux.*:*/Schemes.*:*/ManyLoads.*:*/RoundOff.*:*/Jumps.*:*/Nonlinear.*:*/BarsInTime.*:*/ManySections.*:*/Periodic.*:Bounds.AreTheSame*:Effective.*:Ranks.*:Library.*:Transfer.*:Floats.*:Twins.Leave*:StepMatrices.*:Lines.*:FlatCells.*)
+    --gtest_brief=1 --gtest_filter=Engines.*:*/Solutions.*:*/Voids.*:*/Refusals.*:*/Flux.*:*/Schemes.*:*/ManyLoads.*:*/RoundOff.*:*/Jumps.*:*/Nonlinear.*:*/BarsInTime.*:*/ManySections.*:*/Periodic.*:Bounds.AreTheSame*:Effective.*:Ranks.*:Library.*:Transfer.*:Floats.*:Twins.Leave*:StepMatrices.*:Lines.*:FlatCells.*:*/Contacts.*:*/Wells.*:*/Measures.*:*/Totals.*:*/SteadyStart.*:*/StoredHeat.IsConserved*)
 endforeach()
 add_excmg_test(On4Ranks ${MPIEXEC_EXECUTABLE} -n 4 $<TARGET_FILE:excmg_tests>
   --gtest_brief=1 --gtest_filter=Engines.*:*/Periodic.Pores*:Floats.AreSwept*)

@@ -34,6 +34,35 @@ namespace excmg::test
       }
   }
 
+  TEST(Examples, ThePumpedAquiferMatchesTheisWithAnImageWell)
+  {
+    // The rate rises evenly over the first day, so each moment of that starts a
+    // well of its own.
+    const auto head = [](const double x, const double r) {
+      constexpr int n_moments = 1000;
+      double        sum       = 0;
+      for (int n = 0; n < n_moments; ++n)
+        {
+          const double spread = 4 * 250 / 2e-3 * (10 - (n + 0.5) / n_moments);
+          sum += std::expint(-r * r / spread) -
+                 std::expint(-(200 + x) * (200 + x) / spread);
+        }
+      return 20 + x / 200 + 1200 / (4 * M_PI * 250) * sum / n_moments;
+    };
+    const Results results = solve_example("time/pumped-aquifer.prm");
+    expect_covers(results.wells[0].quantity, head(200, 0.15), 0.01);
+    expect_covers(results.probes[0].quantity, head(100, 100), 0.001);
+  }
+
+  TEST(Examples, TheChipsHeatAllLeavesThroughTheFins)
+  {
+    const Results results =
+      solve_example("models/chip-on-heat-sink.prm", {"Mesh/Refinements=2"});
+    expect_covers(find(results.inflows, "paste"), 20, 1e-3);
+    expect_covers(find(results.measures, "fins"), 25 + 20 / (60 * 8.096e-3),
+                  1e-2);
+  }
+
   TEST(Examples, TheQuenchedBlockMatchesTheSeriesOfThreeSlabs)
   {
     double core   = 800;

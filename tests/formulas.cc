@@ -163,13 +163,13 @@ namespace excmg::test
           "if(x < 1, t*x, 2) - if(t > 1, x, x^2*t)", "3"})
       {
         const Formula formula = parse(text, names, "");
-        const auto    terms   = separate_time(formula);
+        const auto    terms   = separate(formula, variable::t);
         ASSERT_TRUE(terms) << text;
         for (const double x : {0.5, 1.5})
           for (const double t : {0.7, 2.})
             {
               double sum = 0;
-              for (const TimeProduct &term : *terms)
+              for (const SeparateTerm &term : *terms)
                 sum += evaluate(term.factor, variable::t, t) *
                        evaluate(term.shape, 0, x);
               EXPECT_NEAR(
@@ -177,7 +177,7 @@ namespace excmg::test
                 << text;
             }
       }
-    EXPECT_FALSE(separate_time(parse("sin(x*t)", names, "")));
+    EXPECT_FALSE(separate(parse("sin(x*t)", names, ""), variable::t));
   }
 
   TEST(Formulas, StaySmallWhenPowersAreNested)

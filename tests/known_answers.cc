@@ -4,12 +4,16 @@
 
 #include <set>
 
+#include "engineering_families.h"
+
 namespace excmg::test
 {
   std::vector<Family> all_families()
   {
     std::vector<Family> families = steady_families();
     for (const Family &family : families_in_time())
+      families.push_back(family);
+    for (const Family &family : engineering_families())
       families.push_back(family);
     return families;
   }
@@ -37,20 +41,19 @@ namespace excmg::test
     Observer nobody;
     Results  results = Solution(problem, world(), nobody).results();
     if (!problem.time)
-      results.snapshots.push_back({0, results.probes, results.inflows});
+      results.snapshots.push_back(
+        {0, results.probes, results.inflows, results.wells, results.measures});
 
     std::vector<Trial> trials;
     for (const Snapshot &snapshot : results.snapshots)
-      for (const auto &[kind, quantities] :
-           {std::pair{"probe", &snapshot.probes},
-            {"inflow", &snapshot.inflows}})
-        for (const auto &[name, quantity] : *quantities)
+      for (const QuantityKind *kind : quantity_kinds)
+        for (const auto &[name, quantity] : snapshot.*kind->in_snapshot)
           if (const auto answer = answers.find(name); answer != answers.end())
-            trials.push_back(
-              {family.name, seed,
-               fmt::format("{}D, {} {}", problem.domain.dim(), kind, name),
-               problem.refinements + 1, quantity,
-               answer->second(snapshot.time)});
+            trials.push_back({family.name, seed,
+                              fmt::format("{}D, {} {}", problem.domain.dim(),
+                                          kind->label, name),
+                              problem.refinements + 1, quantity,
+                              answer->second(snapshot.time)});
     if (trials.empty())
       throw std::runtime_error(fmt::format("{}: {}", key,
                                            results.warnings.empty() ?

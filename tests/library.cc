@@ -378,4 +378,59 @@ namespace excmg::test
                        [](const At<2> &p) { return std::sin(M_PI * p[0]); }),
       1e-4);
   }
+
+  TEST(Library, HasContactsTotalsTablesAndMeasures)
+  {
+    dealii::Triangulation<2> wall;
+    grids::subdivided_hyper_cube(wall, 2, 1, 3);
+    mark_wall(wall);
+    Model<2> model(wall);
+    model.refinements              = 2;
+    model.tables["k"].points       = {{0, 3}, {99, 3}};
+    model.materials[7].diffusion   = "k(x)";
+    model.boundaries[5].total_flux = 6;
+    model.boundaries[9].value      = 0;
+    model.contacts["joint"]        = {{0, 7}, 2};
+    model.measures["inner"]        = {"mean", "u", {0}};
+    model.measures["face"]         = {"maximum", "u", {}, {5}};
+    for (const char *engine : {"lattice", "patches", "assembled"})
+      {
+        model.solver = {{"Engine", engine}, {"Tolerance", "1e-12"}};
+        const SolvedModel<2> solved(model);
+        EXPECT_NEAR(solved.inflow("joint").value, 6, 1e-8);
+        EXPECT_NEAR(solved.measure("inner").value, 8.5, 1e-8);
+        EXPECT_NEAR(solved.measure("face").value, 10, 1e-8);
+
+        const auto u = solved.solution(1);
+        for (const auto &cell : solved.dof_handler(1).active_cell_iterators())
+          for (unsigned int v = 0; v < 4 && cell->is_locally_owned(); ++v)
+            EXPECT_NEAR(u(cell->vertex_dof_index(v, 0)),
+                        cell->material_id() == 7 ? 3 - cell->vertex(v)[0] :
+                                                   13 - 3 * cell->vertex(v)[0],
+                        1e-8);
+      }
+  }
+
+  TEST(Library, HasWellsAxesLatentHeatAndASteadyStart)
+  {
+    dealii::Triangulation<2> square;
+    grids::subdivided_hyper_cube(square, 2, 1, 3);
+    Model<2> aquifer(square);
+    aquifer.refinements         = 4;
+    aquifer.boundaries[0].value = "log(sqrt((x - 2)^2 + (y - 2)^2))";
+    aquifer.wells["w"]          = {{2, 2}, 1e-3, -2 * M_PI};
+    aquifer.time                = {{"End", "1"}, {"Step", "0.5"}};
+    aquifer.initial_value       = "steady";
+    expect_covers(SolvedModel<2>(aquifer).well("w"), std::log(1e-3), 1e-3);
+
+    // The ring has the volume 16 pi, and gets 5 for each unit of it.
+    Model<2> ring(square);
+    ring.axisymmetric              = true;
+    ring.equation.latent_heat      = 3;
+    ring.equation.melting_range    = {0.5, 1};
+    ring.materials[0].total_source = 80 * M_PI;
+    ring.time                      = {{"End", "1"}, {"Step", "1"}};
+    ring.measures["mean"]          = {};
+    EXPECT_NEAR(SolvedModel<2>(ring).measure("mean").value, 2, 1e-6);
+  }
 } // namespace excmg::test

@@ -54,6 +54,7 @@ namespace excmg::test
     }
   } // namespace
 
+  // Gmsh may fold cells on so coarse a ring. Such a mesh is refused.
   Case pipe_wall(Draw &draw)
   {
     const unsigned int dim       = 2 + draw.below(2);
@@ -68,14 +69,24 @@ namespace excmg::test
                   inner, draw.between(0.5, 0.7), 8 + 2 * draw.below(3));
     // An even number of edges leaves no triangle, which would become a prism.
     if (has_cubes)
-      script +=
-        dim == 2 ? "Mesh.RecombinationAlgorithm = 2; Recombine Surface{3};\n" :
-                   "Transfinite Curve{:} = 11; Recombine Surface{3};\n";
+      script += dim == 2 ?
+                  "Mesh.RecombinationAlgorithm = 2; Recombine Surface{3};\n" :
+                  "Transfinite Curve{:} = 11; Recombine Surface{3};\n";
     if (dim == 3)
       script += has_cubes ?
                   "Extrude {0, 0, 1} { Surface{3}; Layers{2}; Recombine; }" :
                   "Extrude {0, 0, 1} { Surface{3}; Layers{2}; }";
-    return through_wall(draw, script, dim, inner, false);
+    try
+      {
+        return through_wall(draw, script, dim, inner, false);
+      }
+    catch (const InputError &error)
+      {
+        if (std::string(error.what()).find("cells overlap") ==
+            std::string::npos)
+          throw;
+        return pipe_wall(draw);
+      }
   }
 
   Case spherical_shell(Draw &draw)

@@ -8,8 +8,8 @@ import unittest
 from program import ROOT, ProgramTest
 
 EXAMPLE = re.compile(r"```sh\nscripts/run (.*)\nscripts/plot .*\n```\n\n```text\n([^`]*)```")
-QUANTITY = re.compile(r"^((?:probe|inflow) .*?)  +(\S+)(?: ± (\S+))?(?:  \(order (\S+)\))?(  .*)?$",
-                      re.MULTILINE)
+QUANTITY = re.compile(r"^((?:probe|inflow|well|measure) .*?)  +(\S+)(?: ± (\S+))?"
+                      r"(?:  \(order (\S+)\))?(  .*)?$", re.MULTILINE)
 BOUNDS = re.compile(r"^((?:effective|tortuosity|formation factor) \w+) +\S+ ± \S+ +(\S+) +(\S+) ",
                     re.MULTILINE)
 

@@ -29,6 +29,13 @@ namespace excmg
       Coefficient<dim> reaction;
       Coefficient<dim> source;
       Coefficient<dim> capacity;
+
+      /// Of a material: a power that is spread evenly, instead of the source.
+      Coefficient<dim> total_source = {};
+
+      /// Two values of u, or one for a sharp front.
+      Coefficient<dim>    latent_heat   = {};
+      std::vector<double> melting_range = {};
     };
 
     /// u = value, or an inflow of flux + transfer_coefficient (ambient - u).
@@ -38,6 +45,43 @@ namespace excmg
       Coefficient<dim> flux;
       Coefficient<dim> transfer_coefficient;
       Coefficient<dim> ambient;
+
+      /// Instead of the flux.
+      Coefficient<dim> total_flux = {};
+    };
+
+    /// Its inflow is what goes from the first material into the second.
+    struct Contact
+    {
+      std::array<dealii::types::material_id, 2> between;
+      Coefficient<dim>                          resistance;
+    };
+
+    /// Without a screen, it is open through the whole domain.
+    struct Well
+    {
+      dealii::Point<2>    position;
+      double              radius = 0;
+      Coefficient<dim>    strength;
+      std::vector<double> screen = {};
+    };
+
+    /// Over materials or over boundaries, and by default over the domain.
+    struct Measure
+    {
+      std::string                             kind       = "mean";
+      Coefficient<dim>                        of         = {};
+      std::vector<dealii::types::material_id> materials  = {};
+      std::vector<dealii::types::boundary_id> boundaries = {};
+    };
+
+    /// Its points, or else a file. A period of 0 stands for none.
+    struct Table
+    {
+      std::vector<std::array<double, 2>> points;
+      std::string                        file   = {};
+      std::string                        column = "2";
+      double                             period = 0;
     };
 
     struct PointSource
@@ -85,6 +129,15 @@ namespace excmg
     /// `Mesh/Geometry`: with "straight", refinement does not follow the
     /// manifolds.
     std::string geometry = "curved";
+
+    /// Whether the mesh turns about the y axis.
+    bool axisymmetric = false;
+
+    /// By name. Formulas call a table as name(t), name(u) or name(x).
+    std::map<std::string, Contact> contacts;
+    std::map<std::string, Well>    wells;
+    std::map<std::string, Measure> measures;
+    std::map<std::string, Table>   tables;
 
     /// For the library.
     Problem problem() const;

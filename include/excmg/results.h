@@ -118,6 +118,8 @@ namespace excmg
     double                     time = 0;
     std::vector<NamedQuantity> probes;
     std::vector<NamedQuantity> inflows;
+    std::vector<NamedQuantity> wells    = {};
+    std::vector<NamedQuantity> measures = {};
   };
 
   struct Results
@@ -144,6 +146,10 @@ namespace excmg
     std::vector<Snapshot> snapshots;
 
     std::optional<EffectiveResults> effective = std::nullopt;
+
+    /// u at the radius of each well, and the measures.
+    std::vector<NamedQuantity> wells    = {};
+    std::vector<NamedQuantity> measures = {};
   };
 
   /// The finest level after a time step. Steps count from 1.
@@ -154,5 +160,7 @@ namespace excmg
     double              length;
     std::vector<double> probes;
     std::vector<double> inflows;
+    std::vector<double> wells    = {};
+    std::vector<double> measures = {};
   };
 } // namespace excmg

@@ -37,8 +37,11 @@ namespace excmg
     const Results  &results() const;
     const Quantity &probe(const std::string &name) const;
     const Quantity &inflow(dealii::types::boundary_id id) const;
+    const Quantity &inflow(const std::string &contact) const;
+    const Quantity &well(const std::string &name) const;
+    const Quantity &measure(const std::string &name) const;
 
-    /// In time: the probes and inflows after each step, in the order of
+    /// In time: the quantities after each step, in the order of
     /// results().
     const std::vector<StepResult> &history() const;
 

@@ -1,6 +1,7 @@
 #!/usr/bin/env python3
 """Writes the synthetic data files of these examples. Needs NumPy, tifffile and Gmsh."""
 import itertools
+import math
 import random
 import subprocess
 import textwrap
@@ -53,8 +54,21 @@ def write_grains() -> None:
     tifffile.imwrite(HERE / "grains.tif", image, compression="zlib", metadata=None)
 
 
+def write_weather() -> None:
+    """A cold spell with a daily swing and gusts, as a European logger saves it."""
+    draw = random.Random(7)
+    lines = ["Synthetic winter weather", "", "Time (h);Air (°C);Wind (m/s)"]
+    gust = 0.0
+    for hour in range(481):
+        gust = 0.9 * gust + draw.uniform(-0.8, 0.8)
+        air = 1 - 10 * math.sin(math.pi * hour / 540) - 3 * math.cos(math.pi * (hour - 3) / 12)
+        lines.append(f"{hour};{air + gust:.1f};{abs(3 + gust):.1f}".replace(".", ","))
+    (HERE.parent / "time" / "weather.csv").write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
 if __name__ == "__main__":
     write_reservoir()
     write_ground()
     write_grains()
+    write_weather()
     subprocess.run(["gmsh", "-3", "-v", "2", HERE / "bracket.geo"], check=True)

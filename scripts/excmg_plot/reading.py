@@ -169,7 +169,8 @@ def read_results(folder: Path) -> Results:
         unknowns = np.array([float(level["unknowns"]) for level in levels])
         errors = {key: np.array([level.get(key) for level in levels], float) for key in ERRORS}
         quantities, bounds = {}, {}
-        for kind, key in (("probe", "probes"), ("inflow", "inflow"), ("effective", "effective"),
+        for kind, key in (("probe", "probes"), ("inflow", "inflow"), ("well", "wells"),
+                          ("measure", "measures"), ("effective", "effective"),
                           ("tortuosity", "tortuosity")):
             for name, entry in results.get(key, {}).items():
                 if entry is None:

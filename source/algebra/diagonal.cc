@@ -120,4 +120,26 @@ namespace excmg
       least = std::min(least, of_chunk);
     return space->communicator.min(least);
   }
+
+  Vector entries_of(const Diagonal                     &inverse,
+                    const std::shared_ptr<const Space> &space)
+  {
+    Vector result = Vector::blank(space);
+    inverse.for_rows(
+      0, space->n_rows(),
+      [&](const std::size_t begin, const std::size_t n, const double *d) {
+        for (std::size_t i = 0; i < n; ++i)
+          result[begin + i] = d[i] > 0 ? 1 / d[i] : 0;
+      });
+    return result;
+  }
+
+  Diagonal inverse_with_entries(const Vector &entries)
+  {
+    Diagonal result(entries.space());
+    if (entries.size() > 0)
+      std::copy_n(entries.data(), entries.size(), result.row(0));
+    result.invert();
+    return result;
+  }
 } // namespace excmg

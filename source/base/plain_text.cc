@@ -103,13 +103,16 @@ namespace excmg
       return c >= ' ' && c <= '~';
     }
 
-    void append_plain(const std::string_view utf8, std::string &text)
+    void append_plain(const std::string_view utf8,
+                      const bool             keeps_tabs,
+                      std::string           &text)
     {
       for (const char *at = utf8.begin(); at != utf8.end();)
         {
           const char *begin = at;
           if (const char *plain =
-                plain_equivalent(decode_utf8(at, utf8.end()).value_or(0)))
+                plain_equivalent(decode_utf8(at, utf8.end()).value_or(0));
+              plain != nullptr && !(keeps_tabs && *begin == '\t'))
             text += plain;
           else
             text.append(begin, at);
@@ -122,7 +125,7 @@ namespace excmg
 
   } // namespace
 
-  std::string plain_text(std::string_view bytes)
+  std::string plain_text(std::string_view bytes, const bool keeps_tabs)
   {
     const std::optional<std::string> wide = from_wide_text(bytes);
     if (wide)
@@ -141,9 +144,9 @@ namespace excmg
         });
         text.append(at, odd);
         if (const std::string_view rest(odd, end - odd); is_utf8(rest))
-          append_plain(rest, text);
+          append_plain(rest, keeps_tabs, text);
         else
-          append_plain(to_utf8(rest, "WINDOWS-1252", 1), text);
+          append_plain(to_utf8(rest, "WINDOWS-1252", 1), keeps_tabs, text);
         if (end == bytes.end())
           break;
         text += '\n';

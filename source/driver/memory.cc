@@ -23,6 +23,37 @@ namespace excmg
                communicator.size_on_node(), launched_tasks_on_node())));
     }
 
+    /// What contacts, measures and a stored heat take on all levels, beside the
+    /// engine.
+    double memory_of_extras(const Problem     &problem,
+                            const unsigned int finest,
+                            const unsigned int n_ranks)
+    {
+      // Measured: a node of a surface with its quadrature points, which every
+      // rank has, and the vectors of a contact's multigrid in doubles.
+      constexpr double bytes_on_surface    = 500;
+      constexpr double vectors_of_contacts = 8;
+
+      const Domain &domain  = problem.domain;
+      const double per_face = std::pow(std::exp2(finest) + 1, domain.dim() - 1);
+      double       n_faces  = 0;
+      double n_vectors = (domain.contacts().empty() ? 0 : vectors_of_contacts) +
+                         (problem.equation.heat ? 2 : 0);
+      for (const std::vector<Face> &faces : domain.contacts())
+        n_faces += 2 * static_cast<double>(faces.size());
+      for (const Measure &measure : problem.measures)
+        {
+          const double n_copies = problem.time ? 2 : 1;
+          n_faces += n_copies * static_cast<double>(measure.faces.size());
+          n_vectors +=
+            measure.faces.empty() && measure.kind >= Measure::Kind::minimum ?
+              1.5 * n_copies :
+              0;
+        }
+      return n_ranks * bytes_on_surface * n_faces * per_face +
+             n_vectors * sizeof(double) * domain.n_nodes(finest);
+    }
+
     double memory_of_solves(const Problem     &problem,
                             const unsigned int finest,
                             const unsigned int n_ranks)
@@ -39,7 +70,8 @@ namespace excmg
          problem.solver.engine == Engine::patches ?
            patches::memory_needed(problem, finest, n_ranks) :
            assembled::memory_needed(problem, finest, n_ranks)) +
-        (problem.domain.is_periodic() ? 6 * vector : 0);
+        (problem.domain.is_periodic() ? 6 * vector : 0) +
+        memory_of_extras(problem, finest, n_ranks);
       if (!problem.effective)
         return of_one;
       const auto n_directions =

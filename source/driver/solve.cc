@@ -2,6 +2,7 @@
 #include <excmg/driver/memory.h>
 #include <excmg/driver/solve.h>
 #include <excmg/lattice/engine.h>
+#include <excmg/method/coupling/coupled_level.h>
 #include <excmg/method/periodic/closed_level.h>
 #include <excmg/patches/engine.h>
 
@@ -17,7 +18,8 @@ namespace excmg
       problem.solver.engine == Engine::patches ? patches::make_hierarchy :
                                                  assembled::make_hierarchy;
     return Discretization(
-      periodic::close(make_hierarchy(problem, communicator), problem));
+      couple(periodic::close(make_hierarchy(problem, communicator), problem),
+             problem));
   }
 
   void describe_run(const Problem      &problem,
@@ -42,7 +44,8 @@ namespace excmg
                   .run(finest) :
                 cascade.emplace(problem, discretization, observer).run(finest);
     describe_run(problem, communicator, outcome);
-    if (problem.domain.mesh().curvature() != nullptr)
+    if (problem.domain.mesh().curvature() != nullptr ||
+        problem.domain.is_axisymmetric)
       outcome.volume =
         sum_of(stages().back().level.integrate(Field(1), nullptr));
   }

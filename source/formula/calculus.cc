@@ -96,7 +96,7 @@ namespace excmg
           case Op::min:      return select({Op::less, {a, b}}, d[0], d[1]);
           case Op::max:      return select({Op::less, {b, a}}, d[0], d[1]);
           case Op::select:   return select(a, d[1], d[2]);
-          case Op::call:     return differences(f, d);
+          case Op::call:     return f.function()->slope ? d[0] * f.function()->slope(a) : differences(f, d);
           default:           return 0;
             // clang-format on
         }
@@ -174,6 +174,32 @@ namespace excmg
       return meet ? 0 : yes - no;
     }
   } // namespace
+
+  Formula with_parts_replaced(
+    const Formula                                                &formula,
+    const std::function<std::optional<Formula>(const Formula &)> &replacement)
+  {
+    std::map<const void *, Formula> done;
+    const auto visit = [&](const auto &self, const Formula &part) -> Formula {
+      if (part.is_constant())
+        return part;
+      if (const auto known = done.find(part.identity()); known != done.end())
+        return known->second;
+      if (const std::optional<Formula> other = replacement(part))
+        return done[part.identity()] = *other;
+      std::vector<Formula> operands    = part.operands();
+      bool                 has_changed = false;
+      for (Formula &operand : operands)
+        {
+          const void *before = operand.identity();
+          operand            = self(self, operand);
+          has_changed        = has_changed || operand.identity() != before;
+        }
+      return done[part.identity()] =
+               has_changed ? part.with_operands(operands) : part;
+    };
+    return visit(visit, formula);
+  }
 
   void for_each_part(
     const Formula                                               &formula,

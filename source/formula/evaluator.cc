@@ -199,4 +199,16 @@ namespace excmg
   {
     return substitute(formula, variable, value).value();
   }
+
+  std::vector<double> evaluate(const Formula             &formula,
+                               const unsigned int         variable,
+                               const std::vector<double> &values)
+  {
+    Evaluator evaluator({formula});
+    evaluator.resize(values.size());
+    if (evaluator.needs(variable))
+      std::copy(values.begin(), values.end(), evaluator.set_row(variable));
+    evaluator.evaluate();
+    return {evaluator.result(0), evaluator.result(0) + values.size()};
+  }
 } // namespace excmg

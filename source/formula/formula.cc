@@ -57,11 +57,9 @@ namespace excmg
   }
 
   Formula Formula::call(std::shared_ptr<const ExternalFunction> function,
-                        const std::array<Formula, 4>           &arguments)
+                        std::vector<Formula>                    arguments)
   {
-    return {Operation::call,
-            {arguments.begin(), arguments.end()},
-            std::move(function)};
+    return {Operation::call, std::move(arguments), std::move(function)};
   }
 
   Formula Formula::with_operands(std::vector<Formula> others) const
@@ -126,6 +124,13 @@ namespace excmg
   select(const Formula &condition, const Formula &yes, const Formula &no)
   {
     return yes == no ? yes : Formula(Operation::select, {condition, yes, no});
+  }
+
+  Formula modulo(const Formula &a, const Formula &b)
+  {
+    const Formula quotient(Operation::divide, {a, b});
+    return a -
+           Formula(Operation::multiply, {b, {Operation::floor, {quotient}}});
   }
 
   Formula power(const Formula &base, const Formula &exponent)

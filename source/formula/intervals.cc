@@ -192,11 +192,14 @@ namespace excmg
           !is_new)
         return place->second;
 
-    Step step{formula.operation(), {}, unknown};
+    Step step{formula.operation(), {}, unknown, nullptr};
+    if (formula.function() && formula.function()->bounds)
+      step.function = formula.function();
     if (formula.is_constant())
       step.values = hull({formula.value()});
     for (std::size_t i = 0;
-         i < formula.operands().size() && step.operation != Operation::call;
+         i < formula.operands().size() &&
+         (step.operation != Operation::call || step.function);
          ++i)
       step.operands.at(i) = compile(formula.operands()[i], known);
     steps.push_back(step);
@@ -221,6 +224,9 @@ namespace excmg
             const Interval size = absolute(steps[a].values);
             step.values         = {size.low * size.low, size.high * size.high};
           }
+        else if (step.function)
+          std::tie(step.values.low, step.values.high) =
+            step.function->bounds(steps[a].values.low, steps[a].values.high);
         else if (step.operation > Operation::variable)
           step.values = bound(step.operation, steps[a].values, steps[b].values,
                               steps[c].values);

@@ -38,7 +38,16 @@ namespace excmg
     {"log2", Op::log2, 1, true},
     {"asinh", Op::asinh, 1, true},
     {"acosh", Op::acosh, 1, true},
-    {"atanh", Op::atanh, 1, true}};
+    {"atanh", Op::atanh, 1, true},
+    {"mod", Op::call, 2, true,
+     [](const std::vector<Formula> &a) { return modulo(a[0], a[1]); }},
+    {"sign", Op::call, 1, true, [](const std::vector<Formula> &a) {
+       // Zero and NaN stay as they are.
+       return Formula(Op::select,
+                      {{Op::less, {0, a[0]}},
+                       1,
+                       {Op::select, {{Op::less, {a[0], 0}}, -1, a[0]}}});
+     }}};
 
   namespace
   {
@@ -83,11 +92,10 @@ namespace excmg
       {"hypot", "sqrt(x^2 + y^2)"},
       {"lg", "log10(x)"},
       {"log1p", "log(1 + x)"},
-      {"mod", "x - y*floor(x/y)"},
       {"round", "floor(x + 0.5)"},
       {"sec", "1/cos(x)"},
       {"sech", "1/cosh(x)"},
-      {"sign", "(x > 0) - (x < 0)"}};
+      {"sgn", "sign(x)"}};
     const std::string lower = lower_case(word);
     if (const auto known = equivalents.find(lower); known != equivalents.end())
       return fmt::format("Write {}.", known->second);

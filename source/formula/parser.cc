@@ -2,6 +2,7 @@
 #include <excmg/base/messages.h>
 #include <excmg/base/plain_text.h>
 #include <excmg/base/text.h>
+#include <excmg/formula/calculus.h>
 #include <excmg/formula/parser.h>
 #include <excmg/formula/spelling.h>
 
@@ -9,6 +10,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <deque>
 
 namespace excmg
 {
@@ -55,10 +57,18 @@ namespace excmg
                                   Formula(Op::pow, {base, exponent});
     }
 
-    Formula call(const NamedFunction        &function,
+    /// One of our functions, or a table.
+    struct Callee
+    {
+      NamedFunction          function;
+      std::optional<Formula> table;
+    };
+
+    Formula call(const Callee               &callee,
                  const std::vector<Formula> &arguments,
                  const std::string          &origin)
     {
+      const NamedFunction &function = callee.function;
       if (function.n_arguments == 0)
         {
           Formula result = arguments[0];
@@ -72,6 +82,10 @@ namespace excmg
                "comma.",
                function.name, function.n_arguments,
                function.n_arguments == 1 ? "" : "s", arguments.size());
+      if (callee.table)
+        return substitute(*callee.table, variable::argument, arguments[0]);
+      if (function.compose != nullptr)
+        return function.compose(arguments);
       if (function.operation == Op::pow)
         return raise(arguments[0], arguments[1]);
       return {function.operation, arguments};
@@ -119,7 +133,7 @@ namespace excmg
         else if (token->Cmd == mu::cmFUNC &&
                  token->Fun.cb._pUserData != nullptr)
           stack.push_back(
-            call(*static_cast<const NamedFunction *>(token->Fun.cb._pUserData),
+            call(*static_cast<const Callee *>(token->Fun.cb._pUserData),
                  pop(std::abs(token->Fun.argc)), origin));
         else if (token->Cmd == mu::cmFUNC)
           {
@@ -185,6 +199,7 @@ namespace excmg
          std::find_if_not(token.begin(), token.end(), is_name_letter));
       for (const NamedFunction &function : named_functions)
         if (names.count(function.name) > 0 &&
+            !names.at(function.name).depends_on(variable::argument) &&
             text.find(std::string(function.name) + '(') != std::string::npos)
           refuse(origin,
                  "\"{}\" is not a formula, since your own name {} hides that "
@@ -192,6 +207,12 @@ namespace excmg
                  text, function.name);
       if (error.GetCode() == mu::ecUNASSIGNABLE_TOKEN)
         {
+          if (names.count(word) > 0 &&
+              names.at(word).depends_on(variable::argument))
+            refuse(origin,
+                   "{0} is a table. Call it with its argument, as in {0}(t) or "
+                   "{0}(u).",
+                   word);
           if (names.count(word) > 0)
             refuse(origin,
                    "\"{}\" is not a formula. Write every product with *.",
@@ -241,17 +262,22 @@ namespace excmg
         parser.ClearInfixOprt();
         parser.DefineInfixOprt("-", minus_sign);
         parser.DefineInfixOprt("+", plus_sign);
+        std::deque<Callee> callees;
         for (const NamedFunction &function : named_functions)
           if (is_function(function.name, user_names))
-            parser.DefineFunUserData(function.name, any_function,
-                                     const_cast<NamedFunction *>(&function),
-                                     false);
+            callees.push_back({function, std::nullopt});
         for (const auto &[name, meaning] : names)
-          {
-            double *place = &places[meanings.size()];
-            parser.DefineVar(name, place);
-            meanings.emplace(place, meaning);
-          }
+          if (meaning.depends_on(variable::argument))
+            callees.push_back({{name.c_str(), Op::call, 1}, meaning});
+          else
+            {
+              double *place = &places[meanings.size()];
+              parser.DefineVar(name, place);
+              meanings.emplace(place, meaning);
+            }
+        for (Callee &callee : callees)
+          parser.DefineFunUserData(callee.function.name, any_function, &callee,
+                                   false);
         parser.SetExpr(spelled);
         parser.Eval();
         if (parser.GetNumResults() != 1)

@@ -12,8 +12,8 @@ namespace excmg
     /// of products with one factor for each group.
     struct Separation
     {
-      unsigned int (*group_of)(unsigned int variable);
-      std::size_t most_terms;
+      std::function<unsigned int(unsigned int variable)> group_of;
+      std::size_t                                        most_terms;
 
       std::optional<Terms>        separate(const Formula &formula) const;
       std::optional<unsigned int> only_group(const Formula &formula) const;
@@ -144,18 +144,18 @@ namespace excmg
       .separate(formula);
   }
 
-  std::optional<std::vector<TimeProduct>> separate_time(const Formula &formula)
+  std::optional<std::vector<SeparateTerm>> separate(const Formula     &formula,
+                                                    const unsigned int variable)
   {
-    // Each term costs a vector.
+    // Each term costs a vector in time, and a table in u.
     constexpr std::size_t      most_terms = 6;
     const std::optional<Terms> terms =
-      Separation{
-        [](const unsigned int v) { return v == variable::t ? 1U : 0U; },
-        most_terms}
+      Separation{[=](const unsigned int v) { return v == variable ? 1U : 0U; },
+                 most_terms}
         .separate(formula);
     if (!terms)
       return std::nullopt;
-    std::vector<TimeProduct> sum;
+    std::vector<SeparateTerm> sum;
     for (const Product &term : *terms)
       if (!term[0].is(0))
         sum.push_back({term[1], term[0]});

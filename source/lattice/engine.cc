@@ -75,7 +75,7 @@ namespace excmg::lattice
 
       bool integrates_at_once(const Field &field) const override
       {
-        return !lattice.domain.has_voids() && separate_axes(field.formula);
+        return !lattice.domain.has_gaps() && separate_axes(field.formula);
       }
 
       std::vector<double> integrate_boundaries(const std::vector<Field> &fields,

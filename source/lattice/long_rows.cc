@@ -1,4 +1,5 @@
 #include <excmg/lattice/long_rows.h>
+#include <excmg/method/level/forwarding_level.h>
 #include <excmg/problem/axis_swap.h>
 
 #include <deque>
@@ -39,33 +40,21 @@ namespace excmg::lattice
 
     /// Its vectors and operators are those of the inner level. Only formulas
     /// and places are translated.
-    class SwappedLevel : public Level
+    class SwappedLevel : public ForwardingLevel
     {
     public:
       SwappedLevel(const Domain   &domain,
                    const Level    &inner,
                    const AxisSwap &swap)
-        : Level(domain, inner.number)
-        , inner(inner)
+        : ForwardingLevel(domain, inner)
         , swap(swap)
       {
       }
 
-      const std::shared_ptr<const Space> &space() const override
-      {
-        return inner.space();
-      }
-      const IndexRanges &nodes() const override { return inner.nodes(); }
-      NodePlace          place(const std::size_t entry) const override
+      NodePlace place(const std::size_t entry) const override
       {
         const auto [position, cell] = inner.place(entry);
         return {swap(position), stated_cell(cell)};
-      }
-
-      // No formula has a say in these.
-      const IndexRanges &fixed_nodes(const Equation &equation) const override
-      {
-        return inner.fixed_nodes(equation);
       }
 
       std::unique_ptr<Operator> discretize(const Equation &equation,
@@ -113,20 +102,6 @@ namespace excmg::lattice
       }
       std::vector<Segment> segments(const Vector &v) const override;
 
-      Vector interpolate(const Vector       &coarse,
-                         const Interpolation kind) const override
-      {
-        return inner.interpolate(coarse, kind);
-      }
-      Vector inject(const Vector &fine) const override
-      {
-        return inner.inject(fine);
-      }
-      Vector restrict(const Vector &fine) const override
-      {
-        return inner.restrict(fine);
-      }
-
       void for_each_cell(
         const double                                  most_nodes,
         const std::function<void(const LevelCell &)> &visit) const override
@@ -156,8 +131,7 @@ namespace excmg::lattice
         return swap.number(cell, inner.domain.box()->cells(0));
       }
 
-      const Level &inner;
-      AxisSwap     swap;
+      AxisSwap swap;
 
       /// What the last segments point into.
       mutable std::vector<double> segmented;

@@ -273,9 +273,11 @@ namespace excmg::lattice
     // Measured: the couplings of an extra node, of the lattice's one in its
     // place, and of their neighbours, with the terms that they are made from.
     constexpr double bytes_per_extra_node = 3000;
-    const auto [vertices, edges]          = domain.pinches().n_extra_sides;
-    const double n_extra =
-      (finest + 1) * vertices + 2 * (std::exp2(finest) - 1) * edges;
+    const auto      &extra_sides          = domain.pinches().n_extra_sides[0];
+    const double     n_inner              = std::exp2(finest) - 1;
+    const double     n_extra              = (finest + 1) * extra_sides[0] +
+                           2 * n_inner * extra_sides[1] +
+                           1.5 * n_inner * n_inner * extra_sides[2];
 
     const double below = finest > 0 ? 1 / (std::exp2(domain.dim()) - 1) : 0;
     double       transposed_data = 0;

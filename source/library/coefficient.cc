@@ -177,7 +177,8 @@ namespace excmg
               }
             std::copy(values.begin(), values.end(), out);
           };
-        result.push_back(Formula::call(function, arguments));
+        result.push_back(
+          Formula::call(function, {arguments.begin(), arguments.end()}));
       }
     return result;
   }

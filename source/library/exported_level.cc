@@ -1,6 +1,7 @@
 #include <excmg/base/machine/resources.h>
 #include <excmg/base/messages.h>
 #include <excmg/library/exported_level.h>
+#include <excmg/method/coupling/contact_nodes.h>
 #include <excmg/method/level/by_places.h>
 #include <excmg/problem/mesh/subdivision.h>
 #include <excmg/problem/node_numbers.h>
@@ -105,6 +106,18 @@ namespace excmg::library
       fetch(level.segments(v), result);
     else
       std::copy_n(v.data(), v.size(), result.begin());
+
+    // The segments of a box have only one side of a contact.
+    if (outline.domain.box() != nullptr && !outline.domain.contacts().empty())
+      {
+        const std::vector<Location> places =
+          nodes_on_contacts(outline.domain, mesh.level);
+        const std::vector<double> values = PointValues(level, places).of(v);
+        for (std::size_t p = 0; p < places.size(); ++p)
+          for (const auto &[entry, weight] : mesh.weights(places[p], 0))
+            if (weight > 0.5)
+              result.local_element(entry) = values[p];
+      }
     result.update_ghost_values();
     return result;
   }

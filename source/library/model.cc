@@ -3,7 +3,9 @@
 #include <excmg/input/prm/read_effective.h>
 #include <excmg/input/prm/read_mesh.h>
 #include <excmg/input/prm/read_physics.h>
+#include <excmg/input/prm/read_points.h>
 #include <excmg/input/prm/read_settings.h>
+#include <excmg/input/prm/read_tables.h>
 #include <excmg/library/imported_mesh.h>
 #include <excmg/model.h>
 
@@ -15,6 +17,9 @@ namespace excmg
   {
     /// Stands in messages where a .prm file has its name and line.
     constexpr const char *place = "Model";
+
+    /// By entry.
+    using Texts = std::map<std::string, std::string>;
 
     /// A model as the entries of a .prm file, so that the same readers check
     /// and combine them. Each function gets a name for the entry to call it by.
@@ -32,18 +37,45 @@ namespace excmg
         fill(prm.time, model.time);
         if (prm.time.end.is_set())
           names["t"] = Formula::variable(variable::t);
+        for (const auto &[name, table] : model.tables)
+          fill(prm.tables.emplace_back(name), table);
+        read_tables(prm, "", names);
         for (const auto &[name, coefficient] : model.names)
           define(name, coefficient);
 
         fill(prm.solver, model.solver);
         fill(prm.mesh,
-             {{"Periodic", model.periodic}, {"Geometry", model.geometry}});
+             {{"Periodic", model.periodic},
+              {"Geometry", model.geometry},
+              {"Axisymmetric", model.axisymmetric ? "true" : "false"}});
         fill(prm.effective, model.effective);
         fill(prm.equation, model.equation);
         set(prm.equation.exact_solution, model.exact_solution);
         set(prm.time.initial_value, model.initial_value);
-        for (const auto &[id, material] : model.materials)
-          fill(prm.materials.emplace_back(std::to_string(id)), material);
+        if (!text_of(model.equation.total_source, place, true).empty())
+          refuse(
+            place,
+            "a total source belongs to a material. Set it in materials[id].");
+        auto materials = model.materials;
+        for (const auto &[name, measure] : model.measures)
+          {
+            fill(prm.measures.emplace_back(name), measure);
+            for (const dealii::types::material_id id : measure.materials)
+              materials.try_emplace(id);
+          }
+        for (const auto &[id, material] : materials)
+          {
+            fill(prm.materials.emplace_back(std::to_string(id)), material);
+            set(prm.materials.back().total_source, material.total_source);
+          }
+        for (const auto &[name, contact] : model.contacts)
+          {
+            fill(prm.contacts.emplace_back(name),
+                 Texts{{"Between", listed(contact.between)}});
+            set(prm.contacts.back().resistance, contact.resistance);
+          }
+        for (const auto &[name, well] : model.wells)
+          fill(prm.wells.emplace_back(name), well);
         for (const auto &[id, boundary] : model.boundaries)
           fill(prm.boundaries.emplace_back(std::to_string(id)), boundary);
         for (const auto &probe : model.probes)
@@ -55,7 +87,24 @@ namespace excmg
       ParameterFile prm;
       Names         names;
 
+      /// Those that do not depend on the place.
+      Names constants() const
+      {
+        Names result;
+        for (const auto &[name, formula] : names)
+          if (!formula.depends_on(0) && !formula.depends_on(1) &&
+              !formula.depends_on(2) && name != "t")
+            result.emplace(name, formula);
+        return result;
+      }
+
     private:
+      template <typename List>
+      static std::string listed(const List &list)
+      {
+        return fmt::format("{}", fmt::join(list, ", "));
+      }
+
       void define(const std::string &name, const Coefficient<dim> &coefficient)
       {
         const std::string origin =
@@ -94,12 +143,47 @@ namespace excmg
           entry.text = text;
       }
 
-      void fill(Section                                  &section,
-                const std::map<std::string, std::string> &texts)
+      void fill(Section &section, const Texts &texts)
       {
         section.place = place;
         for (const auto &[key, text] : texts)
           section.entry(key, place).text = tidy(text);
+      }
+
+      void fill(sections::Table                  &section,
+                const typename Model<dim>::Table &table)
+      {
+        std::string points;
+        for (const std::array<double, 2> &point : table.points)
+          points += listed(point) + "; ";
+        fill(section,
+             Texts{{"Points", points},
+                   {"File", table.file},
+                   {"Column", table.column},
+                   {"Period",
+                    table.period != 0 ? fmt::to_string(table.period) : ""}});
+      }
+
+      void fill(sections::Well &section, const typename Model<dim>::Well &well)
+      {
+        fill(section, Texts{{"Position", listed(std::array{well.position[0],
+                                                           well.position[1]})},
+                            {"Radius", fmt::to_string(well.radius)},
+                            {"Screen", listed(well.screen)}});
+        set(section.strength, well.strength);
+      }
+
+      void fill(sections::Measure                  &section,
+                const typename Model<dim>::Measure &measure)
+      {
+        std::vector<std::string> over;
+        over.reserve(measure.materials.size() + measure.boundaries.size());
+        for (const dealii::types::material_id id : measure.materials)
+          over.push_back(fmt::format("Material {}", id));
+        for (const dealii::types::boundary_id id : measure.boundaries)
+          over.push_back(fmt::format("Boundary {}", id));
+        fill(section, Texts{{"Kind", measure.kind}, {"Over", listed(over)}});
+        set(section.of, measure.of);
       }
 
       template <typename MaterialSection>
@@ -111,6 +195,8 @@ namespace excmg
         set(section.reaction, material.reaction);
         set(section.source, material.source);
         set(section.capacity, material.capacity);
+        set(section.latent_heat, material.latent_heat);
+        section.melting_range.text = listed(material.melting_range);
       }
 
       void fill(sections::Boundary                  &section,
@@ -119,6 +205,7 @@ namespace excmg
         section.place = place;
         set(section.value, boundary.value);
         set(section.flux, boundary.flux);
+        set(section.total_flux, boundary.total_flux);
         set(section.transfer, boundary.transfer_coefficient);
         set(section.ambient, boundary.ambient);
       }
@@ -128,17 +215,18 @@ namespace excmg
 
     template <int dim>
     Location locate(const dealii::Point<dim> &position,
-                    const CoarseMesh         &mesh,
+                    const Problem            &problem,
                     const std::string        &title)
     {
       Point point{};
       for (unsigned int d = 0; d < dim; ++d)
         point[d] = position[d];
-      const auto location =
-        mesh.locate(point, [](std::int64_t) { return true; });
+      const std::optional<Location> location = problem.domain.locate(point);
       if (!location)
         refuse(place, "{}: {} is outside the mesh. Move it inside.", title,
                to_string(point, dim));
+      check_off_contacts(*location, problem,
+                         fmt::format("{}: {}", place, title));
       return *location;
     }
   } // namespace
@@ -173,11 +261,12 @@ namespace excmg
         if (!std::isfinite(strength))
           refuse(place, "Point source: its strength is not a finite number.");
         problem.equation.point_sources.push_back(
-          {locate(position, *mesh, "Point source"), strength});
+          {locate(position, problem, "Point source"), strength});
       }
+    read_wells(prm, entries.constants(), problem);
     for (const auto &[name, position] : probes)
       problem.probes.push_back(
-        {name, locate(position, *mesh, "Probe " + name)});
+        {name, locate(position, problem, "Probe " + name)});
     problem.warnings = prm.warnings;
     return problem;
   }

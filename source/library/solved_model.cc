@@ -112,6 +112,24 @@ namespace excmg
   }
 
   template <int dim>
+  const Quantity &SolvedModel<dim>::inflow(const std::string &contact) const
+  {
+    return find(results().inflows, "contact", contact);
+  }
+
+  template <int dim>
+  const Quantity &SolvedModel<dim>::well(const std::string &name) const
+  {
+    return find(results().wells, "well", name);
+  }
+
+  template <int dim>
+  const Quantity &SolvedModel<dim>::measure(const std::string &name) const
+  {
+    return find(results().measures, "measure", name);
+  }
+
+  template <int dim>
   const std::vector<StepResult> &SolvedModel<dim>::history() const
   {
     return state->recorder.steps;

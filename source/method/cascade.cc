@@ -6,6 +6,7 @@
 #include <excmg/method/nonlinear/nonlinear_solver.h>
 #include <excmg/method/nonlinear/nonlinear_start.h>
 #include <excmg/method/nonlinear/reach.h>
+#include <excmg/method/table_watch.h>
 
 namespace excmg
 {
@@ -65,6 +66,10 @@ namespace excmg
     release_spare_vectors();
     if (nonlinear)
       check_steady_state(stages.back(), problem);
+    TableWatch tables(problem);
+    tables.update(stages.back());
+    for (const std::string &warning : tables.warnings)
+      assessment.warn(warning);
     assessment.finish(stages.back());
     return assessment.results;
   }

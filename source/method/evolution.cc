@@ -1,5 +1,6 @@
 #include <excmg/method/evolution.h>
 #include <excmg/method/nonlinear/reach.h>
+#include <excmg/method/table_watch.h>
 #include <excmg/method/time/range_watch.h>
 #include <excmg/method/time/step_plan.h>
 
@@ -26,6 +27,25 @@ namespace excmg
                         "at t = {:g}. The run and its error bars may miss it. "
                         "Shorten Time/Step, or make it automatic.",
                         bend.origin, times[n]));
+    }
+
+    /// u alone does not tell how much has melted at a sharp front.
+    void warn_of_start_at_melting_point(const TimeLevels &shared,
+                                        Assessment       &assessment)
+    {
+      const std::optional<Melting> &melting = shared.problem.equation.melting;
+      if (!melting || shared.settings.starts_steady)
+        return;
+      const Formula &initial = shared.settings.initial_value.formula;
+      const Formula  is_at_it(Operation::both,
+                              {{Operation::equal, {initial, melting->start}},
+                               {Operation::equal, {initial, melting->end}}});
+      if (sum_of(shared.levels.front().level.integrate(
+            select(is_at_it, melting->latent_heat.formula, 0), nullptr)) > 0)
+        assessment.warn(
+          fmt::format("{} is the melting point, and counts as solid. For a "
+                      "melt, make it a little higher.",
+                      shared.settings.initial_value.origin()));
     }
   } // namespace
 
@@ -100,6 +120,9 @@ namespace excmg
     Snapshots    &snapshots = record.snapshots;
     RangeWatch    watch(shared, stages.back());
     Reach         reach(watch.range);
+    TableWatch    tables(shared.problem);
+    tables.update(stages.back());
+    warn_of_start_at_melting_point(shared, assessment);
 
     shared.observer.steps_started(times.size());
     shared.instant.move_to(0);
@@ -117,6 +140,7 @@ namespace excmg
         if (stepper->has_failed())
           break;
         watch.update(stages.back(), stepper->time());
+        tables.update(stages.back(), stepper->time());
         report_step(n, stepper->time() - before);
 
         if (const std::optional<std::string> fault =
@@ -142,6 +166,8 @@ namespace excmg
       assessment.fall_short(stepper->shortfall);
     if (const auto warning = watch.warning())
       assessment.warn(*warning);
+    for (const std::string &warning : tables.warnings)
+      assessment.warn(warning);
     note_reading(record.course);
     record.range    = watch.range;
     record.is_whole = !stop && !stepper->has_failed();

@@ -1,4 +1,4 @@
-#include <excmg/method/assessment/quantity_kinds.h>
+#include <excmg/method/quantities/quantity_kinds.h>
 #include <excmg/output/results_json.h>
 
 #include <nlohmann/json.hpp>

@@ -1,5 +1,5 @@
 #include <excmg/base/messages.h>
-#include <excmg/method/assessment/quantity_kinds.h>
+#include <excmg/method/quantities/quantity_kinds.h>
 #include <excmg/output/effective_table.h>
 #include <excmg/output/screen.h>
 

@@ -1,4 +1,4 @@
-#include <excmg/method/assessment/functional.h>
+#include <excmg/method/quantities/functional.h>
 #include <excmg/output/time_series.h>
 #include <excmg/output/vtu.h>
 

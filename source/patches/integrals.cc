@@ -326,7 +326,7 @@ namespace excmg::patches
                     const std::vector<Field> &coefficients,
                     const unsigned int        depth)
   {
-    return depth > 1 &&
+    return depth > 1 && !domain.is_axisymmetric &&
            coefficients[Equation::reaction_coefficient].formula.is(0) &&
            are_constant_in_patches(domain, coefficients);
   }

@@ -37,6 +37,21 @@ namespace excmg
         }
       return std::nullopt;
     }
+
+    bool comes_before(const BoundaryFace &a, const BoundaryFace &b)
+    {
+      return a.face < b.face;
+    }
+
+    std::optional<unsigned int>
+    number_in(const std::vector<BoundaryFace> &sorted, const Face &face)
+    {
+      const auto found = std::lower_bound(sorted.begin(), sorted.end(),
+                                          BoundaryFace{face}, comes_before);
+      return found == sorted.end() || face < found->face ?
+               std::nullopt :
+               std::optional(found->boundary);
+    }
   } // namespace
 
   Domain::Domain(std::shared_ptr<const CoarseMesh> mesh,
@@ -61,6 +76,66 @@ namespace excmg
     return Face{flatten(i, n), face.number ^ 1U};
   }
 
+  Location Domain::across(const Location    &location,
+                          const unsigned int number) const
+  {
+    const Face other = neighbor({location.cell, number}).value();
+    Location   result{other.cell, {}};
+    if (box() != nullptr)
+      {
+        result.reference             = location.reference;
+        result.reference[number / 2] = other.number % 2;
+        return result;
+      }
+    const Cell near = mesh().cell(location.cell);
+    const Cell far  = mesh().cell(other.cell);
+    for (const unsigned int v : near.shape.face_vertices(number))
+      result.reference =
+        moved(result.reference,
+              near.shape.lagrange(1, near.shape.vertex(v), location.reference),
+              far.shape.vertex(std::find(far.vertices.begin(),
+                                         far.vertices.end(), near.vertices[v]) -
+                               far.vertices.begin()));
+    return result;
+  }
+
+  std::optional<unsigned int> Domain::contact_at(const Location &location) const
+  {
+    // The faces that the place lies on lead to all cells that have it.
+    std::vector<Location> copies = {location};
+    for (std::size_t n = 0; n < copies.size() && !contact_faces.empty(); ++n)
+      {
+        const Location here  = copies[n];
+        const Shape    shape = mesh().cell(here.cell).shape;
+        for (unsigned int f = 0; f < shape.n_faces(); ++f)
+          if (const std::optional<Face> other = neighbor({here.cell, f});
+              other &&
+              shape.height_above(f, here.reference) <= CoarseMesh::slack)
+            {
+              if (const std::optional<unsigned int> contact =
+                    contact_of(*other))
+                return contact;
+              if (is_live(other->cell) &&
+                  std::none_of(copies.begin(), copies.end(),
+                               [&](const Location &copy) {
+                                 return copy.cell == other->cell;
+                               }))
+                copies.push_back(across(here, f));
+            }
+      }
+    return std::nullopt;
+  }
+
+  Point Domain::position(const Location &location) const
+  {
+    Point point = mesh().position(location);
+    for (unsigned int d = 0; d < dim() && box() != nullptr; ++d)
+      if (box()->axis(d).is_stretched())
+        point[d] = box()->axis(d).position(
+          unflatten(location.cell, box()->cells(0))[d], location.reference[d]);
+    return point;
+  }
+
   void Domain::set_materials(std::vector<std::uint16_t> by_cell,
                              std::vector<bool>          is_void)
   {
@@ -79,8 +154,8 @@ namespace excmg
           dynamic_cast<const UnstructuredMesh *>(coarse_mesh.get()))
       {
         census = cells->census(live);
-        census[0][0] += pinches().n_extra_sides[0];
-        census[0][1] += pinches().n_extra_sides[1];
+        census[0][0] += pinches().n_extra_sides[0][0];
+        census[0][1] += pinches().n_extra_sides[0][1];
         parts = std::make_shared<Clusters>(clusters_of(*cells, live));
       }
     else if (has_voids())
@@ -97,33 +172,57 @@ namespace excmg
       }
   }
 
+  void Domain::set_contacts(std::vector<std::vector<Face>> by_contact)
+  {
+    EXCMG_ASSERT(contact_faces.empty(), "The contacts are set once.");
+    const CoarseMesh::Census before = pinches().n_extra_sides;
+    contact_faces                   = std::move(by_contact);
+    for (unsigned int c = 0; c < contact_faces.size(); ++c)
+      for (const Face &face : contact_faces[c])
+        contact_sides.insert(contact_sides.end(),
+                             {{face, c}, {neighbor(face).value(), c}});
+    std::sort(contact_sides.begin(), contact_sides.end(), comes_before);
+
+    split_by_contacts = find_pinches().n_extra_sides;
+    for (unsigned int kind = 0; kind < 2; ++kind)
+      for (unsigned int d = 0; d < 3; ++d)
+        split_by_contacts[kind][d] -= before[kind][d];
+  }
+
   const Pinches &Domain::find_pinches() const
   {
-    pinched = has_voids() || box() == nullptr ?
-                std::make_shared<Pinches>(
-                  *coarse_mesh,
-                  [&](const std::int64_t cell) { return is_live(cell); }) :
-                std::make_shared<Pinches>();
+    std::vector<Face> cuts;
+    cuts.reserve(contact_sides.size());
+    for (const BoundaryFace &side : contact_sides)
+      cuts.push_back(side.face);
+    pinched =
+      has_gaps() || box() == nullptr ?
+        std::make_shared<Pinches>(
+          *coarse_mesh, [&](const std::int64_t cell) { return is_live(cell); },
+          cuts) :
+        std::make_shared<Pinches>();
     return *pinched;
   }
 
   double Domain::n_nodes(const unsigned int level) const
   {
-    const double n = std::ldexp(1., static_cast<int>(level));
+    const double n     = std::ldexp(1., static_cast<int>(level));
+    double       count = 0;
     if (box() != nullptr && !has_voids())
       {
-        double count = 1;
+        count = 1;
         for (unsigned int d = 0; d < dim(); ++d)
           count *=
             static_cast<double>(box()->cells(0)[d]) * n + (repeats[d] ? 0 : 1);
-        return count;
+        if (contact_faces.empty())
+          return count;
       }
-    double count      = 0;
     double in_cube    = 1;
     double in_simplex = 1;
     for (unsigned int d = 0; d <= dim(); ++d)
       {
-        count += census[0][d] * in_cube + census[1][d] * in_simplex;
+        count += (census[0][d] + split_by_contacts[0][d]) * in_cube +
+                 (census[1][d] + split_by_contacts[1][d]) * in_simplex;
         in_cube *= n - 1;
         in_simplex *= (n - 1 - d) / (d + 1);
       }
@@ -132,12 +231,12 @@ namespace excmg
 
   std::optional<unsigned int> Domain::boundary_of(const Face &face) const
   {
-    const auto found = std::lower_bound(
-      faces.begin(), faces.end(), face,
-      [](const BoundaryFace &a, const Face &b) { return a.face < b; });
-    return found == faces.end() || face < found->face ?
-             std::nullopt :
-             std::optional(found->boundary);
+    return number_in(faces, face);
+  }
+
+  std::optional<unsigned int> Domain::contact_of(const Face &face) const
+  {
+    return number_in(contact_sides, face);
   }
 
   std::vector<std::vector<Face>>

@@ -2,6 +2,8 @@
 #include <excmg/problem/equation.h>
 
 #include <algorithm>
+#include <cmath>
+#include <utility>
 
 namespace excmg
 {
@@ -9,18 +11,29 @@ namespace excmg
   {
     void add_newton_term(Field &right, Field &factor_of_u)
     {
-      if (!right.formula.depends_on(variable::u))
+      if (!right.formula.depends_on(variable::u) &&
+          !factor_of_u.formula.depends_on(variable::u))
         return;
       // An infinite slope, as of sqrt(u) at 0, falls back on Picard.
       constexpr double steepest = 1e300;
-      const Formula    fall     = -derivative(right.formula, variable::u);
-      const Formula    usable   = {
-             Operation::both,
-             {{Operation::less, {0, fall}}, {Operation::less, {fall, steepest}}}};
+      const Formula    fall     = derivative(factor_of_u.formula, variable::u) *
+                             Formula::variable(variable::u) -
+                           derivative(right.formula, variable::u);
+      const Formula usable = {
+        Operation::both,
+        {{Operation::less, {0, fall}}, {Operation::less, {fall, steepest}}}};
       const Formula slope = select(usable, fall, 0);
       factor_of_u.formula = factor_of_u.formula + slope;
       right.formula = right.formula + slope * Formula::variable(variable::u);
     }
+
+    const std::shared_ptr<const ExternalFunction> &size_marker()
+    {
+      static const std::shared_ptr<const ExternalFunction> marker =
+        function_of_one([](double) { return 1.; });
+      return marker;
+    }
+
     /// The condition of Sylvester's criterion, in which minors that use u may
     /// be zero.
     Formula or_zero(const Formula &condition)
@@ -36,6 +49,27 @@ namespace excmg
     }
   } // namespace
 
+  // The variable keeps the call from being folded into a constant.
+  Formula per_size(const unsigned int number, const bool of_boundary)
+  {
+    return Formula::call(size_marker(),
+                         {Formula::variable(variable::material), double(number),
+                          of_boundary ? 1. : 0.});
+  }
+
+  Formula with_sizes(const Formula                                   &formula,
+                     const std::function<double(unsigned int, bool)> &size_of)
+  {
+    return with_parts_replaced(
+      formula, [&](const Formula &part) -> std::optional<Formula> {
+        if (part.function() != size_marker())
+          return std::nullopt;
+        const double size = size_of(std::lround(part.operands()[1].value()),
+                                    part.operands()[2].is(1));
+        return size > 0 ? 1 / size : 0;
+      });
+  }
+
   std::vector<Field *> Equation::fields()
   {
     std::vector<Field *> all = {&reaction, &source, &capacity};
@@ -48,6 +82,12 @@ namespace excmg
         all.insert(all.end(), {&boundary.transfer, &boundary.flux});
     for (PointSource &point : point_sources)
       all.push_back(&point.in_time);
+    for (Contact &contact : contacts)
+      all.push_back(&contact.resistance);
+    if (heat)
+      all.push_back(&*heat);
+    if (melting)
+      all.push_back(&melting->latent_heat);
     return all;
   }
 
@@ -76,12 +116,23 @@ namespace excmg
 
   bool Equation::is_nonlinear() const
   {
-    std::vector<Field> fields = on_boundaries(&Boundary::flux);
-    fields.insert(fields.end(), diffusion.begin(), diffusion.end());
-    fields.push_back(source);
-    return std::any_of(fields.begin(), fields.end(), [](const Field &field) {
+    const auto uses_u = [](const Field &field) {
       return field.formula.depends_on(variable::u);
-    });
+    };
+    return heat || uses_u(source) || uses_u(reaction) ||
+           std::any_of(diffusion.begin(), diffusion.end(), uses_u) ||
+           std::any_of(boundaries.begin(), boundaries.end(),
+                       [&](const Boundary &boundary) {
+                         return uses_u(boundary.flux) ||
+                                uses_u(boundary.transfer);
+                       });
+  }
+
+  bool Equation::has_wells() const
+  {
+    return std::any_of(
+      point_sources.begin(), point_sources.end(),
+      [](const PointSource &point) { return point.well.has_value(); });
   }
 
   std::vector<bool> Equation::dirichlet_boundaries() const
@@ -103,6 +154,12 @@ namespace excmg
     return dirichlet_boundaries() == other.dirichlet_boundaries() &&
            same(coefficients(), other.coefficients()) &&
            capacity.formula == other.capacity.formula &&
+           has_wells() == other.has_wells() &&
+           std::equal(contacts.begin(), contacts.end(), other.contacts.begin(),
+                      other.contacts.end(),
+                      [](const Contact &a, const Contact &b) {
+                        return a.resistance.formula == b.resistance.formula;
+                      }) &&
            same(on_boundaries(&Boundary::transfer),
                 other.on_boundaries(&Boundary::transfer));
   }
@@ -138,20 +195,32 @@ namespace excmg
     return result;
   }
 
-  bool Equation::jumps_in_u() const
+  std::vector<Formula> Equation::jumps_in_u() const
   {
-    Equation                   copy = *this;
-    const std::vector<Field *> all  = copy.fields();
-    return std::any_of(all.begin(), all.end(), [](const Field *field) {
-      return !jumps_in(field->formula, variable::u).empty();
-    });
+    Equation flows = *this;
+    flows.capacity = Field();
+    flows.heat.reset();
+    std::vector<Formula> all;
+    for (const Field *field : flows.fields())
+      for (const Formula &comparison : jumps_in(field->formula, variable::u))
+        all.push_back(comparison);
+    return all;
   }
 
   Equation Equation::with_ramps(const double width) const
   {
     Equation result = *this;
     for (Field *field : result.fields())
-      field->formula = excmg::with_ramps(field->formula, variable::u, width);
+      if (field != &result.capacity && !(result.heat && field == &*result.heat))
+        field->formula = excmg::with_ramps(field->formula, variable::u, width);
+    if (melting)
+      {
+        const Formula margin(
+          Operation::max,
+          {(melting_share * width - (melting->end - melting->start)) / 2, 0});
+        result.melting = {melting->latent_heat, melting->start - margin,
+                          melting->end + margin};
+      }
     return result;
   }
 
@@ -182,9 +251,28 @@ namespace excmg
       if (f.depends_on(variable::u))
         f = select({Operation::equal, {f, f}}, f, 0);
     };
+    const auto zero_out_of_range = [](Field &field) {
+      if (field.admissible.depends_on(variable::u))
+        field.formula =
+          select(std::exchange(field.admissible, 1), field.formula, 0);
+    };
     zero_for_nan(result.source.formula);
+    zero_for_nan(result.reaction.formula);
+    zero_out_of_range(result.capacity);
     for (Boundary &boundary : result.boundaries)
-      zero_for_nan(boundary.flux.formula);
+      {
+        // The flux holds the transfer coefficient times the ambient value.
+        if (boundary.transfer.admissible.depends_on(variable::u))
+          boundary.flux.formula = with_parts_replaced(
+            boundary.flux.formula, [&](const Formula &part) {
+              return part == boundary.transfer.formula ?
+                       std::optional(
+                         select(boundary.transfer.admissible, part, 0)) :
+                       std::nullopt;
+            });
+        zero_for_nan(boundary.flux.formula);
+        zero_out_of_range(boundary.transfer);
+      }
     return result;
   }
 
@@ -194,6 +282,22 @@ namespace excmg
     add_newton_term(linear.source, linear.reaction);
     for (Boundary &boundary : linear.boundaries)
       add_newton_term(boundary.flux, boundary.transfer);
+    if (melting)
+      {
+        const auto &[latent, start, end] = *melting;
+        const Formula u                  = Formula::variable(variable::u);
+        const Formula is_melting(
+          Operation::both,
+          {{Operation::less, {start, u}}, {Operation::less, {u, end}}});
+        const Formula melted = select(is_melting, (u - start) / (end - start),
+                                      {Operation::less, {start, u}});
+        linear.heat =
+          latent.with(heat.value().formula + latent.formula * melted);
+        linear.capacity.formula =
+          capacity.formula +
+          select(is_melting, latent.formula / (end - start), 0);
+        linear.melting.reset();
+      }
     return linear;
   }
 } // namespace excmg

@@ -108,6 +108,9 @@ namespace excmg
       if (n <= 2)
         key[3] = first_side - static_cast<std::int64_t>(
                                 pinches.side(number, key[0], key[n - 1]));
+      else if (!pinches.split_faces().empty() &&
+               pinches.side(number, {key.begin(), key.begin() + n}) > 0)
+        key = {first_side, first_side, number, vertices};
       std::sort(key.begin(), key.end());
       return key;
     }

@@ -32,7 +32,9 @@ namespace excmg
 
     /// Numbers the groups of cells that faces join, in the order of their first
     /// cells.
-    std::vector<unsigned int> groups_of(const NumberedCells &cells)
+    std::vector<unsigned int>
+    groups_of(const NumberedCells                                   &cells,
+              const std::set<std::pair<std::int64_t, std::int64_t>> &cut_pairs)
     {
       constexpr unsigned int    none = -1;
       std::vector<unsigned int> groups(cells.size(), none);
@@ -43,11 +45,12 @@ namespace excmg
             groups[seed] = n_groups++;
             for (front = {seed}; !front.empty();)
               {
-                const Cell &reached = cells[front.back()].second;
+                const auto &[number, reached] = cells[front.back()];
                 front.pop_back();
                 for (std::size_t c = seed + 1; c < cells.size(); ++c)
                   if (groups[c] == none &&
-                      share_a_face(reached, cells[c].second))
+                      share_a_face(reached, cells[c].second) &&
+                      cut_pairs.count({number, cells[c].first}) == 0)
                     {
                       groups[c] = groups[seed];
                       front.push_back(c);
@@ -92,20 +95,29 @@ namespace excmg
   } // namespace
 
   Pinches::Pinches(const CoarseMesh             &mesh,
-                   const CoarseMesh::CellFilter &is_live)
+                   const CoarseMesh::CellFilter &is_live,
+                   const std::vector<Face>      &cuts)
   {
+    std::vector<bool> is_cut(cuts.empty() ? 0 : mesh.n_vertices());
+    for (const Face &face : cuts)
+      add_cut(mesh, face, is_cut);
+
+    // With cuts, the pattern of cells around a vertex does not tell all.
+    const bool              has_cuts = !cuts.empty();
     const std::vector<bool> is_inner = find_inner_vertices(mesh, is_live);
     NumberedCells           star;
     NumberedCells           at_edge;
     mesh.for_each_star(is_live, [&](const std::int64_t               vertex,
                                     const std::vector<std::int64_t> &cells) {
-      if (!is_inner.empty() && is_inner[vertex])
-        return false;
+      if (!(has_cuts && is_cut[vertex]) &&
+          (is_inner.empty() ? cells.size() == 1U << mesh.dim() :
+                              is_inner[vertex]))
+        return has_cuts;
       star.clear();
       for (const std::int64_t cell : cells)
         star.emplace_back(cell, mesh.cell(cell));
-      bool is_pinched = add(vertex, vertex, star);
-      if (mesh.dim() < 3)
+      bool is_pinched = add(vertex, vertex, star) || has_cuts;
+      if (mesh.dim() < (has_cuts ? 2 : 3))
         return is_pinched;
 
       for (const std::int64_t end : higher_neighbors(vertex, star))
@@ -121,12 +133,33 @@ namespace excmg
     std::sort(all.begin(), all.end());
   }
 
+  // A face across a periodic box has two sides already.
+  void Pinches::add_cut(const CoarseMesh  &mesh,
+                        const Face        &face,
+                        std::vector<bool> &is_cut)
+  {
+    const std::optional<Face> other = mesh.neighbor(face);
+    if (!other)
+      return;
+    cut_pairs.emplace(face.cell, other->cell);
+    const Cell                cell = mesh.cell(face.cell);
+    std::vector<std::int64_t> vertices;
+    for (const unsigned int v : cell.shape.face_vertices(face.number))
+      is_cut[vertices.emplace_back(cell.vertices[v])] = true;
+    if (mesh.dim() < 3 || face.cell > other->cell)
+      return;
+    faces.push_back(face);
+    std::sort(vertices.begin(), vertices.end());
+    face_vertices.emplace(face.cell, vertices);
+    ++n_extra_sides[cell.shape.simplex ? 1 : 0][2];
+  }
+
   /// Returns whether the cells around a vertex or an edge make it a pinch.
   bool Pinches::add(const std::int64_t   first,
                     const std::int64_t   last,
                     const NumberedCells &around)
   {
-    const std::vector<unsigned int> sides   = groups_of(around);
+    const std::vector<unsigned int> sides   = groups_of(around, cut_pairs);
     unsigned int                    highest = 0;
     for (std::size_t c = 0; c < around.size(); ++c)
       if (sides[c] > 0)
@@ -134,7 +167,7 @@ namespace excmg
           all.push_back({first, last, around[c].first, sides[c]});
           highest = std::max(highest, sides[c]);
         }
-    n_extra_sides[first == last ? 0 : 1] += highest;
+    n_extra_sides[0][first == last ? 0 : 1] += highest;
     return highest > 0;
   }
 
@@ -145,5 +178,14 @@ namespace excmg
     const Touch wanted = {std::min(a, b), std::max(a, b), cell, 0};
     const auto  found  = std::lower_bound(all.begin(), all.end(), wanted);
     return found == all.end() || wanted < *found ? 0 : found->side;
+  }
+
+  unsigned int Pinches::side(const std::int64_t        cell,
+                             std::vector<std::int64_t> vertices) const
+  {
+    if (vertices.size() <= 2)
+      return side(cell, vertices.front(), vertices.back());
+    std::sort(vertices.begin(), vertices.end());
+    return face_vertices.count({cell, vertices});
   }
 } // namespace excmg

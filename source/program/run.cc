@@ -1,5 +1,6 @@
 #include <excmg/base/machine/cores.h>
 #include <excmg/base/machine/interrupt.h>
+#include <excmg/base/messages.h>
 #include <excmg/driver/memory.h>
 #include <excmg/driver/solve.h>
 #include <excmg/input/prm/read_problem.h>
@@ -192,6 +193,13 @@ namespace excmg
         Problem                     problem;
         communicator.together(
           [&] { problem = read_problem(file, options.overrides); });
+        const auto [lower, upper] = problem.domain.mesh().bounds();
+        screen.show_note(fmt::format("The mesh reaches from {} to {}{}.",
+                                     to_string(lower, problem.domain.dim()),
+                                     to_string(upper, problem.domain.dim()),
+                                     problem.domain.is_axisymmetric ?
+                                       ", and turns about the y axis" :
+                                       ""));
         if (!problem.image_note.empty())
           screen.show_note(problem.image_note);
         if (const Curvature *curvature = problem.domain.mesh().curvature();

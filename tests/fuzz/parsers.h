@@ -6,6 +6,7 @@
 #include <excmg/formula/evaluator.h>
 #include <excmg/formula/parser.h>
 #include <excmg/formula/separation.h>
+#include <excmg/input/formats/csv.h>
 #include <excmg/input/formats/gmsh/gmsh.h>
 #include <excmg/input/formats/grdecl/grdecl.h>
 #include <excmg/input/formats/npy.h>
@@ -213,6 +214,17 @@ namespace excmg::fuzz
        },
        samples::tiff()},
       {"grdecl", read_deck, samples::grdecl()},
+      {"csv",
+       [](const std::string &bytes) {
+         Warnings      warnings;
+         const Columns columns =
+           read_csv(bytes, "2", "file", "Column", warnings);
+         require(columns.first.size() >= 2 &&
+                   columns.first.size() == columns.chosen.size() &&
+                   std::is_sorted(columns.first.begin(), columns.first.end()),
+                 "A table has two rows or more, in order.");
+       },
+       samples::csv()},
       {"ubc",
        [](const std::string &bytes) {
          const std::string text = plain_text(bytes);

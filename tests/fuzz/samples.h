@@ -211,4 +211,12 @@ namespace excmg::fuzz::samples
             "! a model\n1\n2.5\n-1e-8\n9*4\n",
             "# k\n[1, 2.5, 3]; 4.0,5.0\n1,2,3 4*1\n"};
   }
+
+  inline Files csv()
+  {
+    return {"Test 7\r\nSerial,1\r\n\r\n\"t (s)\",\"a, "
+            "\"\"b\"\"\"\r\n0,\"1,234.5\"\r\n,\r\n1e1,-2\r\nEnd\r\n",
+            ";t;P;Q\n;s;W;\n;0;2,5;1\n;1.000;;3\n;2 000;4\n",
+            "# t P\n0\t1 # a\n1\t2\n", "# t P\n0 1\n1   2\n"};
+  }
 } // namespace excmg::fuzz::samples

@@ -74,4 +74,9 @@ namespace excmg
 
     Chunks chunks() const { return Chunks(space->n_rows(), space->row_length); }
   };
+
+  /// The entries of the matrix whose inverse is given, and back.
+  Vector   entries_of(const Diagonal                     &inverse,
+                      const std::shared_ptr<const Space> &space);
+  Diagonal inverse_with_entries(const Vector &entries);
 } // namespace excmg

@@ -14,6 +14,12 @@ namespace excmg
                      unsigned int   variable,
                      const Formula &replacement);
 
+  /// The formula with each part for which @p replacement has another in its
+  /// place. Larger parts come first.
+  Formula with_parts_replaced(
+    const Formula                                                &formula,
+    const std::function<std::optional<Formula>(const Formula &)> &replacement);
+
   /// Calls visit(part, gate) for each part of a formula, once, and goes on into
   /// its operands if that returns true. The gate is a condition that is false
   /// where the part has no effect, as in the other branch of an if(). It leaves

@@ -86,4 +86,7 @@ namespace excmg
 
   /// The value of a formula in one variable.
   double evaluate(const Formula &formula, unsigned int variable, double value);
+  std::vector<double> evaluate(const Formula             &formula,
+                               unsigned int               variable,
+                               const std::vector<double> &values);
 } // namespace excmg

@@ -18,6 +18,10 @@ namespace excmg
     constexpr unsigned int u          = 4;
     constexpr unsigned int material   = 5;
     constexpr unsigned int first_data = 6;
+
+    /// In the formula that a function's name stands for: what it is called
+    /// with.
+    constexpr unsigned int argument = 1U << 30U;
   } // namespace variable
 
   /// An immutable expression. Constant parts are folded as it is built.
@@ -28,7 +32,7 @@ namespace excmg
     Formula(Operation operation, std::vector<Formula> operands);
     static Formula variable(unsigned int number);
     static Formula call(std::shared_ptr<const ExternalFunction> function,
-                        const std::array<Formula, 4>           &arguments);
+                        std::vector<Formula>                    arguments);
 
     /// The same operation on other operands.
     Formula with_operands(std::vector<Formula> others) const;
@@ -90,6 +94,9 @@ namespace excmg
   Formula operator/(const Formula &a, const Formula &b);
   Formula
   select(const Formula &condition, const Formula &yes, const Formula &no);
+
+  /// The remainder that has the sign of @p b.
+  Formula modulo(const Formula &a, const Formula &b);
 
   /// Turns whole powers and their halves and quarters into products and roots.
   Formula power(const Formula &base, const Formula &exponent);

@@ -38,6 +38,9 @@ namespace excmg
       Operation                  operation;
       std::array<std::size_t, 3> operands;
       Interval                   values;
+
+      /// Of a call that has bounds.
+      std::shared_ptr<const ExternalFunction> function;
     };
 
     std::size_t compile(const Formula                       &formula,

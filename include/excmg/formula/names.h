@@ -7,7 +7,8 @@
 
 namespace excmg
 {
-  /// What the names in a formula stand for: constants and variables.
+  /// What the names in a formula stand for: constants, variables, and
+  /// tables, whose formulas are in variable::argument.
   using Names = std::map<std::string, Formula>;
 
   /// A function that formulas may call.
@@ -20,6 +21,9 @@ namespace excmg
     /// Files that are older than a function may use its name for a constant or
     /// for data, which then hides it.
     bool may_be_hidden = false;
+
+    /// For one that is made of several operations.
+    Formula (*compose)(const std::vector<Formula> &arguments) = nullptr;
   };
 
   extern const std::vector<NamedFunction> named_functions;

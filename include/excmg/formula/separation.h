@@ -13,13 +13,14 @@ namespace excmg
   /// The formula as a short sum of such products, if it is written as one.
   std::optional<std::vector<Product>> separate_axes(const Formula &formula);
 
-  /// A term g(t) f, where f has no t.
-  struct TimeProduct
+  /// A term g(v) f, where f does not have the variable v.
+  struct SeparateTerm
   {
     Formula factor;
     Formula shape;
   };
 
   /// The same for such terms. Zero has none.
-  std::optional<std::vector<TimeProduct>> separate_time(const Formula &formula);
+  std::optional<std::vector<SeparateTerm>> separate(const Formula &formula,
+                                                    unsigned int   variable);
 } // namespace excmg

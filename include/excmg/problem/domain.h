@@ -39,6 +39,30 @@ namespace excmg
     /// The same face from the other side, which may lie across a periodic box.
     std::optional<Face> neighbor(const Face &face) const;
 
+    /// The same place in the cell beyond a face that it lies on.
+    Location across(const Location &location, unsigned int face) const;
+
+    /// The place of a point in a live cell, if there is one.
+    std::optional<Location> locate(const Point &point) const
+    {
+      return mesh().locate(
+        point, [&](const std::int64_t cell) { return is_live(cell); });
+    }
+
+    /// The contact on which a place lies, if there is one.
+    std::optional<unsigned int> contact_at(const Location &location) const;
+
+    /// Where a place lies, on a stretched box too.
+    Point position(const Location &location) const;
+
+    /// Whether the mesh turns about the y axis. Every integral then has the
+    /// circumference as a factor, which is otherwise 1.
+    bool    is_axisymmetric = false;
+    Formula circumference() const
+    {
+      return is_axisymmetric ? 2 * M_PI * Formula::variable(0) : 1;
+    }
+
     /// Gives each coarse cell a material. Material 0 is that of `Equation`.
     void set_materials(std::vector<std::uint16_t> by_cell,
                        std::vector<bool>          is_void);
@@ -57,6 +81,20 @@ namespace excmg
       return !is_void(material(cell));
     }
     bool has_voids() const { return n_live < coarse_mesh->n_cells(); }
+
+    /// The inner faces across which u may jump, by contact. Each is given once,
+    /// from its contact's first side. This comes after the materials.
+    void set_contacts(std::vector<std::vector<Face>> by_contact);
+    const std::vector<std::vector<Face>> &contacts() const
+    {
+      return contact_faces;
+    }
+
+    /// Of a face from either side.
+    std::optional<unsigned int> contact_of(const Face &face) const;
+
+    /// Whether some cells that touch do not share their nodes, or have none.
+    bool has_gaps() const { return has_voids() || !contact_faces.empty(); }
 
     /// Cells share the nodes of the vertices, edges and faces that they have in
     /// common, except at these. Every engine numbers its nodes so, in the open
@@ -133,6 +171,13 @@ namespace excmg
     std::int64_t                           n_live = 0;
     CoarseMesh::Census                     census{};
     mutable std::shared_ptr<const Pinches> pinched;
+
+    std::vector<std::vector<Face>> contact_faces;
+
+    /// Both sides of each, ascending, and the sides that they add to the
+    /// census.
+    std::vector<BoundaryFace> contact_sides;
+    CoarseMesh::Census        split_by_contacts{};
   };
 
   template <typename Test>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <excmg/formula/formula.h>
+#include <excmg/formula/calculus.h>
 
 #include <string>
 
@@ -48,6 +48,14 @@ namespace excmg
 
     /// Whether it may be 0/0 at a point, as long as it is finite next to it.
     bool may_be_indeterminate = false;
+
+    /// With a formula in the place of a variable, in the condition too.
+    Field substituted(unsigned int variable, const Formula &replacement) const
+    {
+      Field field      = with(substitute(formula, variable, replacement));
+      field.admissible = substitute(admissible, variable, replacement);
+      return field;
+    }
 
   private:
     /// Fields are copied often, and there may be thousands of materials.

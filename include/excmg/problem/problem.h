@@ -17,6 +17,26 @@ namespace excmg
     Location    location;
   };
 
+  /// A number that is taken from a formula in u, over some cells or faces.
+  struct Measure
+  {
+    enum class Kind
+    {
+      mean,
+      integral,
+      minimum,
+      maximum
+    };
+
+    std::string name;
+    Kind        kind = Kind::mean;
+    Field       of;
+
+    /// Whether each material counts. One over faces has none.
+    std::vector<bool> materials;
+    std::vector<Face> faces;
+  };
+
   /// What is to be solved, and how.
   struct Problem
   {
@@ -25,6 +45,7 @@ namespace excmg
     Equation             equation;
     std::optional<Field> exact_solution;
     std::vector<Probe>   probes;
+    std::vector<Measure> measures;
     SolverSettings       solver;
     OutputSettings       output;
 

@@ -35,6 +35,8 @@ namespace excmg
     double               tolerance = 1e-4;
     Scheme               scheme    = Scheme::crank_nicolson;
     Field                initial_value;
+    /// Whether each level starts from its steady solution instead.
+    bool starts_steady = false;
     /// Ascending, from 0 to the end.
     std::vector<double> output_times;
     /// The degree of the polynomial through earlier steps that predicts one.

@@ -9,11 +9,6 @@ namespace excmg::assembled
 {
   namespace
   {
-    Tetrahedron to_tetrahedron(const std::vector<unsigned int> &vertices)
-    {
-      return {vertices[0], vertices[1], vertices[2], vertices[3]};
-    }
-
     /// Gives each rank an equal stretch of the cells.
     template <int dim>
     void deal_out(dealii::Triangulation<dim> &triangulation,
@@ -165,29 +160,27 @@ namespace excmg::assembled
   CoarseCells<dim>::split(std::vector<Point> &points,
                           const unsigned int  n_splits) const
   {
-    const auto side_of = [&](const std::size_t cell, const unsigned int a,
-                             const unsigned int b) {
-      return domain.pinches().side(numbers[cell], vertex_numbers[a],
-                                   vertex_numbers[b]);
-    };
-    const auto converted = [](const auto &children) {
-      std::vector<dealii::CellData<dim>> result(children.size());
-      for (std::size_t i = 0; i < result.size(); ++i)
-        result[i].vertices.assign(children[i].begin(), children[i].end());
-      return result;
+    const auto side_of = [&](const std::size_t cell, const unsigned int bits) {
+      std::vector<std::int64_t> ends;
+      for (unsigned int v = 0; v < cells[cell].vertices.size(); ++v)
+        if ((bits >> v & 1U) != 0)
+          ends.push_back(vertex_numbers[cells[cell].vertices[v]]);
+      return domain.pinches().side(numbers[cell], ends);
     };
 
-    std::vector<std::vector<unsigned int>> parents(cells.size());
-    std::transform(cells.begin(), cells.end(), parents.begin(),
-                   [](const auto &cell) { return cell.vertices; });
-    if (has_cubes)
-      return converted(split_hexahedra(parents, Middles(points, side_of)));
+    std::vector<SplitCell> pieces;
+    pieces.reserve(cells.size());
+    for (const dealii::CellData<dim> &cell : cells)
+      pieces.emplace_back(cell.vertices);
+    for (unsigned int n = 0; n < n_splits; ++n)
+      pieces = split_cells(dim, pieces, n, points,
+                           domain.pinches().any() ? SideOf(side_of) : nullptr);
 
-    std::vector<Tetrahedron> tetrahedra(parents.size());
-    std::transform(parents.begin(), parents.end(), tetrahedra.begin(),
-                   to_tetrahedron);
-    split_tetrahedra(points, tetrahedra, n_splits, side_of);
-    return converted(tetrahedra);
+    std::vector<dealii::CellData<dim>> result(pieces.size());
+    for (std::size_t i = 0; i < result.size(); ++i)
+      result[i].vertices.assign(pieces[i].vertices.begin(),
+                                pieces[i].vertices.end());
+    return result;
   }
 
   template <int dim>

@@ -12,7 +12,8 @@
 namespace excmg
 {
   std::shared_ptr<const CoarseMesh> read_ubc_mesh(const std::string &text,
-                                                  const std::string &origin)
+                                                  const std::string &origin,
+                                                  const double       scale)
   {
     Words                 words(text, "!", origin);
     std::array<double, 6> header{};
@@ -48,11 +49,11 @@ namespace excmg
     auto                width = widths.begin();
     for (unsigned int d = 0; d < 3; ++d)
       {
-        std::vector<double> planes = {header[3 + d]};
+        std::vector<double> planes = {scale * header[3 + d]};
         for (double covered = 0;
              static_cast<double>(planes.size()) <= header[d]; ++width)
           {
-            covered += *width;
+            covered += scale * *width;
             planes.push_back(planes[0] + (d == 2 ? -covered : covered));
             if (*width <= 0)
               refuse(

@@ -3,48 +3,30 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <locale>
 #include <utility>
 
 namespace excmg
 {
   namespace
   {
-    /// The words of all formulas, with how often each comes.
-    std::map<std::string, std::size_t> count_words(ParameterFile &prm)
-    {
-      std::map<std::string, std::size_t> counts;
-      for (const Section *section : prm.all_sections())
-        for (const Entry *entry : section->entries)
-          if (section->kind != sections::Data::keyword &&
-              entry->name != prm.mesh.file.name)
-            {
-              std::string word;
-              for (const char c : entry->text + ' ')
-                if (c == '_' || std::isalnum(c, std::locale::classic()))
-                  word += c;
-                else if (!word.empty())
-                  ++counts[std::exchange(word, "")];
-            }
-      return counts;
-    }
-
     void warn_of_unused_names(ParameterFile &prm, const Names &constants)
     {
-      const std::map<std::string, std::size_t> counts = count_words(prm);
+      const std::map<std::string, std::size_t> counts = prm.count_words();
       std::vector<std::string>                 unused;
       for (const auto &constant : constants)
-        if (counts.at(constant.first) == 1)
+        if (constant.second.is_constant() && counts.at(constant.first) == 1)
           unused.push_back(constant.first);
       if (!unused.empty())
         prm.warnings.push_back(fmt::format("{}: no formula uses {}.",
                                            prm.top.constants.origin(),
                                            fmt::join(unused, ", ")));
-      for (const sections::Data &section : prm.data)
-        if (counts.count(section.name) == 0)
+      for (const Section *section : prm.all_sections())
+        if ((section->kind == sections::Data::keyword ||
+             section->kind == sections::Table::keyword) &&
+            counts.count(section->name) == 0)
           prm.warnings.push_back(
             fmt::format("{} has no effect, since no formula uses {}.",
-                        section.origin(), section.name));
+                        section->origin(), section->name));
     }
 
     void warn_of_replaced_coefficients(ParameterFile &prm, const Domain &domain)
@@ -65,7 +47,9 @@ namespace excmg
           bool acts = present[0];
           for (std::size_t m = 1; m <= prm.materials.size(); ++m)
             acts =
-              acts || (present[m] && !(prm.materials[m - 1].*own).is_set());
+              acts || (present[m] && !(prm.materials[m - 1].*own).is_set() &&
+                       !(own == &Material::source &&
+                         prm.materials[m - 1].total_source.is_set()));
           // A steady run has its own warning for Capacity.
           if (!acts && (own != &Material::capacity || prm.time.end.is_set()))
             general->warn_if_set(prm.warnings,
@@ -106,11 +90,6 @@ namespace excmg
           entry->warn_if_set(prm.warnings, "when all levels are Exact levels");
     }
   } // namespace
-
-  bool is_used(ParameterFile &prm, const std::string &name)
-  {
-    return count_words(prm).count(name) > 0;
-  }
 
   void warn_of_idle_entries(ParameterFile &prm,
                             const Names   &constants,

@@ -118,6 +118,17 @@ namespace excmg
     if (!prm.point_sources.empty())
       refuse_beside(prm.point_sources[0].origin(),
                     "which is a property of Diffusion alone");
+    if (!prm.wells.empty())
+      refuse_beside(prm.wells[0].origin(),
+                    "which is a property of Diffusion alone");
+    if (!prm.contacts.empty())
+      refuse_beside(prm.contacts[0].origin(),
+                    "which is a property of Diffusion alone");
+    if (prm.mesh.axisymmetric.is_true())
+      refuse_beside(prm.mesh.axisymmetric.origin(), "which is that of a box");
+    if (!prm.measures.empty())
+      refuse_beside(prm.measures[0].origin(),
+                    "where each direction has a u of its own");
     if (!prm.probes.empty())
       refuse_beside(prm.probes[0].origin(),
                     "where each direction has a u of its own");
@@ -133,7 +144,8 @@ namespace excmg
     std::vector<const Entry *> terms = {&prm.equation.source,
                                         &prm.equation.reaction};
     for (const sections::Material &material : prm.materials)
-      terms.insert(terms.end(), {&material.source, &material.reaction});
+      terms.insert(terms.end(), {&material.source, &material.total_source,
+                                 &material.reaction});
     for (const Entry *term : terms)
       if (term->is_set() && to_number(term->text) != 0.)
         refuse_beside(term->origin(), "which is a property of Diffusion alone");

@@ -142,6 +142,19 @@ namespace excmg
           fmt::format("{} has no effect beside {}.", entry.origin(), rival));
     }
 
+    double read_scale(const Entry &entry, const Names &constants)
+    {
+      // From femtometres to light years.
+      constexpr double widest = 1e16;
+      const double     scale  = entry.positive_number(constants);
+      if (scale > widest || scale < 1 / widest)
+        refuse(
+          entry.origin(),
+          "{:g} is beyond any unit of length. Keep it between {:g} and {:g}.",
+          scale, 1 / widest, widest);
+      return scale;
+    }
+
     std::shared_ptr<const CoarseMesh> read_box(const sections::Mesh &section,
                                                const Names          &constants)
     {
@@ -192,6 +205,10 @@ namespace excmg
         if (section.cell_size.is_set())
           check_not_beside(section, section.cells, section.cell_size.name,
                            prm.warnings);
+        if (section.scale.number(constants) != 1)
+          refuse(section.scale.origin(),
+                 "it is for a mesh file. Write the factor into X, Y and Z, as "
+                 "in 0, 50e-3.");
         return read_box(section, constants);
       }
 
@@ -200,15 +217,16 @@ namespace excmg
       prm.files.emplace_back(section.file.resolve_path(folder));
     const std::string bytes  = read_input(path, section.file.origin());
     const std::string origin = section.file.origin() + ": " + section.file.text;
+    const double      scale  = read_scale(section.scale, constants);
     if (is_gmsh(bytes))
-      return read_gmsh(bytes, origin, read_geometry(prm), prm.warnings);
+      return read_gmsh(bytes, origin, read_geometry(prm), prm.warnings, scale);
     if (is_npy(bytes) || is_tiff(bytes))
       refuse(origin, "it is an array or an image, not a mesh. Give it as "
                      "Image/File, or in a Data section on a box.");
     const std::string text = plain_text(bytes);
     try
       {
-        return read_ubc_mesh(text, origin);
+        return read_ubc_mesh(text, origin, scale);
       }
     catch (const InputError &)
       {

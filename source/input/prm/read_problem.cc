@@ -7,10 +7,10 @@
 #include <excmg/input/prm/read_effective.h>
 #include <excmg/input/prm/read_mesh.h>
 #include <excmg/input/prm/read_physics.h>
+#include <excmg/input/prm/read_points.h>
 #include <excmg/input/prm/read_problem.h>
 #include <excmg/input/prm/read_settings.h>
-
-#include <fmt/ranges.h>
+#include <excmg/input/prm/read_tables.h>
 
 #include <cmath>
 
@@ -41,63 +41,6 @@ namespace excmg
       return constants;
     }
 
-    Location read_position(const Entry  &entry,
-                           const Names  &constants,
-                           const Domain &domain,
-                           Warnings     &warnings)
-    {
-      const std::vector<double> numbers = entry.several_numbers(constants);
-      if (numbers.size() != domain.dim())
-        refuse(entry.origin(),
-               "a {0}D problem needs {0} coordinates with commas between them, "
-               "not {1}.{2}",
-               domain.dim(), numbers.size(), decimal_comma_hint(entry.text));
-      if (entry.may_be_one_number() && numbers[1] != 0)
-        warnings.push_back(
-          fmt::format("{}: \"{}\" is read as the point ({}), not as a number "
-                      "with a decimal comma. Put a space after the comma.",
-                      entry.origin(), entry.text, fmt::join(numbers, ", ")));
-      Point point{};
-      std::copy(numbers.begin(), numbers.end(), point.begin());
-      if (const auto location =
-            domain.mesh().locate(point, [&](const std::int64_t cell) {
-              return domain.is_live(cell);
-            }))
-        return *location;
-      const auto [lower, upper] = domain.mesh().bounds();
-      refuse(entry.origin(),
-             "{} is outside the domain{}. The mesh reaches from {} to {}.{}",
-             to_string(point, domain.dim()),
-             domain.has_voids() ? " or in a void" : "",
-             to_string(lower, domain.dim()), to_string(upper, domain.dim()),
-             decimal_comma_hint(entry.text));
-    }
-
-    void read_point_sources(ParameterFile &prm,
-                            const Names   &constants,
-                            Problem       &problem)
-    {
-      Names with_t = constants;
-      with_t["t"]  = Formula::variable(variable::t);
-      for (const sections::PointSource &section : prm.point_sources)
-        {
-          PointSource source{read_position(section.position, constants,
-                                           problem.domain, prm.warnings),
-                             1};
-          if (!problem.time || !section.strength.is_set())
-            source.strength = section.strength.number(constants);
-          else
-            source.in_time = Field(section.strength.formula(with_t),
-                                   section.strength.origin());
-          if (std::abs(source.strength) > Field::largest)
-            refuse(section.strength.origin(),
-                   "its square would overflow. Keep it below {:g}, or choose "
-                   "other units.",
-                   Field::largest);
-          problem.equation.point_sources.push_back(std::move(source));
-        }
-    }
-
     /// From `Mesh` or from `Image`, whose labels are its first data.
     void read_domain(ParameterFile               &prm,
                      const Names                 &constants,
@@ -111,6 +54,8 @@ namespace excmg
           problem.domain = Domain(mesh, read_periodicity(prm, *mesh));
           return;
         }
+      prm.mesh.scale.warn_if_set(prm.warnings,
+                                 "on an image, which has a Voxel size");
       if (prm.mesh.refinements.place.empty())
         prm.mesh.refinements.text = "0";
       auto [box, labels] =
@@ -124,7 +69,8 @@ namespace excmg
     {
       ParameterFile prm;
       prm.read(file, overrides);
-      const Names constants = read_constants(prm.top.constants);
+      Names constants = read_constants(prm.top.constants);
+      read_tables(prm, file.parent_path(), constants);
 
       Problem problem;
       problem.origin = path_to_string(file);
@@ -147,10 +93,8 @@ namespace excmg
 
       read_physics(prm, constants, names, problem);
       read_point_sources(prm, constants, problem);
-      for (const sections::Probe &probe : prm.probes)
-        problem.probes.push_back(
-          {probe.name,
-           read_position(probe.position, constants, domain, prm.warnings)});
+      read_wells(prm, constants, problem);
+      read_probes(prm, constants, problem);
 
       warn_of_idle_entries(prm, constants, problem);
       problem.inputs     = prm.files;

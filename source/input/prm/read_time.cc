@@ -1,3 +1,4 @@
+#include <excmg/base/text.h>
 #include <excmg/formula/calculus.h>
 #include <excmg/input/prm/read_time.h>
 
@@ -36,9 +37,13 @@ namespace excmg
     {
       std::vector<const Entry *> entries(prm.time.entries.begin(),
                                          prm.time.entries.end());
-      entries.push_back(&prm.equation.capacity);
+      entries.insert(entries.end(),
+                     {&prm.equation.capacity, &prm.equation.latent_heat,
+                      &prm.equation.melting_range});
       for (const sections::Material &material : prm.materials)
-        entries.push_back(&material.capacity);
+        entries.insert(
+          entries.end(),
+          {&material.capacity, &material.latent_heat, &material.melting_range});
       for (const Entry *entry : entries)
         entry->warn_if_set(prm.warnings, "without Time/End");
     }
@@ -61,8 +66,12 @@ namespace excmg
     time.output_times =
       read_output_times(section.output_times, constants, time.end);
 
+    const std::string &start = section.initial_value.text;
+    time.starts_steady = same_name(start, "steady") && names.count(start) == 0;
     time.initial_value =
-      Field(substitute(section.initial_value.formula(names), variable::t, 0),
+      Field(time.starts_steady ?
+              0 :
+              substitute(section.initial_value.formula(names), variable::t, 0),
             section.initial_value.origin());
     time.initial_value.may_be_indeterminate = true;
 

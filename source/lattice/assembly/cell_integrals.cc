@@ -81,11 +81,12 @@ namespace excmg::lattice
 
     /// b_i += the sum of f(x_q) phi_i(x_q) volume / 2^dim over the Gauss
     /// points: first over the two points along x, and then over the lines into
-    /// each edge.
-    void add_cell_row(const Grid &grid,
-                      CellRow    &cells,
-                      double     *scratch,
-                      Vector     &load)
+    /// each edge. It takes the cells' @p ends, as in swap_extra_nodes().
+    void add_cell_row(const Grid        &grid,
+                      CellRow           &cells,
+                      const unsigned int ends,
+                      double            *scratch,
+                      Vector            &load)
     {
       const std::size_t stride = grid.stride();
       for (unsigned int line = 0; line < cells.n_lines; ++line)
@@ -93,16 +94,19 @@ namespace excmg::lattice
           cells.sample(line);
           cells.check();
           const double *h      = grid.axis(0).widths.data();
-          const auto    toward = [h](const double *near, const double *far) {
-            return [=](const long i) {
-              return h[i] *
-                     (gauss_points[1] * near[i] + gauss_points[0] * far[i]);
+          const auto    toward = [h](const double *near, const double *far,
+                                  const bool counts) {
+            return [=, own = counts ? gauss_points[1] : 0,
+                    other = counts ? gauss_points[0] : 0](const long i) {
+              return h[i] * (own * near[i] + other * far[i]);
             };
           };
-          const auto left  = toward(cells.values(0, 0), cells.values(0, 1));
-          const auto right = toward(cells.values(0, 1), cells.values(0, 0));
-          double    *sum   = scratch + line * stride;
-          sum[0]           = left(0);
+          const auto left =
+            toward(cells.values(0, 0), cells.values(0, 1), (ends & 1U) != 0);
+          const auto right =
+            toward(cells.values(0, 1), cells.values(0, 0), (ends & 2U) != 0);
+          double *sum = scratch + line * stride;
+          sum[0]      = left(0);
           vector_loop(1L, cells.n_cells,
                       [=](const long i) { sum[i] = left(i) + right(i - 1); });
           sum[cells.n_cells] = right(cells.n_cells - 1);
@@ -114,13 +118,13 @@ namespace excmg::lattice
             w[line] = cells.shape(1, edge, line) * cells.shape(2, edge, line) *
                       cells.width(1) * cells.width(2) / (2 * cells.n_lines);
           double *out = &load[cells.offset(edge)];
-          cells.swap_extra_nodes(edge, out);
+          cells.swap_extra_nodes(edge, ends, out);
           vector_loop(0L, line_end(grid.nx()), [=](const long i) {
             out[i] += w[0] * scratch[i] + w[1] * scratch[i + stride] +
                       w[2] * scratch[i + 2 * stride] +
                       w[3] * scratch[i + 3 * stride];
           });
-          cells.swap_extra_nodes(edge, out);
+          cells.swap_extra_nodes(edge, ends, out);
         }
     }
   } // namespace
@@ -132,7 +136,7 @@ namespace excmg::lattice
     if (field.formula.is(0))
       return Vector::zeros(grid.space());
     if (const auto products = separate_axes(field.formula);
-        products && !lattice.domain.has_voids())
+        products && !lattice.domain.has_gaps())
       if (auto load = integrate_products(lattice, *products))
         return std::move(*load);
 
@@ -140,7 +144,10 @@ namespace excmg::lattice
     for_each_cell_row(lattice,
                       {field.with(lattice.domain.without_voids(field.formula))},
                       u, gauss_points, 4, [&](CellRow &cells, double *scratch) {
-                        add_cell_row(grid, cells, scratch, load);
+                        if (lattice.domain.contacts().empty())
+                          return add_cell_row(grid, cells, 3, scratch, load);
+                        for (const unsigned int end : {1, 2})
+                          add_cell_row(grid, cells, end, scratch, load);
                       });
     grid.sum_shared(load.data());
     return load;

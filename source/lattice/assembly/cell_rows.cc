@@ -40,26 +40,28 @@ namespace excmg::lattice
     return (edge >> (d - 1) & 1U) != 0 ? point : 1 - point;
   }
 
-  void CellRow::swap_extra_nodes(const unsigned int edge, double *row) const
+  void CellRow::swap_extra_nodes(const unsigned int edge,
+                                 const unsigned int ends,
+                                 double            *row) const
   {
     double *tail = row + lattice.grid().tail();
     for (const ExtraNode &extra :
          lattice.extra_nodes().in_row(j + (edge & 1U), k + (edge >> 1U)))
       {
-        if ((extra.corners >> 2 * edge & 3U) != 0)
+        if ((extra.corners >> 2 * edge & ends) != 0)
           std::swap(row[extra.i], *tail);
         ++tail;
       }
   }
 
-  const double *CellRow::u_on(const unsigned int edge)
+  const double *CellRow::u_on(const unsigned int edge, const unsigned int end)
   {
     const double *row = u->data() + offset(edge);
     if (lattice.grid().extra_nodes.empty())
       return row;
-    u_row.assign(row, row + lattice.grid().stride());
-    swap_extra_nodes(edge, u_row.data());
-    return u_row.data();
+    u_rows[end].assign(row, row + lattice.grid().stride());
+    swap_extra_nodes(edge, 1U << end, u_rows[end].data());
+    return u_rows[end].data();
   }
 
   void CellRow::sample(const unsigned int line)
@@ -68,14 +70,18 @@ namespace excmg::lattice
       {
         u_values.assign(2 * n_cells, 0.);
         for (unsigned int edge = 0; edge < n_lines; ++edge)
-          for (const unsigned int p : {0, 1})
-            vector_loop(0L, n_cells,
-                        [out = &u_values[p * n_cells], in = u_on(edge),
-                         weight = shape(1, edge, line) * shape(2, edge, line),
-                         point  = points[p]](const long i) {
-                          out[i] +=
-                            weight * (in[i] + point * (in[i + 1] - in[i]));
-                        });
+          {
+            const double *left  = u_on(edge, 0);
+            const double *right = u_on(edge, 1) + 1;
+            for (const unsigned int p : {0, 1})
+              vector_loop(0L, n_cells,
+                          [left, right, out = &u_values[p * n_cells],
+                           weight = shape(1, edge, line) * shape(2, edge, line),
+                           point  = points[p]](const long i) {
+                            out[i] +=
+                              weight * (left[i] + point * (right[i] - left[i]));
+                          });
+          }
       }
     sampler.sample_row(lattice.coordinate(1, j, points[line & 1U]),
                        lattice.coordinate(2, k, points[line >> 1U]),

@@ -117,7 +117,7 @@ namespace excmg::lattice
                          const Equation    &equation,
                          const unsigned int level)
   {
-    if (!has_diagonal_diffusion(equation))
+    if (!has_diagonal_diffusion(equation) || domain.is_axisymmetric)
       return KernelKind::stencil;
     KernelKind kind =
       domain.has_voids() ? KernelKind::per_cell : KernelKind::separable;

@@ -86,7 +86,7 @@ namespace excmg::lattice
     constexpr double         most_nodes = 1e13;
     const std::vector<Field> fields     = equation.coefficients();
     std::set<const void *>   seen;
-    if (domain.dim() < 3 || domain.has_voids() ||
+    if (domain.dim() < 3 || domain.has_gaps() ||
         domain.n_nodes(level) < fewest_nodes ||
         domain.n_nodes(level) > most_nodes ||
         !has_diagonal_diffusion(equation) ||

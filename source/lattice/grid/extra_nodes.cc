@@ -7,40 +7,73 @@ namespace excmg::lattice
 {
   namespace
   {
-    /// A touch in the indices of the box.
+    /// A side of a vertex, an edge or a face, in the indices of the box.
     struct BoxTouch
     {
-      BoxTouch(const Box &box, const Pinches::Touch &touch)
-        : first(unflatten(touch.first, box.nodes(0)))
-        , last(unflatten(touch.last, box.nodes(0)))
-        , cell(unflatten(touch.cell, box.cells(0)))
+      /// Its lowest vertex, and the axes along which it reaches, as bits.
+      Index        first;
+      unsigned int axes;
+
+      /// The corner of the touching cell at that vertex.
+      unsigned int corner;
+      unsigned int side;
+
+      /// Calls visit(node) for the nodes of a level from @p start steps into it
+      /// up to the last before its far end.
+      template <typename Visit>
+      void for_each_node(const unsigned int level,
+                         const std::int64_t start,
+                         const Visit       &visit) const
       {
+        Index begin{};
+        Index n{};
         for (unsigned int d = 0; d < 3; ++d)
           {
-            axis = first[d] != last[d] ? d : axis;
-            corner |= static_cast<unsigned int>(first[d] - cell[d]) << d;
+            const bool reaches = (axes >> d & 1U) != 0;
+            begin[d]           = (first[d] << level) + (reaches ? start : 0);
+            n[d] = reaches ? (std::int64_t(1) << level) - start : 1;
+          }
+        for (std::int64_t number = 0; number < product(n); ++number)
+          {
+            const Index i = unflatten(number, n);
+            visit(Index{begin[0] + i[0], begin[1] + i[1], begin[2] + i[2]});
           }
       }
 
-      bool is_edge() const { return first != last; }
-
-      /// The node of a level that lies so many steps along the edge.
-      Index node(const unsigned int level, const std::int64_t steps) const
+      /// The corners that a node inside it is of the touching cell's children.
+      unsigned int corners_inside() const
       {
-        Index result = {first[0] << level, first[1] << level,
-                        first[2] << level};
-        result[axis] += steps;
-        return result;
+        unsigned int corners = 0;
+        for (unsigned int c = 0; c < 8; ++c)
+          corners |= (c & ~axes) == corner ? 1U << c : 0;
+        return corners;
       }
-
-      Index first;
-      Index last;
-      Index cell;
-
-      /// That of an edge, and the corner of the cell at which the pinch starts.
-      unsigned int axis   = 0;
-      unsigned int corner = 0;
     };
+
+    template <typename Visit>
+    void for_each_touch(const Domain &domain, const Visit &visit)
+    {
+      const Box &box = *domain.box();
+      for (const Pinches::Touch &touch : domain.pinches().touches())
+        {
+          BoxTouch at{unflatten(touch.first, box.nodes(0)), 0, 0, touch.side};
+          const Index last = unflatten(touch.last, box.nodes(0));
+          const Index cell = unflatten(touch.cell, box.cells(0));
+          for (unsigned int d = 0; d < 3; ++d)
+            {
+              at.axes |= static_cast<unsigned int>(last[d] - at.first[d]) << d;
+              at.corner |= static_cast<unsigned int>(at.first[d] - cell[d])
+                           << d;
+            }
+          visit(at);
+        }
+      for (const auto &[cell, number] : domain.pinches().split_faces())
+        {
+          const unsigned int c = number % 2 << number / 2;
+          visit(BoxTouch{corner(unflatten(cell, box.cells(0)), c),
+                         7U ^ 1U << number / 2, c, 1});
+        }
+    }
   } // namespace
 
   ExtraNodes::ExtraNodes(const Domain      &domain,
@@ -56,13 +89,12 @@ namespace excmg::lattice
       by_row[{node[1], node[2]}].push_back({node[0], side, corners});
     };
 
-    for (const Pinches::Touch &touch : domain.pinches().touches())
-      if (const BoxTouch at(*domain.box(), touch); !at.is_edge())
-        add(at.node(level, 0), touch.side, 1U << at.corner);
-      else
-        for (std::int64_t steps = 1; steps < std::int64_t(1) << level; ++steps)
-          add(at.node(level, steps), touch.side,
-              1U << at.corner | 1U << (at.corner | 1U << at.axis));
+    for_each_touch(domain, [&](const BoxTouch &at) {
+      at.for_each_node(level, 1,
+                       [&, corners = at.corners_inside()](const Index &node) {
+                         add(node, at.side, corners);
+                       });
+    });
 
     // The cells of one side have added the same node.
     const auto key = [](const ExtraNode &node) {
@@ -93,7 +125,7 @@ namespace excmg::lattice
   }
 
   // Level 1 has every kind of row. Finer levels add only the inner nodes of the
-  // edges along x.
+  // edges and faces along x.
   double most_extra_nodes(const Domain &domain, const unsigned int level)
   {
     if (!domain.pinches().any())
@@ -119,13 +151,11 @@ namespace excmg::lattice
                                           const unsigned int level)
   {
     std::vector<Index> cells;
-    for (const Pinches::Touch &touch : domain.pinches().touches())
-      {
-        const BoxTouch at(*domain.box(), touch);
-        for (std::int64_t steps = 0;
-             steps < (at.is_edge() ? std::int64_t(1) << level : 1); ++steps)
-          cells.push_back(cell_at(at.node(level, steps), at.corner));
-      }
+    for_each_touch(domain, [&](const BoxTouch &at) {
+      at.for_each_node(level, 0, [&](const Index &node) {
+        cells.push_back(cell_at(node, at.corner));
+      });
+    });
     std::sort(cells.begin(), cells.end());
     cells.erase(std::unique(cells.begin(), cells.end()), cells.end());
     return cells;

@@ -91,7 +91,7 @@ namespace excmg::lattice
   {
     for (const Row &row : grid.rows())
       {
-        if (domain.has_voids())
+        if (domain.has_gaps())
           add_live_nodes(row);
         else
           live_nodes.add(row, 0, grid.nx());

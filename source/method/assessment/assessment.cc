@@ -61,7 +61,7 @@ namespace excmg
     : budget(problem)
     , problem(now)
     , observer(observer)
-    , quantities(problem)
+    , quantities(functionals_of(problem))
   {
     for (const std::string &text : problem.warnings)
       warn(text);

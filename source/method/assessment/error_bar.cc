@@ -71,8 +71,8 @@ namespace excmg
       {
         // No estimate of the noise is reliable in the last six digits.
         constexpr double last_digits = 1e-10;
-        return size(i) <=
-               noise(i) + last_digits * std::abs(readings[i].smooth_value);
+        return size(i) <= noise(i) + readings[i].doubt +
+                            last_digits * std::abs(readings[i].smooth_value);
       }
 
       /// NaN unless the two changes have one sign.

@@ -61,20 +61,19 @@ namespace excmg
   ErrorBudget::ErrorBudget(const Problem &problem)
     : problem(problem)
     , jumps(find_jumps(problem))
+    , jumps_in_u(problem.equation.jumps_in_u())
   {
-    Equation equation = problem.equation;
-    for (const Field *field : equation.fields())
-      for (const Formula &comparison : jumps_in(field->formula, variable::u))
-        jumps_in_u.push_back(comparison);
-
-    for (const PointSource &source : equation.point_sources)
-      {
-        const std::optional<unsigned int> level =
-          source.strength == 0 ? 0 : first_level_with_node_at(source.location);
-        sources_on_nodes = level && sources_on_nodes ?
-                             std::max(level, sources_on_nodes) :
-                             std::nullopt;
-      }
+    for (const PointSource &source : problem.equation.point_sources)
+      for (const Location &location :
+           source.well ? source.well->places :
+                         std::array{source.location, source.location})
+        {
+          const std::optional<unsigned int> level =
+            source.strength == 0 ? 0 : first_level_with_node_at(location);
+          sources_on_nodes = level && sources_on_nodes ?
+                               std::max(level, sources_on_nodes) :
+                               std::nullopt;
+        }
   }
 
   std::optional<double>
@@ -88,7 +87,23 @@ namespace excmg
         share =
           std::max(share.value_or(0), jump.is_peak ? 0 : jump.share_on(finest));
 
-    for (const Formula &comparison : jumps_in_u)
+    // A melting range that was widened is a jump, as far as the mesh can tell.
+    std::vector<Formula> comparisons = jumps_in_u;
+    if (const std::optional<Melting> &melting = problem.equation.melting)
+      {
+        const Formula u = Formula::variable(variable::u);
+        const Formula is_narrow(Operation::less_equal,
+                                {melting->end - melting->start,
+                                 Equation::melting_share * ramp_width});
+        for (unsigned int m = 0; m < problem.domain.n_materials(); ++m)
+          comparisons.push_back(substitute(
+            select(
+              {Operation::equal, {melting->latent_heat.formula, 0}}, 0,
+              select(is_narrow, {Operation::less, {melting->start, u}}, 0)),
+            variable::material, m));
+      }
+
+    for (const Formula &comparison : comparisons)
       {
         IntervalEvaluator truth(comparison);
         truth.set(variable::u, {range[0], range[1]});
@@ -120,6 +135,9 @@ namespace excmg
     if (const std::optional<double> share =
           share_of_jumps(finest, range, all.back().ramp_width))
       roughness.of_jumps = *share * variation;
+    if (all.back().of_jumps)
+      roughness.of_jumps =
+        roughness.of_jumps.value_or(0) + *all.back().of_jumps;
     roughness.has_pole =
       problem.domain.dim() > 1 && !problem.equation.point_sources.empty();
     roughness.has_loose_source = !serves(sources_on_nodes, finest);
@@ -144,7 +162,8 @@ namespace excmg
       }
 
     if (result.uncertainty)
-      *result.uncertainty += problem.domain.shape_error() * variation;
+      *result.uncertainty +=
+        problem.domain.shape_error() * variation + all.back().doubt;
     return result;
   }
 

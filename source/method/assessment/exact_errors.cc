@@ -23,8 +23,14 @@ namespace excmg
       Vector product = Vector::blank(e.space());
       double energy  = stage.matrix->a.apply(product, e);
       if (stage.storage != nullptr)
-        energy -=
-          stage.storage->weight * stage.storage->mass->apply(product, e);
+        {
+          const std::shared_ptr<const Operator> mass =
+            stage.storage->mass ?
+              stage.storage->mass :
+              stage.level.discretize(
+                stage.load->equation().linearized().mass_term(), &stage.u);
+          energy -= stage.storage->weight * mass->apply(product, e);
+        }
       return std::sqrt(std::max(energy, 0.));
     }
 

@@ -6,8 +6,8 @@
 
 namespace excmg
 {
-  Quantities::Quantities(const Problem &problem)
-    : functionals(functionals_of(problem))
+  Quantities::Quantities(Functionals given)
+    : functionals(std::move(given))
     , readings(functionals.size())
     , by_level(functionals.size())
     , quantities(functionals.size())
@@ -58,7 +58,7 @@ namespace excmg
       quantities[f] = budget.quantity(
         {readings[f],
          finest,
-         functionals[f]->variation(scales),
+         functionals[f]->variation(scales, readings[f].back()),
          {scales.minimum, scales.maximum},
          from_steps.empty() ? std::nullopt : std::optional(from_steps[f])});
   }
@@ -72,8 +72,9 @@ namespace excmg
     for (std::size_t f = 0; f < functionals.size(); ++f)
       {
         double &of_kind = largest[&functionals[f]->kind];
-        of_kind         = std::max({of_kind, functionals[f]->magnitude(scales),
-                                    std::abs(quantities[f].best)});
+        of_kind         = std::max(
+                  {of_kind, functionals[f]->magnitude(scales, readings[f].back()),
+                   std::abs(quantities[f].best)});
       }
     for (std::size_t f = 0; f < functionals.size(); ++f)
       {

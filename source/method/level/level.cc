@@ -13,6 +13,30 @@ namespace excmg
     return *built[number];
   }
 
+  void Level::add_point_source(const PointSource &source,
+                               const Equation & /*equation*/,
+                               const Vector * /*u*/,
+                               Vector &load) const
+  {
+    for (const Weight &weight :
+         weights(domain.mesh().on_level(source.location, number), 0))
+      load[weight.entry] += source.strength * weight.value;
+  }
+
+  std::vector<PlacedWeight>
+  Level::weights_at(const std::vector<Location> &places,
+                    const unsigned int           depth) const
+  {
+    // What is left of a zero after a point was mapped back to its cell.
+    constexpr double          round_off = 1e-13;
+    std::vector<PlacedWeight> all;
+    for (std::size_t p = 0; p < places.size(); ++p)
+      for (const auto &[entry, value] : weights(places[p], depth))
+        if (std::abs(value) > round_off)
+          all.push_back({p, entry, value});
+    return all;
+  }
+
   std::vector<double> fixed_values(const Level &level, const Equation &equation)
   {
     const IndexRanges             &fixed  = level.fixed_nodes(equation);

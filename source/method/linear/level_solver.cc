@@ -11,7 +11,8 @@ namespace excmg
 
     bool is_negative_at_a_node(const Level &level, const Field &reaction)
     {
-      return !(reaction.formula.is_constant() &&
+      return !reaction.formula.depends_on(variable::u) &&
+             !(reaction.formula.is_constant() &&
                reaction.formula.value() >= 0) &&
              value_range(level, level.integrate(reaction, nullptr)).first < 0;
     }

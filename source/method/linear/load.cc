@@ -12,9 +12,7 @@ namespace excmg
     {
       Vector b = level.integrate(equation.source, u);
       for (const PointSource &source : equation.point_sources)
-        for (const Weight &weight : level.weights(
-               level.domain.mesh().on_level(source.location, level.number), 0))
-          b[weight.entry] += source.strength * weight.value;
+        level.add_point_source(source, equation, u, b);
       return b;
     }
 
@@ -84,12 +82,30 @@ namespace excmg
     EXCMG_ASSERT(matrix.storage_weight ==
                    (storage != nullptr ? storage->weight : 0),
                  "The load and the matrix are those of one time step.");
-    const IndexRanges &fixed    = matrix.a.fixed_nodes();
+    const IndexRanges &fixed = matrix.a.fixed_nodes();
+    if (storage != nullptr && linear.heat)
+      b.add(1, storage->past);
     last_sources.at_fixed_nodes = gather(b, fixed);
-    if (storage != nullptr)
+    if (storage != nullptr && !linear.heat)
       storage->mass->add_product(b, storage->past);
     last_sources.floating = matrix.floating_parts.balance(b);
     fill(b, fixed, 0);
+  }
+
+  // The matrix has the capacity, and so takes weight C u away again.
+  void Load::add_heat(const SystemMatrix &matrix, const Vector &u, Vector &b)
+  {
+    Vector term = level.integrate(
+      linear.capacity.with(storage->weight * (linear.capacity.formula *
+                                                Formula::variable(variable::u) -
+                                              linear.heat->formula)),
+      &u);
+    const IndexRanges &fixed = matrix.a.fixed_nodes();
+    for_each_entry(fixed, [&](const std::size_t entry, const std::size_t place,
+                              unsigned int) {
+      last_sources.at_fixed_nodes[place] += std::exchange(term[entry], 0.);
+    });
+    b.add(1, term);
   }
 
   Load::Residual Load::residual(const SystemMatrix &matrix, const Vector &u)
@@ -97,7 +113,9 @@ namespace excmg
     Residual result{integrate(matrix, u), 0, 0};
     Vector  &b       = result.vector;
     result.load_norm = norm_with_fixed_values(matrix.a, b, u);
-    result.norm      = matrix.a.residual_norm(&b, b, u);
+    if (storage != nullptr && linear.heat)
+      add_heat(matrix, u, b);
+    result.norm = matrix.a.residual_norm(&b, b, u);
     if (matrix.floating_parts.any())
       {
         matrix.floating_parts.project(b);

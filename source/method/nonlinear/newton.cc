@@ -67,6 +67,7 @@ namespace excmg
       std::optional<Iterate> next_iterate(const Vector &step, Anderson &mixing);
       std::optional<Iterate> attempt(Vector u);
       std::optional<Iterate> damped(const Vector &correction);
+      std::optional<Iterate> to_least_energy(const Vector &correction);
       void                   accept(Iterate iterate);
       Vector                 correction();
       bool                   is_small(double size, double previous_size) const;
@@ -137,6 +138,44 @@ namespace excmg
         }
       ++n_stalls;
       return tolerable > 0 ? step(tolerable) : std::nullopt;
+    }
+
+    // The stored heat rises with u, so a step minimizes a convex energy. Its
+    // fall along a correction is the residual times that. The residual's norm
+    // would not do: it leaps as soon as one point passes a peak of the
+    // capacity.
+    std::optional<Iterate> Newton::to_least_energy(const Vector &correction)
+    {
+      // As shares of the first fall: what may be left, and the rise past the
+      // minimum.
+      constexpr double most_left   = 0.5;
+      constexpr double most_rise   = 0.05;
+      constexpr int    most_trials = 50;
+
+      const double          first   = dot(outcome.residual, correction);
+      std::array<double, 2> lengths = {0, 1};
+      std::array<double, 2> falls   = {1, NAN};
+      double                length  = 1;
+      for (int n = 0; n < most_trials && first > 0; ++n)
+        {
+          Vector u = stage.u.copy();
+          u.add(length, correction);
+          std::optional<Iterate> trial = attempt(std::move(u));
+          const double           fall =
+            trial ? dot(trial->linear.residual.vector, correction) / first :
+                              NAN;
+          if (trial && ((fall >= -most_rise && (n == 0 || fall <= most_left)) ||
+                        trial->norm <= most_left * norm))
+            return trial;
+          lengths[fall > 0 ? 0 : 1] = length;
+          falls[fall > 0 ? 0 : 1]   = fall;
+
+          // The secant may creep up on a kink, so every other trial bisects.
+          const double share =
+            n % 2 == 0 && falls[1] < 0 ? falls[0] / (falls[0] - falls[1]) : 0.5;
+          length = lengths[0] + share * (lengths[1] - lengths[0]);
+        }
+      return damped(correction);
     }
 
     void Newton::accept(Iterate iterate)
@@ -214,10 +253,13 @@ namespace excmg
     std::optional<Iterate> Newton::next_iterate(const Vector &step,
                                                 Anderson     &mixing)
     {
+      // Only a clear gain is worth leaving the way down the energy of a step.
+      constexpr double most_left_by_mixing = 0.5;
       if (auto mixed = mixing.next(stage.u, step))
         {
           std::optional<Iterate> next = attempt(std::move(*mixed));
-          if (next && next->norm < norm)
+          if (next &&
+              next->norm < (linearized.heat ? most_left_by_mixing : 1) * norm)
             return next;
           if (next)
             mixing.restart();
@@ -234,7 +276,7 @@ namespace excmg
               next && next->norm <= blur)
             return next;
         }
-      return damped(step);
+      return linearized.heat ? to_least_energy(step) : damped(step);
     }
 
     NewtonOutcome Newton::run()

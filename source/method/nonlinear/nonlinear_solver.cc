@@ -132,7 +132,7 @@ namespace excmg
         stage.u = std::move(start);
         scatter(fixed_values, stage.fixed, stage.u);
         const Equation &equation = problem.equation;
-        if (!equation.jumps_in_u())
+        if (!equation.melting && equation.jumps_in_u().empty())
           return iterates(formulas, equation);
         for (double width = ramp_width();;)
           {

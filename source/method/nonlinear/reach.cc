@@ -17,13 +17,16 @@ namespace excmg
     {
       level.integrate(equation.allowing_zero().diffusion[0], &u);
       integrate_sources(level, equation, &u);
-    }
-
-    Field with_u(Field field, const Field &u)
-    {
-      field.formula    = substitute(field.formula, variable::u, u.formula);
-      field.admissible = substitute(field.admissible, variable::u, u.formula);
-      return field;
+      for (const Field *field : {&equation.reaction, &equation.capacity})
+        if (field->formula.depends_on(variable::u))
+          level.integrate(*field, &u);
+      if (const std::vector<Field> transfers =
+            equation.on_boundaries(&Boundary::transfer);
+          std::any_of(transfers.begin(), transfers.end(),
+                      [](const Field &field) {
+                        return field.formula.depends_on(variable::u);
+                      }))
+        level.integrate_boundaries(transfers, &u, nullptr);
     }
 
     /// Runs @p work, and adds the value that u had to its refusal.
@@ -136,7 +139,8 @@ namespace excmg
         for (std::size_t b = 0; b < fields.size(); ++b)
           if (const std::optional<Field> &value = equation.boundaries[b].value)
             {
-              fields[b] = with_u(diffusion.with(1), *value);
+              fields[b] =
+                diffusion.with(1).substituted(variable::u, value->formula);
               fields[b].requirement +=
                 ". That is with u from " + value->origin();
             }
@@ -147,7 +151,7 @@ namespace excmg
       return;
     Equation at_start = equation.allowing_zero();
     for (Field *field : at_start.fields())
-      *field = with_u(*field, *initial);
+      *field = field->substituted(variable::u, initial->formula);
     while_u_is(*initial, [&] {
       level.discretize(at_start, nullptr);
       integrate_sources(level, at_start, nullptr);

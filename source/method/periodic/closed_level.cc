@@ -51,25 +51,36 @@ namespace excmg::periodic
       }
 
     private:
-      /// The place of the node, and the group of its star that has the cell.
+      /// The place of the node, and the first cell of its star that faces join
+      /// to the given one.
       std::int64_t
       key(const CellMask &cells, Index node, const unsigned int own) const
       {
         for (unsigned int d = 0; d < 3; ++d)
           node[d] %= cells.n_nodes()[d];
-        unsigned int star = 0;
+        std::array<std::optional<std::int64_t>, 8> star;
         for (unsigned int c = 0; c < 1U << box.dim(); ++c)
           if (const std::optional<Index> cell = cells.wrapped(cell_at(node, c)))
             {
               const auto &[i, j, k] = *cell;
               const unsigned int l  = level.number;
-              star |= domain.is_live(
-                        flatten({i >> l, j >> l, k >> l}, box.cells(0))) ?
-                        1U << c :
-                        0;
+              if (const std::int64_t coarse =
+                    flatten({i >> l, j >> l, k >> l}, box.cells(0));
+                  domain.is_live(coarse))
+                star[c] = coarse;
             }
+
+        std::vector<unsigned int> joined = {own};
+        for (std::size_t n = 0; n < joined.size(); ++n)
+          for (unsigned int d = 0, c = joined[n]; d < box.dim(); ++d)
+            if (const unsigned int next = c ^ 1U << d;
+                star[c] && star[next] &&
+                std::count(joined.begin(), joined.end(), next) == 0 &&
+                (star[next] == star[c] ||
+                 !domain.contact_of({*star[c], 2 * d + (c >> d & 1U)})))
+              joined.push_back(next);
         return 8 * flatten(node, cells.n_nodes()) +
-               star_groups()[star].number[own];
+               *std::min_element(joined.begin(), joined.end());
       }
 
       const Level                             &level;
@@ -214,25 +225,9 @@ namespace excmg::periodic
   std::vector<Weight> ClosedLevel::weights(const Location    &location,
                                            const unsigned int depth) const
   {
-    std::vector<Weight> result    = open.weights(location, depth);
-    const auto          is_member = [&](const Weight &weight) {
-      return std::binary_search(seam->entries().begin(), seam->entries().end(),
-                                         weight.entry);
-    };
-    if (space()->communicator.max(
-          std::any_of(result.begin(), result.end(), is_member) ? 1 : 0) == 0)
-      return result;
-
-    // The leaders may be on other ranks.
-    Vector all = Vector::zeros(open.space());
-    for (const Weight &weight : result)
-      all[weight.entry] = weight.value;
-    all = seam->fold(all);
-    result.erase(std::remove_if(result.begin(), result.end(), is_member),
-                 result.end());
-    for (const std::size_t entry : seam->entries())
-      if (all[entry] != 0)
-        result.push_back({entry, all[entry]});
+    std::vector<Weight> result;
+    for (const PlacedWeight &weight : weights_at({location}, depth))
+      result.push_back({weight.entry, weight.value});
     return result;
   }
 

@@ -6,20 +6,6 @@ namespace excmg::periodic
 {
   namespace
   {
-    /// The entries of the matrix whose inverse is given.
-    Vector entries_of(const Diagonal                     &inverse,
-                      const std::shared_ptr<const Space> &space)
-    {
-      Vector result = Vector::blank(space);
-      inverse.for_rows(
-        0, space->n_rows(),
-        [&](const std::size_t begin, const std::size_t n, const double *d) {
-          for (std::size_t i = 0; i < n; ++i)
-            result[begin + i] = d[i] > 0 ? 1 / d[i] : 0;
-        });
-      return result;
-    }
-
     /// On multigrid's coarse grids, all nodes in opposite places are the same.
     std::shared_ptr<const Seam> seam_of(const Operator          &a,
                                         const Operator::Outline &outline,
@@ -165,12 +151,7 @@ namespace excmg::periodic
 
   Diagonal ClosedOperator::folded(const Diagonal &inverse) const
   {
-    const Vector sums = seam->fold(entries_of(inverse, open->space()));
-    Diagonal     result(space());
-    if (space()->size > 0)
-      std::copy_n(sums.data(), sums.size(), result.row(0));
-    result.invert();
-    return result;
+    return inverse_with_entries(seam->fold(entries_of(inverse, open->space())));
   }
 
   const Diagonal &ClosedOperator::inverse_diagonal() const

@@ -1,7 +1,6 @@
 #include <excmg/method/periodic/seam.h>
 
 #include <algorithm>
-#include <cstring>
 #include <tuple>
 
 namespace excmg::periodic
@@ -21,15 +20,12 @@ namespace excmg::periodic
     std::vector<Seam::Member>
     all_nodes(const Space &space, const std::vector<Seam::Member> &members)
     {
-      std::string bytes;
-      for (const Seam::Member &member : members)
-        if (member.entry < space.n_owned)
-          bytes.append(reinterpret_cast<const char *>(&member), sizeof(member));
-      bytes = space.communicator.join(bytes);
-
-      std::vector<Seam::Member> all(bytes.size() / sizeof(Seam::Member));
-      std::copy(bytes.begin(), bytes.end(),
-                reinterpret_cast<char *>(all.data()));
+      std::vector<Seam::Member> own;
+      std::copy_if(members.begin(), members.end(), std::back_inserter(own),
+                   [&](const Seam::Member &member) {
+                     return member.entry < space.n_owned;
+                   });
+      std::vector<Seam::Member> all = space.communicator.join_lists(own);
       std::sort(all.begin(), all.end(), [](const auto &a, const auto &b) {
         return std::tie(a.class_key, b.priority, a.node_key) <
                std::tie(b.class_key, a.priority, b.node_key);
@@ -143,6 +139,32 @@ namespace excmg::periodic
     Vector result = copy_to(closed, function);
     for (const std::size_t entry : followers())
       result[entry] = 0;
+    return result;
+  }
+
+  std::vector<PlacedWeight>
+  Seam::fold(const std::vector<PlacedWeight> &weights) const
+  {
+    // The leaders may be on other ranks, so all hear of these, by class.
+    std::vector<PlacedWeight> result;
+    std::vector<PlacedWeight> of_classes;
+    for (const auto &[place, entry, value] : weights)
+      if (const auto member = std::lower_bound(member_entries.begin(),
+                                               member_entries.end(), entry);
+          member == member_entries.end() || *member != entry)
+        result.push_back({place, entry, value});
+      else if (entry < open->n_owned)
+        of_classes.push_back(
+          {place, classes[member - member_entries.begin()], value});
+
+    std::vector<std::optional<std::size_t>> leaders(n_classes);
+    for (std::size_t m = 0; m < classes.size(); ++m)
+      if (leads[m])
+        leaders[classes[m]] = member_entries[m];
+    for (const auto &[place, number, value] :
+         open->communicator.join_lists(of_classes))
+      if (leaders[number])
+        result.push_back({place, *leaders[number], value});
     return result;
   }
 

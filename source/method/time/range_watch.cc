@@ -27,7 +27,9 @@ namespace excmg
   RangeWatch::RangeWatch(TimeLevels &shared, const Stage &stage)
     : shared(shared)
   {
-    Vector given = stage.level.sample(shared.settings.initial_value);
+    Vector given = shared.settings.starts_steady ?
+                     stage.u.copy() :
+                     stage.level.sample(shared.settings.initial_value);
     given.assign([given = given.data(), u = stage.u.data()](const long i) {
       return std::isnan(given[i]) ? u[i] : given[i];
     });
@@ -50,12 +52,16 @@ namespace excmg
     const bool is_short = shared.rates(stage.number).slowest <
                           shared.problem.domain.dim() * stage.storage->weight;
     // What drove u may have been switched off since.
+    const std::vector<double> &kinks = shared.data.kinks();
+    const bool                 has_kinks =
+      std::upper_bound(kinks.begin(), kinks.end(), now) !=
+      std::upper_bound(kinks.begin(), kinks.end(), t + shared.data.slack);
     const std::vector<double> &switches = shared.data.switches();
     const auto                 next =
       std::upper_bound(switches.begin(), switches.end(),
                        std::exchange(now, t) + shared.data.slack);
     const bool has_switched =
-      next != switches.end() && *next < t - shared.data.slack;
+      (next != switches.end() && *next < t - shared.data.slack) || has_kinks;
 
     for (const unsigned int side : {0, 1})
       {

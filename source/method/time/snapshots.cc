@@ -33,7 +33,7 @@ namespace excmg
                        const std::array<double, 2> &range)
   {
     Taken &snapshot = taken.emplace_back(
-      Taken{run.time(), Quantities(shared.problem), {range[0], range[1]}});
+      Taken{run.time(), Quantities(shared.functionals), {range[0], range[1]}});
     for (unsigned int l = run.stages.back().first_level();
          l < run.stages.size() && !shared.functionals.empty(); ++l)
       if (run.time() == 0)

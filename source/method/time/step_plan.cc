@@ -46,6 +46,7 @@ namespace excmg
       const Field      reaction =
         at_time(equation.reaction, golden_section * shared.settings.end);
       return equation.source.formula.depends_on(variable::u) ||
+             reaction.formula.depends_on(variable::u) ||
              value_range(level, level.integrate(reaction, nullptr)).first < 0;
     }
 

@@ -37,7 +37,8 @@ namespace excmg
                                     const Course     &course)
     {
       const auto n_steps = static_cast<double>(course.times.size() +
-                                               shared.data.switches().size());
+                                               shared.data.switches().size() +
+                                               shared.data.kinks().size());
       if (finest.level.space()->n_nodes * n_steps <= small_work)
         return {finest.number, 4};
       if (finest.n_levels_below() < 2)
@@ -75,6 +76,8 @@ namespace excmg
       for (std::size_t n = 1; n <= course.times.size(); ++n)
         {
           const double t = course.times[n - 1];
+          for (const double kink : shared.data.kinks_inside(stepper.time(), t))
+            take_divided_step(stepper, shared.data, kink, n_parts);
           take_divided_step(stepper, shared.data, t, n_parts);
           if (stepper.has_failed() || shared.observer.is_stopped())
             return std::nullopt;

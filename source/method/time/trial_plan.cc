@@ -1,4 +1,6 @@
 #include <excmg/base/machine/interrupt.h>
+#include <excmg/formula/calculus.h>
+#include <excmg/formula/evaluator.h>
 #include <excmg/method/time/stepping/time_stepper.h>
 #include <excmg/method/time/trial_plan.h>
 
@@ -47,7 +49,8 @@ namespace excmg
       return std::min(3 * std::sqrt(tolerance), longest);
     }
 
-    /// The output times, the end, and the switches of the data between them.
+    /// The output times, the end, and the switches and kinks of the data
+    /// between them.
     std::vector<double> stops_and_switches(const TimeLevels &shared)
     {
       const std::vector<double> asked    = shared.settings.stops();
@@ -63,7 +66,25 @@ namespace excmg
             previous = t;
           }
       std::sort(all.begin(), all.end());
+      for (std::size_t i = 0, n = all.size(); i < n; ++i)
+        for (const double kink :
+             shared.data.kinks_inside(i > 0 ? all[i - 1] : 0, all[i]))
+          all.push_back(kink);
+      std::sort(all.begin(), all.end());
       return all;
+    }
+
+    double narrowest_melting_range(const Problem &problem)
+    {
+      double narrowest = INFINITY;
+      if (const std::optional<Melting> &melting = problem.equation.melting)
+        for (unsigned int m = 0; m < problem.domain.n_materials(); ++m)
+          if (!substitute(melting->latent_heat.formula, variable::material, m)
+                 .is(0))
+            narrowest =
+              std::min(narrowest, evaluate(melting->end - melting->start,
+                                           variable::material, m));
+      return narrowest;
     }
 
     class Planner
@@ -74,6 +95,7 @@ namespace excmg
         , allowance(allowance)
         , order(shared.settings.order())
         , tiniest_step(TimeSettings::fewest_distinct_times * shared.data.slack)
+        , narrowest_range(narrowest_melting_range(shared.problem))
         , accepted(shared, shared.planning_level)
         , whole(shared, shared.planning_level)
         , halves(shared, shared.planning_level)
@@ -96,6 +118,7 @@ namespace excmg
       const StepAllowance allowance;
       const double        order;
       const double        tiniest_step;
+      const double        narrowest_range;
 
       /// The plan so far; the next step from there, whole and in halves; and
       /// the plan with all its steps halved.
@@ -144,7 +167,17 @@ namespace excmg
     {
       if (whole.has_failed() || finer.has_failed())
         return INFINITY;
-      return distance(whole.solution(), finer.solution()).max /
+
+      // A melting range that was widened to the mesh changes from step to step,
+      // however short, and u with it. That is the mesh's error.
+      constexpr double share_of_widening = 0.25;
+      const double     of_mesh =
+        share_of_widening *
+        std::max(Equation::melting_share * whole.stages.back().ramp_width -
+                   narrowest_range,
+                 0.);
+      return std::max(
+               distance(whole.solution(), finer.solution()).max - of_mesh, 0.) /
              (1 - std::exp2(-order));
     }
 

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace excmg
 {
@@ -91,6 +92,9 @@ namespace excmg
     add({equation.source, equation.capacity}, inside);
     for (const PointSource &source : equation.point_sources)
       add({source.in_time}, inside);
+    for (std::size_t c = 0; c < equation.contacts.size(); ++c)
+      add({equation.contacts[c].resistance},
+          [&] { return spread(domain, domain.contacts()[c], true); });
     const auto faces = domain.faces_by_boundary(equation.boundaries.size());
     for (unsigned int b = 0; b < equation.boundaries.size(); ++b)
       {
@@ -101,9 +105,50 @@ namespace excmg
       }
 
     landmarks = find_landmarks(varying, problem.time->end);
+    if (!landmarks.kinks.empty())
+      switch_at_kinks_of_values(problem);
     for (const auto &[field, points] : fields)
       if (points.size() > 0)
         add_signals(field, points);
+  }
+
+  // At a kink of a fixed value, du/dt jumps, and Crank-Nicolson's inflows ring
+  // until a switch damps them. That costs four solves, so where kinks come in
+  // crowds, only one in so many is a switch.
+  void DataHistory::switch_at_kinks_of_values(const Problem &problem)
+  {
+    constexpr int    most_in_a_row = 24;
+    constexpr double far_apart     = 0.01;
+
+    std::vector<Field> values;
+    for (const Boundary &boundary : problem.equation.boundaries)
+      values.push_back(boundary.value.value_or(Field()));
+    const double end      = problem.time->end;
+    double       previous = 0;
+    int          n_passed = 0;
+    for (const double t : find_landmarks(values, end).kinks)
+      if (t - std::exchange(previous, t) >= far_apart * end ||
+          ++n_passed == most_in_a_row)
+        {
+          landmarks.switches.push_back(t);
+          n_passed = 0;
+        }
+    std::sort(landmarks.switches.begin(), landmarks.switches.end());
+  }
+
+  std::vector<double> DataHistory::kinks_inside(double       begin,
+                                                const double end) const
+  {
+    // So near an end of a step, a kink costs a millionth of what it could.
+    constexpr double    sliver = 1e-6;
+    const double        margin = std::max(sliver * (end - begin),
+                                          TimeSettings::fewest_distinct_times * slack);
+    std::vector<double> inside;
+    for (auto kink = std::upper_bound(kinks().begin(), kinks().end(), begin);
+         kink != kinks().end() && *kink < end - margin; ++kink)
+      if (*kink > begin + margin)
+        begin = inside.emplace_back(*kink);
+    return inside;
   }
 
   std::vector<double> DataHistory::Signal::at(const double t)
@@ -196,11 +241,14 @@ namespace excmg
   DataHistory::Bend DataHistory::bend(double begin, const double end)
   {
     Bend largest;
-    auto next = std::upper_bound(switches().begin(), switches().end(), begin);
     while (begin < end)
       {
-        const double stop =
-          next == switches().end() ? end : std::min(*next++, end);
+        double stop = end;
+        for (const std::vector<double> *times : {&switches(), &kinks()})
+          if (const auto next =
+                std::upper_bound(times->begin(), times->end(), begin);
+              next != times->end())
+            stop = std::min(stop, *next);
         if (const Bend part =
               bend_between_switches(begin + 2 * slack, stop - 2 * slack);
             part.share > largest.share)

@@ -1,4 +1,5 @@
 #include <excmg/formula/calculus.h>
+#include <excmg/formula/table.h>
 #include <excmg/problem/analysis/crossings.h>
 #include <excmg/problem/analysis/jumps.h>
 #include <excmg/problem/analysis/landmarks.h>
@@ -334,6 +335,22 @@ namespace excmg
       });
       return peaks;
     }
+
+    void add_jumps(const Problem           &problem,
+                   const Field             &stated,
+                   const Kind               kind,
+                   const std::vector<Face> *faces,
+                   std::vector<Jump>       &jumps)
+    {
+      const Field field = stated.with(with_steps_in_tables(stated.formula));
+      const std::vector<Field> peaks = peaks_of(field);
+      if (peaks.empty() && switches_of(field.formula, problem.domain).empty())
+        return;
+      const std::vector<double> times = telling_times(field, problem);
+      JumpSearch(problem, field, kind, faces, times).add_to(jumps);
+      for (const Field &peak : peaks)
+        JumpSearch(problem, peak, Kind::peak, faces, times).add_to(jumps);
+    }
   } // namespace
 
   bool Jump::is_missed_on(const unsigned int level) const
@@ -363,18 +380,12 @@ namespace excmg
     std::vector<Formula> searched;
     const auto           add = [&](const Field &field, const Kind kind,
                          const std::vector<Face> *boundary = nullptr) {
-      const std::vector<Field> peaks = peaks_of(field);
-      if ((peaks.empty() &&
-           switches_of(field.formula, problem.domain).empty()) ||
-          (boundary == nullptr && std::find(searched.begin(), searched.end(),
-                                                      field.formula) != searched.end()))
+      if (boundary == nullptr && std::find(searched.begin(), searched.end(),
+                                                     field.formula) != searched.end())
         return;
       if (boundary == nullptr)
         searched.push_back(field.formula);
-      const std::vector<double> times = telling_times(field, problem);
-      JumpSearch(problem, field, kind, boundary, times).add_to(jumps);
-      for (const Field &peak : peaks)
-        JumpSearch(problem, peak, Kind::peak, boundary, times).add_to(jumps);
+      add_jumps(problem, field, kind, boundary, jumps);
     };
 
     const Equation &equation = problem.equation;
@@ -391,11 +402,25 @@ namespace excmg
           add(boundary.transfer, Kind::coefficient, &faces[b]);
           add(boundary.flux, Kind::offset, &faces[b]);
         }
+    for (std::size_t c = 0; c < equation.contacts.size(); ++c)
+      add(equation.contacts[c].resistance, Kind::coefficient,
+          &problem.domain.contacts()[c]);
+    if (equation.melting)
+      add(equation.melting->latent_heat, Kind::coefficient);
     if (problem.time)
       {
         add(equation.capacity, Kind::coefficient);
         add(problem.time->initial_value, Kind::offset);
       }
+    return jumps;
+  }
+
+  std::vector<Jump> find_jumps(const Problem           &problem,
+                               const Field             &field,
+                               const std::vector<Face> *faces)
+  {
+    std::vector<Jump> jumps;
+    add_jumps(problem, field, Kind::coefficient, faces, jumps);
     return jumps;
   }
 } // namespace excmg

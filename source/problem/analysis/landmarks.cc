@@ -1,5 +1,7 @@
 #include <excmg/base/errors.h>
+#include <excmg/formula/evaluator.h>
 #include <excmg/formula/intervals.h>
+#include <excmg/formula/table.h>
 #include <excmg/problem/analysis/landmarks.h>
 
 #include <algorithm>
@@ -76,6 +78,105 @@ namespace excmg
                formula.operands()[1].is_constant()));
     }
 
+    /// The times at which the argument of a table passes its rows. Between two
+    /// samples, the argument is taken to run straight, unless it jumps.
+    std::vector<double> times_of_rows(const Formula             &look_up,
+                                      const std::vector<double> &samples)
+    {
+      const std::vector<double> at =
+        evaluate(look_up.operands()[0], variable::t, samples);
+      std::vector<double> times;
+      for (std::size_t i = 0;
+           i + 1 < samples.size() && times.size() <= most_samples; ++i)
+        if (const double length = samples[i + 1] - samples[i];
+            length > 2 * Landmarks::resolution * samples.back() &&
+            std::isfinite(at[i + 1] - at[i]))
+          for (const double row : table_of(look_up)->rows_between(
+                 std::min(at[i], at[i + 1]), std::max(at[i], at[i + 1]),
+                 most_samples))
+            times.push_back(
+              samples[i] +
+              length * std::clamp((row - at[i]) / (at[i + 1] - at[i]), 0., 1.));
+      std::sort(times.begin(), times.end());
+      return times;
+    }
+
+    /// The corners that a polygon needs to stay within a tolerance of itself,
+    /// by the method of Douglas and Peucker. Both ends are among them.
+    std::vector<std::size_t> corners_of(const std::vector<double> &t,
+                                        const std::vector<double> &y,
+                                        const double               tolerance)
+    {
+      std::vector<std::size_t> corners = {0};
+      for (std::vector ends = {t.size() - 1}; !ends.empty();)
+        {
+          const std::size_t a = corners.back();
+          const std::size_t b = ends.back();
+
+          // Of peaks that are alike, the middle one keeps the search short.
+          double      best  = 0;
+          std::size_t worst = a;
+          for (std::size_t i = a + 1; i < b; ++i)
+            {
+              const double share = (t[i] - t[a]) / (t[b] - t[a]);
+              const double gap = std::abs(y[i] - y[a] - share * (y[b] - y[a]));
+              if (const double score = gap * (1 + share * (1 - share));
+                  gap > tolerance && score > best)
+                std::tie(best, worst) = std::pair(score, i);
+            }
+          if (worst > a)
+            ends.push_back(worst);
+          else
+            {
+              corners.push_back(b);
+              ends.pop_back();
+            }
+        }
+      return corners;
+    }
+
+    /// Of a table's rows, those that shape it, unless they only sample a smooth
+    /// curve. Steps follow that as they follow a formula.
+    std::vector<double> kinks_that_matter(const Formula      &look_up,
+                                          std::vector<double> t,
+                                          const double        end)
+    {
+      // A thousandth of the range of a ramp. The mean deviation is the measure,
+      // since a spike would make the range too large.
+      constexpr double share_of_deviation = 4e-3;
+
+      // A kink makes at least this share of the turn that its corner stands
+      // for.
+      constexpr double least_own_share = 0.25;
+
+      merge(t, {0, end});
+      const std::vector<double> y    = evaluate(look_up, variable::t, t);
+      const auto                mean = [&](const auto &of) {
+        double sum = 0;
+        for (std::size_t i = 0; i + 1 < t.size(); ++i)
+          sum += (t[i + 1] - t[i]) * (of(y[i]) + of(y[i + 1])) / 2;
+        return sum / end;
+      };
+      const double level = mean([](const double value) { return value; });
+      const double deviation =
+        mean([&](const double value) { return std::abs(value - level); });
+      const auto turn = [&](const std::size_t a, const std::size_t i,
+                            const std::size_t b) {
+        return std::abs((y[b] - y[i]) / (t[b] - t[i]) -
+                        (y[i] - y[a]) / (t[i] - t[a]));
+      };
+
+      const std::vector<std::size_t> corners =
+        corners_of(t, y, share_of_deviation * deviation);
+      std::vector<double> kinks;
+      for (std::size_t c = 1; c + 1 < corners.size(); ++c)
+        if (const std::size_t i = corners[c];
+            turn(i - 1, i, i + 1) >=
+            least_own_share * turn(corners[c - 1], i, corners[c + 1]))
+          kinks.push_back(t[i]);
+      return kinks;
+    }
+
     /// Operands come first, so that the bounds of t - floor(t) never straddle a
     /// jump.
     void scan(const Formula          &formula,
@@ -89,19 +190,26 @@ namespace excmg
       for (const Formula &operand : formula.operands())
         scan(operand, field, seen, landmarks);
 
-      const std::optional<Formula> jump = switch_of(formula);
+      const std::optional<Formula> jump     = switch_of(formula);
+      const bool                   is_table = table_of(formula) != nullptr;
       if (formula.variables().size() > 1 ||
-          (!jump && !has_telling_zeros(formula)))
+          (!jump && !is_table && !has_telling_zeros(formula)))
         return;
       const std::vector<double> sides =
-        steps_of(jump.value_or(Formula(Operation::less, {formula, 0})),
-                 landmarks.samples);
+        is_table ?
+          times_of_rows(formula, landmarks.samples) :
+          steps_of(jump.value_or(Formula(Operation::less, {formula, 0})),
+                   landmarks.samples);
       merge(landmarks.samples, sides);
       if (landmarks.samples.size() > most_samples)
         refuse(field.origin(),
                "it switches or swings more than {} times before Time/End, "
                "which is the limit. Use its mean, or a shorter run.",
                most_samples / 2);
+
+      if (is_table)
+        merge(landmarks.kinks,
+              kinks_that_matter(formula, sides, landmarks.samples.back()));
 
       std::vector<double> befores;
       for (std::size_t i = 0; jump && i < sides.size(); i += 2)

@@ -16,11 +16,7 @@ namespace excmg
 
   Field at_time(const Field &field, const double t)
   {
-    Field result = field;
-    for (Formula *formula : {&result.formula, &result.admissible})
-      if (formula->depends_on(variable::t))
-        *formula = substitute(*formula, variable::t, t);
-    return result;
+    return field.substituted(variable::t, t);
   }
 
   Equation at_time(const Equation &equation, const double t)
@@ -48,11 +44,14 @@ namespace excmg
   {
     present         = t;
     frozen.equation = at_time(problem.equation, t);
+    for (std::size_t m = 0; m < problem.measures.size(); ++m)
+      frozen.measures[m].of = at_time(problem.measures[m].of, t);
 
     // Many exact solutions are singular at the start.
     if (problem.exact_solution)
-      frozen.exact_solution = t > 0 ? at_time(*problem.exact_solution, t) :
-                                      problem.time->initial_value;
+      frozen.exact_solution = t > 0 || problem.time->starts_steady ?
+                                at_time(*problem.exact_solution, t) :
+                                problem.time->initial_value;
   }
 
   void while_at(const double t, const std::function<void()> &work)

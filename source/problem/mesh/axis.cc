@@ -45,19 +45,14 @@ namespace excmg
 
     if (is_stretched())
       {
-        Evaluator evaluator({stretch});
-        evaluator.resize(x.size());
-        if (evaluator.needs(0))
-          std::copy(x.begin(), x.end(), evaluator.set_row(0));
-        evaluator.evaluate();
-        const double *y = evaluator.result(0);
+        const std::vector<double> y = evaluate(stretch, 0, x);
         for (std::size_t i = 0; i + 1 < x.size(); ++i)
           if (!(y[i] < y[i + 1]) || !std::isfinite(y[i + 1] - y[i]))
             refuse(origin,
                    "the formula must be finite and increasing, but it moves "
                    "{:g} to {:g} and {:g} to {:g}.",
                    x[i], y[i], x[i + 1], y[i + 1]);
-        x.assign(y, y + x.size());
+        x = y;
       }
     return x;
   }

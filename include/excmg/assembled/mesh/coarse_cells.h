@@ -26,10 +26,10 @@ namespace excmg::assembled
     /// How many of a level's refinements are made outside deal.II.
     unsigned int n_splits(const unsigned int level) const
     {
-      const bool has_pinched_edges = domain.pinches().n_extra_sides[1] > 0;
+      const auto &sides = domain.pinches().n_extra_sides[0];
       return dim == 3 && has_simplices ?
                level :
-               std::min(level, has_pinched_edges ? 1U : 0U);
+               std::min(level, sides[1] + sides[2] > 0 ? 1U : 0U);
     }
 
     const Domain &domain;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <excmg/assembled/mesh/tetrahedra.h>
+#include <excmg/assembled/mesh/splitting.h>
 
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_handler.h>
@@ -27,7 +27,7 @@ namespace excmg::assembled
    * A cell of some level of a globally refined triangulation, and the way to
    * its children. Usually that is deal.II's tree. Where the first refinements
    * were made outside it, the triangulation starts from their cells, in the
-   * order of split_tetrahedra() or split_hexahedra().
+   * order of split_cells().
    */
   template <int dim>
   class TreeCell
@@ -58,7 +58,7 @@ namespace excmg::assembled
     unsigned int n_children() const
     {
       // In deal.II 9.6, a tetrahedron counts children that it does not have.
-      return depth < n_splits         ? 8 :
+      return depth < n_splits         ? 1U << dim :
              iterator->has_children() ? iterator->n_children() :
                                         0;
     }
@@ -95,7 +95,7 @@ namespace excmg::assembled
             CellIterator(&iterator->get_triangulation(), 0,
                          static_cast<int>(
                            result.place << (dim * (n_splits - result.depth))));
-          result.mirrored = child_tetrahedron(c, mirrored).mirrored;
+          result.mirrored = child_simplex(dim, c, mirrored).mirrored;
         }
       return result;
     }
@@ -108,9 +108,9 @@ namespace excmg::assembled
       for (unsigned int v = 0; v < kind.n_vertices(); ++v)
         {
           const auto [a, b] =
-            !kind.simplex ? std::array{c, v} :
-            n_splits > 0  ? child_tetrahedron(c, mirrored).between[v] :
-                            ends_around(iterator->child(c)->vertex_index(v));
+            !kind.simplex    ? std::array{c, v} :
+            depth < n_splits ? child_simplex(dim, c, mirrored).between[v] :
+                               ends_around(iterator->child(c)->vertex_index(v));
           for (unsigned int d = 0; d < dim; ++d)
             corners[v][d] = (own[a][d] + own[b][d]) / 2;
         }

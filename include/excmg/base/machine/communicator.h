@@ -51,6 +51,19 @@ namespace excmg
     /// The texts of all ranks, one after another.
     std::string join(const std::string &text) const;
 
+    /// The same for lists of plain structs.
+    template <typename Item>
+    std::vector<Item> join_lists(const std::vector<Item> &own) const
+    {
+      static_assert(std::is_trivially_copyable_v<Item>);
+      const std::string bytes =
+        join({reinterpret_cast<const char *>(own.data()),
+              own.size() * sizeof(Item)});
+      std::vector<Item> all(bytes.size() / sizeof(Item));
+      bytes.copy(reinterpret_cast<char *>(all.data()), bytes.size());
+      return all;
+    }
+
     /// Runs @p work, which must not communicate. If it throws an InputError on
     /// any rank, all ranks throw it.
     void together(const std::function<void()> &work) const;

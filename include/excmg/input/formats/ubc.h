@@ -7,7 +7,8 @@ namespace excmg
 {
   /// x is easting, y northing and z elevation.
   std::shared_ptr<const CoarseMesh> read_ubc_mesh(const std::string &text,
-                                                  const std::string &origin);
+                                                  const std::string &origin,
+                                                  double             scale = 1);
 
   /// One value per coarse cell, with x fastest.
   std::vector<double> read_ubc_model(const std::string &text,

@@ -5,9 +5,6 @@
 
 namespace excmg
 {
-  /// Whether any entry has that name in a formula.
-  bool is_used(ParameterFile &prm, const std::string &name);
-
   /// Warns of entries that only the whole problem shows to have no effect.
   void warn_of_idle_entries(ParameterFile &prm,
                             const Names   &constants,

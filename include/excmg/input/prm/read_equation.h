@@ -7,6 +7,8 @@
 namespace excmg
 {
   /// The coefficients of all materials and the conditions of all boundaries.
-  Equation
-  read_equation(ParameterFile &prm, const Names &names, const Domain &domain);
+  Equation read_equation(ParameterFile &prm,
+                         const Names   &constants,
+                         const Names   &names,
+                         const Domain  &domain);
 } // namespace excmg

@@ -36,8 +36,10 @@ namespace excmg::lattice
 
     /// Where these cells have extra nodes on an edge, swaps their values in a
     /// row with those of the lattice's nodes. Loops can then take it as any
-    /// other.
-    void swap_extra_nodes(unsigned int edge, double *row) const;
+    /// other. Bit 0 of @p ends is for the cells' left ends, and bit 1 for their
+    /// right ones. Only across a contact do the two differ.
+    void
+    swap_extra_nodes(unsigned int edge, unsigned int ends, double *row) const;
 
     /// The factor along axis @p d of an edge's shape function, on a line.
     double shape(unsigned int d, unsigned int edge, unsigned int line) const;
@@ -56,16 +58,16 @@ namespace excmg::lattice
     }
 
   private:
-    const double *u_on(unsigned int edge);
+    const double *u_on(unsigned int edge, unsigned int end);
 
-    const Lattice              &lattice;
-    const Vector               *u;
-    const std::array<double, 2> points;
-    Sampler                     sampler;
-    std::vector<double>         u_values;
-    std::vector<double>         u_row;
-    std::int64_t                j = 0;
-    std::int64_t                k = 0;
+    const Lattice                     &lattice;
+    const Vector                      *u;
+    const std::array<double, 2>        points;
+    Sampler                            sampler;
+    std::vector<double>                u_values;
+    std::array<std::vector<double>, 2> u_rows;
+    std::int64_t                       j = 0;
+    std::int64_t                       k = 0;
   };
 
   /// Calls body(cells, scratch) for each of the block's rows of cells that is

@@ -1,51 +1,9 @@
 #pragma once
 
-#include <excmg/results.h>
+#include <excmg/method/quantities/reading.h>
 
 namespace excmg
 {
-  /// What a level has changed in the whole field: in u, and in the fourth-order
-  /// solution. Zero where there are too few levels below.
-  struct FieldChanges
-  {
-    Norms of_u;
-    Norms of_fourth_order;
-  };
-
-  /// What keeps a quantity from having a bar, whatever its levels show.
-  struct Obstacle
-  {
-    std::string reason;
-    std::string cure;
-
-    /// Whether it stays on all finer levels.
-    bool is_lasting = false;
-  };
-
-  /// A number of interest, as one level gives it.
-  struct Reading
-  {
-    /// From the finite element function.
-    double value = 0;
-
-    /// The value that is extrapolated. For a probe, it comes from an
-    /// interpolation of high order.
-    double smooth_value = 0;
-
-    /// A bound on what iteration and round-off have left in it.
-    double noise = 0;
-
-    /// The part of the change from the level below that only the finer
-    /// interpolation has made.
-    double by_interpolation = 0;
-
-    FieldChanges            field    = {};
-    std::optional<Obstacle> obstacle = std::nullopt;
-
-    /// That of the stage.
-    double ramp_width = 0;
-  };
-
   /// What is known beforehand of how the errors fall.
   struct Roughness
   {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <excmg/method/assessment/solved_level.h>
 #include <excmg/method/level/extrapolation.h>
+#include <excmg/method/quantities/solved_level.h>
 
 namespace excmg
 {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <excmg/method/assessment/error_budget.h>
-#include <excmg/method/assessment/functional.h>
+#include <excmg/method/quantities/functional.h>
 
 #include <functional>
 
@@ -12,7 +12,7 @@ namespace excmg
   class Quantities
   {
   public:
-    explicit Quantities(const Problem &problem);
+    explicit Quantities(Functionals functionals);
 
     /// Reads the next level. One that is left out ends what the levels before
     /// it have shown.

@@ -14,6 +14,14 @@ namespace excmg
     double      value;
   };
 
+  /// The same for one of several places.
+  struct PlacedWeight
+  {
+    std::size_t place;
+    std::size_t entry;
+    double      value;
+  };
+
   /// A junction is a node where several Dirichlet boundaries meet. This is what
   /// one of them contributes there.
   struct JunctionTerm
@@ -99,6 +107,12 @@ namespace excmg
                          const Vector             *u,
                          Vector                   *load) const = 0;
 
+    /// Adds one of an equation's own.
+    virtual void add_point_source(const PointSource &source,
+                                  const Equation    &equation,
+                                  const Vector      *u,
+                                  Vector            &load) const;
+
     virtual std::vector<JunctionTerm> junction_terms(const Equation &equation,
                                                      const Vector &u) const = 0;
 
@@ -109,6 +123,10 @@ namespace excmg
     /// its cell of @p depth levels below. Depth 0 gives the shape functions.
     virtual std::vector<Weight> weights(const Location &location,
                                         unsigned int    depth) const = 0;
+
+    /// Those of many places, without the zeros.
+    virtual std::vector<PlacedWeight>
+    weights_at(const std::vector<Location> &places, unsigned int depth) const;
 
     /// This rank's values. On a box, those at a pinch are of side 0. On another
     /// mesh, an engine that has them numbers the nodes as NodeNumbers does.

@@ -9,6 +9,10 @@ namespace excmg
    * For a step of length tau from u0, backward Euler has the weight 1 / tau and
    * past = weight u0. Crank-Nicolson has 2 / tau, and adds du/dt at u0 to that.
    * So a step of either is a steady problem with the data of its end.
+   *
+   * Where the stored heat H is not linear in u, the term is weight h - past,
+   * where h holds the integrals of H(u) times the shape functions. Then there
+   * is no M, and what a step takes from one level of heat it gives to the next.
    */
   struct Storage
   {
@@ -16,8 +20,11 @@ namespace excmg
     Vector                          past;
     std::shared_ptr<const Operator> mass;
 
+    /// h after the last step.
+    Vector heat = {};
+
     /// u0, while a nonlinear step is solved.
-    Vector start;
+    Vector start = {};
   };
 
   /**
@@ -71,6 +78,7 @@ namespace excmg
 
   private:
     Vector integrate(const SystemMatrix &matrix, const Vector &u);
+    void   add_heat(const SystemMatrix &matrix, const Vector &u, Vector &b);
 
     const Level   &level;
     Equation       linear;

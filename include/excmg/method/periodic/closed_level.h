@@ -45,8 +45,14 @@ namespace excmg::periodic
     {
       return seam->as_closed(open.sample(field));
     }
-    std::vector<Weight>  weights(const Location &location,
-                                 unsigned int    depth) const override;
+    std::vector<Weight> weights(const Location &location,
+                                unsigned int    depth) const override;
+    std::vector<PlacedWeight>
+    weights_at(const std::vector<Location> &places,
+               const unsigned int           depth) const override
+    {
+      return seam->fold(open.weights_at(places, depth));
+    }
     std::vector<Segment> segments(const Vector &v) const override;
 
     Vector interpolate(const Vector &coarse, Interpolation kind) const override;

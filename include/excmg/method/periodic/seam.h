@@ -1,6 +1,6 @@
 #pragma once
 
-#include <excmg/method/level/index_ranges.h>
+#include <excmg/method/level/level.h>
 
 /**
  * Periodic faces, for any engine. The engine works on the open box, in which
@@ -49,6 +49,10 @@ namespace excmg::periodic
     /// function, of which the leaders count.
     Vector fold(const Vector &load) const;
     Vector as_closed(const Vector &function) const;
+
+    /// The same for the few entries of some loads.
+    std::vector<PlacedWeight>
+    fold(const std::vector<PlacedWeight> &weights) const;
 
     /// Like fold(), for terms that differ among the ranks that have a node. The
     /// rank that owns a leader gets all.

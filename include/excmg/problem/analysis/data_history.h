@@ -17,6 +17,13 @@ namespace excmg
     /// The last time before each jump or kink, ascending.
     const std::vector<double> &switches() const { return landmarks.switches; }
 
+    /// The rows of tables on which steps land too, but after which they go on
+    /// as before.
+    const std::vector<double> &kinks() const { return landmarks.kinks; }
+
+    /// Those inside a step, but for any that would leave a sliver of it.
+    std::vector<double> kinks_inside(double begin, double end) const;
+
     /// Times that are no further apart than this are one.
     const double slack;
 
@@ -50,6 +57,7 @@ namespace excmg
     void add_signals(const Field &field, const Points &points);
     void
     add_signal(const Formula &term, const Field &field, const Points &points);
+    void switch_at_kinks_of_values(const Problem &problem);
     Bend bend_between_switches(double begin, double end);
 
     const Domain                         &domain;

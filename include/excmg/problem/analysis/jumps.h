@@ -41,4 +41,9 @@ namespace excmg
 
   /// Those of all fields, at any time.
   std::vector<Jump> find_jumps(const Problem &problem);
+
+  /// Those of one more, in the cells or on some @p faces.
+  std::vector<Jump> find_jumps(const Problem           &problem,
+                               const Field             &field,
+                               const std::vector<Face> *faces);
 } // namespace excmg

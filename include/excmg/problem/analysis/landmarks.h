@@ -15,6 +15,10 @@ namespace excmg
     /// `resolution` times the end later.
     std::vector<double>     switches;
     static constexpr double resolution = 1e-15;
+
+    /// The times of the rows at which a table turns enough to matter,
+    /// ascending.
+    std::vector<double> kinks;
   };
 
   Landmarks find_landmarks(const std::vector<Field> &fields, double end);

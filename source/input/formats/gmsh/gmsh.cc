@@ -242,9 +242,12 @@ namespace excmg
   std::shared_ptr<const CoarseMesh> read_gmsh(const std::string &bytes,
                                               const std::string &origin,
                                               const Geometry     geometry,
-                                              Warnings          &warnings)
+                                              Warnings          &warnings,
+                                              const double       scale)
   {
-    return MeshBuilder(GmshFile(bytes, origin), origin, warnings)
-      .build(geometry);
+    GmshFile file(bytes, origin);
+    for (auto &[tag, position] : file.nodes)
+      position = scaled(scale, position);
+    return MeshBuilder(file, origin, warnings).build(geometry);
   }
 } // namespace excmg

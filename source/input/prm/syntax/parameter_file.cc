@@ -10,6 +10,7 @@
 #include <boost/algorithm/string.hpp>
 
 #include <sstream>
+#include <utility>
 
 namespace excmg
 {
@@ -136,18 +137,39 @@ namespace excmg
     }
   } // namespace
 
+  template <typename Visit>
+  void ParameterFile::for_each_list(const Visit &visit)
+  {
+    std::apply([&](auto &...list) { (visit(list), ...); },
+               std::tie(tables, data, materials, boundaries, contacts,
+                        point_sources, wells, probes, measures));
+  }
+
+  std::map<std::string, std::size_t> ParameterFile::count_words()
+  {
+    std::map<std::string, std::size_t> counts;
+    for (const Section *section : all_sections())
+      for (const Entry *entry : section->entries)
+        if (section->kind != sections::Data::keyword &&
+            entry->name != mesh.file.name)
+          {
+            std::string word;
+            for (const char c : entry->text + ' ')
+              if (c == '_' || std::isalnum(c, std::locale::classic()))
+                word += c;
+              else if (!word.empty())
+                ++counts[std::exchange(word, "")];
+          }
+    return counts;
+  }
+
   std::vector<Section *> ParameterFile::all_sections()
   {
     std::vector<Section *> all = {&top, &mesh, &image, &equation};
-    const auto             add = [&](auto &named) {
+    for_each_list([&](auto &named) {
       for (Section &section : named)
         all.push_back(&section);
-    };
-    add(data);
-    add(materials);
-    add(boundaries);
-    add(point_sources);
-    add(probes);
+    });
     all.insert(all.end(), {&effective, &solver, &time, &output});
     return all;
   }
@@ -162,13 +184,12 @@ namespace excmg
     Section *&known = named_sections[lower_case(title)];
     if (known != nullptr)
       return *known;
-    for (Section *section :
-         {open_named(data, title, place), open_named(materials, title, place),
-          open_named(boundaries, title, place),
-          open_named(point_sources, title, place),
-          open_named(probes, title, place)})
-      if (section != nullptr)
-        return *(known = section);
+    for_each_list([&](auto &named) {
+      if (known == nullptr)
+        known = open_named(named, title, place);
+    });
+    if (known != nullptr)
+      return *known;
 
     const std::size_t space = title.rfind(' ');
     const std::string name =
@@ -176,11 +197,10 @@ namespace excmg
     std::vector<std::string> valid = {
       mesh.kind,   image.kind, equation.kind, effective.kind,
       solver.kind, time.kind,  output.kind};
-    for (const char *kind :
-         {sections::Data::keyword, sections::Material::keyword,
-          sections::Boundary::keyword, sections::PointSource::keyword,
-          sections::Probe::keyword})
-      valid.push_back(kind + name);
+    for_each_list([&](auto &named) {
+      valid.push_back(std::decay_t<decltype(named)>::value_type::keyword +
+                      name);
+    });
     refuse(place, "there is no section \"{}\". {}", title,
            suggest(title, valid));
   }
@@ -361,11 +381,7 @@ namespace excmg
   std::string ParameterFile::reference()
   {
     ParameterFile file;
-    file.data.emplace_back("NAME");
-    file.materials.emplace_back("NAME");
-    file.boundaries.emplace_back("NAME");
-    file.point_sources.emplace_back("NAME");
-    file.probes.emplace_back("NAME");
+    file.for_each_list([](auto &named) { named.emplace_back("NAME"); });
     // As comments, the named sections leave a file that can be run.
     std::istringstream lines(
       printed(file.all_sections(), dealii::ParameterHandler::PRM));

@@ -195,8 +195,11 @@ namespace excmg
     for (std::size_t i = 0; i < choices.size(); ++i)
       if (same_name(unquoted(word), choices[i]))
         return i;
+    // A word that is near one choice may well mean another, so all are named.
+    const std::string hint = suggest(word, choices);
+    const std::string all  = suggest("", choices);
     refuse(origin(), "\"{}\" is not a choice. {}", word,
-           suggest(word, choices));
+           hint == all ? all : hint + " " + all);
   }
 
   std::filesystem::path Entry::resolve_path(const std::filesystem::path &folder)

@@ -75,7 +75,7 @@ namespace excmg
     // The papers' Crank-Nicolson takes b - A u itself, where Storage has M
     // du/dt.
     Vector b = set_up_system(stage);
-    if (step.is_crank_nicolson)
+    if (step.formula == TimeStep::Formula::crank_nicolson)
       b.add(1, defect);
 
     {
@@ -89,7 +89,7 @@ namespace excmg
     Outcome outcome = solve_for_correction(
       stage, policy.rule(stage.number, step), 0, std::move(b), correction);
 
-    if (step.is_crank_nicolson)
+    if (step.formula == TimeStep::Formula::crank_nicolson)
       defect.assign([d = defect.data(), r = outcome.residual.data()](
                       const long i) { return r[i] - d[i]; });
     else if (level.instant.problem.time->scheme == Scheme::crank_nicolson)

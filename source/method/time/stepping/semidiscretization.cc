@@ -20,7 +20,11 @@ namespace excmg
 
     bool has_matrix_that_varies(const Equation &equation)
     {
-      return vary_in_time(equation.coefficients()) ||
+      return std::any_of(equation.contacts.begin(), equation.contacts.end(),
+                         [](const Contact &contact) {
+                           return vary_in_time({contact.resistance});
+                         }) ||
+             vary_in_time(equation.coefficients()) ||
              vary_in_time({equation.capacity}) ||
              vary_in_time(equation.on_boundaries(&Boundary::transfer));
     }
@@ -50,12 +54,31 @@ namespace excmg
   {
   }
 
+  Field Semidiscretization::at_start(const Field &field) const
+  {
+    const TimeSettings &time = *instant.problem.time;
+    return time.starts_steady ?
+             field :
+             field.substituted(variable::u, time.initial_value.formula);
+  }
+
+  Vector Semidiscretization::initial_heat()
+  {
+    return level.integrate(
+      at_start(instant.problem.equation.linearized().heat.value()),
+      &initial_value());
+  }
+
   std::shared_ptr<const Operator> Semidiscretization::mass()
   {
     const Equation &now = instant.now().equation;
     if (!mass_matrix || !(capacity_of_mass == now.capacity.formula))
       {
-        mass_matrix      = level.discretize(now.mass_term(), nullptr);
+        Equation term = now.mass_term();
+        term.reaction = at_start(term.reaction);
+        mass_matrix   = level.discretize(
+            term, term.reaction.formula.depends_on(variable::u) ? &projection :
+                                                                  nullptr);
         capacity_of_mass = now.capacity.formula;
       }
     return mass_matrix;
@@ -76,7 +99,8 @@ namespace excmg
       return projection;
 
     Vector r = level.integrate(
-      initial.with(instant.now().equation.capacity.formula * initial.formula),
+      initial.with(at_start(instant.now().equation.capacity).formula *
+                   initial.formula),
       nullptr);
     m->residual(r, r, projection);
 
@@ -112,11 +136,11 @@ namespace excmg
     for (std::size_t i =
            level.integrates_at_once(instant.now().equation.source) ? 1 : 0;
          i < n_fields; ++i)
-      if (const auto terms = separate_time(load_field(rest, i).formula);
+      if (const auto terms = separate(load_field(rest, i).formula, variable::t);
           terms && parts.size() + terms->size() <= most_load_terms)
         {
           load_field(rest, i).formula = 0;
-          for (const TimeProduct &term : *terms)
+          for (const SeparateTerm &term : *terms)
             {
               auto part = std::find_if(
                 parts.begin(), parts.end(),

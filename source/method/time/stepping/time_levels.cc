@@ -1,4 +1,5 @@
 #include <excmg/method/nonlinear/reach.h>
+#include <excmg/method/time/stepping/steady_start.h>
 #include <excmg/method/time/stepping/time_levels.h>
 
 #include <cmath>
@@ -20,16 +21,27 @@ namespace excmg
 
   void TimeLevels::refine_to(const unsigned int finest, Hierarchy &hierarchy)
   {
+    while (levels.size() <= finest)
+      levels.emplace_back(hierarchy.level(levels.size()), instant);
+    if (settings.starts_steady)
+      {
+        instant.move_to(0);
+        std::vector<Vector> states =
+          steady_states(instant.now(), hierarchy, finest, observer);
+        for (unsigned int l = 0; l <= finest; ++l)
+          levels[l].start_from(std::move(states[l]));
+      }
+
     // The projection weighs by the capacity just after the start.
     instant.move_to(data.slack);
-    while (levels.size() <= finest)
-      levels.emplace_back(hierarchy.level(levels.size()), instant)
-        .initial_value();
+    for (Semidiscretization &level : levels)
+      level.initial_value();
 
     planning_level = std::max(planning_level, cheap_level());
     if (problem.equation.is_nonlinear())
       check_given_values(levels[cheap_level()].level, instant.now().equation,
-                         &settings.initial_value);
+                         settings.starts_steady ? nullptr :
+                                                  &settings.initial_value);
 
     instant.move_to(early_share * settings.end);
     const double growth           = std::pow(4., cheap_level());

@@ -19,6 +19,15 @@ namespace excmg
     /// Steps whose lengths differ by no more than this share count as equal, so
     /// that round-off costs no new matrix.
     constexpr double same_length = 1e-9;
+
+    /// A front that melts its way from node to node would make Crank-Nicolson
+    /// ring for good. So it takes only this share of such a step, and the
+    /// second backward difference damps in the rest (TR-BDF2). At this share
+    /// both parts have the same matrix.
+    constexpr double opening_share = 2 - M_SQRT2;
+
+    /// The second part goes on from this multiple of the first one's change.
+    constexpr double carried_over = 1 / (opening_share * (2 - opening_share));
   } // namespace
 
   TimeStepper::TimeStepper(TimeLevels &shared)
@@ -47,6 +56,8 @@ namespace excmg
         Stage &stage  = add_stage(stages, level.level, shared.problem.equation);
         stage.u       = level.initial_value().copy();
         stage.storage = &history.storage;
+        if (shared.problem.equation.heat)
+          history.storage.heat = level.initial_heat();
       }
   }
 
@@ -68,6 +79,8 @@ namespace excmg
         histories[s].storage.weight = from.storage.weight;
         histories[s].storage.past =
           from.storage.past.empty() ? Vector() : from.storage.past.copy();
+        histories[s].storage.heat =
+          from.storage.heat.empty() ? Vector() : from.storage.heat.copy();
         histories[s].predictor = from.predictor.copy();
       }
   }
@@ -94,6 +107,13 @@ namespace excmg
 
   void TimeStepper::advance_to(const double end)
   {
+    for (const double kink : shared.data.kinks_inside(now, end))
+      advance_over_switches(kink);
+    advance_over_switches(end);
+  }
+
+  void TimeStepper::advance_over_switches(const double end)
+  {
     const std::vector<double> &switches = shared.data.switches();
     const double               slack    = shared.data.slack;
     auto next = std::lower_bound(switches.begin(), switches.end(), now - slack);
@@ -113,27 +133,37 @@ namespace excmg
   void TimeStepper::take_smooth_step(const double end,
                                      const double time_of_data)
   {
+    using Formula       = TimeStep::Formula;
     const double length = end - now;
     if (shared.settings.scheme == Scheme::backward_euler)
-      return take_step(length, false, end, time_of_data);
-    if (now - last_switch >= settling_share * length)
-      return take_step(length, true, end, time_of_data);
-
-    const double part = length / n_start_up_steps;
-    for (unsigned int n = 1; n < n_start_up_steps; ++n)
-      take_step(part, false, now + part, now + part);
-    take_step(part, false, end, time_of_data);
+      take_step(length, Formula::backward_euler, end, time_of_data);
+    else if (now - last_switch < settling_share * length)
+      {
+        const double part = length / n_start_up_steps;
+        for (unsigned int n = 1; n < n_start_up_steps; ++n)
+          take_step(part, Formula::backward_euler, now + part, now + part);
+        take_step(part, Formula::backward_euler, end, time_of_data);
+      }
+    else if (shared.problem.equation.heat)
+      {
+        const double part = opening_share * length;
+        take_step(part, Formula::crank_nicolson, now + part, now + part);
+        take_step(length - part, Formula::second_backward_difference, end,
+                  time_of_data);
+      }
+    else
+      take_step(length, Formula::crank_nicolson, end, time_of_data);
   }
 
-  void TimeStepper::take_step(const double length,
-                              const bool   is_crank_nicolson,
-                              const double end,
-                              const double time_of_data)
+  void TimeStepper::take_step(const double            length,
+                              const TimeStep::Formula formula,
+                              const double            end,
+                              const double            time_of_data)
   {
     if (failed)
       return;
     now = end;
-    const TimeStep step{length, is_crank_nicolson, (now - last_switch) / length,
+    const TimeStep step{length, formula, (now - last_switch) / length,
                         increment_changes};
 
     Misses misses;
@@ -202,20 +232,37 @@ namespace excmg
       return u[i] + x[i];
     });
     stage.matrix->floating_parts.remove_mean(stage.u);
+    if (const std::optional<Field> &heat = stage.load->equation().heat)
+      stage.storage->heat = stage.level.integrate(*heat, &stage.u);
 
     note_outcome(stage, step, correction);
     remember_increment(stage, step, std::move(increment), misses);
     history.seconds = watch.seconds();
   }
 
-  // past = weight u0, plus du/dt at u0 for Crank-Nicolson.
+  // past = weight u0, plus du/dt at u0 for Crank-Nicolson. The heat may stand
+  // for u.
   void TimeStepper::update_storage(Stage &stage, const TimeStep &step)
   {
-    Storage &storage = *stage.storage;
-    storage.mass     = shared.levels[stage.number].mass();
+    Storage   &storage     = *stage.storage;
+    const bool stores_heat = !storage.heat.empty();
+    storage.mass = stores_heat ? nullptr : shared.levels[stage.number].mass();
 
-    const double memory = step.is_crank_nicolson ? 1 : 0;
-    double       weight = (1 + memory) / step.length;
+    Vector &heat_before = history_of(stage).heat_before;
+    if (step.formula == TimeStep::Formula::second_backward_difference)
+      {
+        storage.past.assign([weight = storage.weight, h0 = heat_before.data(),
+                             h = storage.heat.data()](const long i) {
+          return weight * (h0[i] + carried_over * (h[i] - h0[i]));
+        });
+        heat_before = Vector();
+        return;
+      }
+
+    const double memory = step.formula == TimeStep::Formula::crank_nicolson;
+    if (stores_heat && memory > 0)
+      heat_before = storage.heat.copy();
+    double weight = (1 + memory) / step.length;
     if (stage.matrix &&
         std::abs(stage.matrix->storage_weight - weight) < same_length * weight)
       weight = stage.matrix->storage_weight;
@@ -223,7 +270,7 @@ namespace excmg
     if (storage.past.empty())
       storage.past = Vector::zeros(stage.u.space());
     storage.past.assign([weight, memory, before = storage.weight,
-                         u    = stage.u.data(),
+                         u    = (stores_heat ? storage.heat : stage.u).data(),
                          past = storage.past.data()](const long i) {
       return weight * u[i] + memory * (before * u[i] - past[i]);
     });

@@ -29,11 +29,15 @@ namespace excmg
     sections::Mesh                    mesh;
     sections::Image                   image;
     sections::Equation                equation;
+    std::deque<sections::Table>       tables;
     std::deque<sections::Data>        data;
     std::deque<sections::Material>    materials;
     std::deque<sections::Boundary>    boundaries;
+    std::deque<sections::Contact>     contacts;
     std::deque<sections::PointSource> point_sources;
+    std::deque<sections::Well>        wells;
     std::deque<sections::Probe>       probes;
+    std::deque<sections::Measure>     measures;
     sections::Effective               effective;
     sections::Solver                  solver;
     sections::Time                    time;
@@ -47,7 +51,14 @@ namespace excmg
 
     std::vector<Section *> all_sections();
 
+    /// The words of all formulas, with how often each comes.
+    std::map<std::string, std::size_t> count_words();
+
   private:
+    /// Calls visit(list) for each kind of named section.
+    template <typename Visit>
+    void for_each_list(const Visit &visit);
+
     Section &open(const std::string &title, const std::string &place);
     void     scan(const std::filesystem::path &path,
                   const std::string           &origin,

@@ -40,6 +40,13 @@ namespace excmg::sections
       "x^2; y^2. All other entries see the moved coordinates."};
     Entry file{*this, "File", "",
                "Instead of a box: a Gmsh mesh or a UBC tensor mesh."};
+    Entry scale{*this, "Scale", "1",
+                "Multiplies the coordinates of a mesh file: 1e-3 for "
+                "millimetres. All other entries see the scaled ones."};
+    Entry axisymmetric{
+      *this, "Axisymmetric", "false",
+      "Whether the mesh turns about the y axis, with x as the radius. Volumes, "
+      "inflows and sources are then those of the whole body."};
     Entry geometry{
       *this, "Geometry", "curved",
       "curved: refinement follows the circles, cylinders, spheres, cones and "
@@ -107,12 +114,39 @@ namespace excmg::sections
       "The conductivity K in -div(K grad u) + c u = f. One formula; or the "
       "diagonal xx; yy; zz; "
       "or the tensor xx; yy; xy or xx; yy; zz; xy; xz; yz. May depend on u."};
-    Entry reaction{*this, "Reaction", "0", "The formula c."};
+    Entry reaction{*this, "Reaction", "0", "The formula c. May depend on u."};
     Entry source{*this, "Source", "0", "The formula f. May depend on u."};
-    Entry capacity{*this, "Capacity", "1",
-                   "The factor of du/dt, if there is a Time/End."};
+    Entry capacity{
+      *this, "Capacity", "1",
+      "The factor of du/dt, if there is a Time/End. May depend on u."};
+    Entry latent_heat{*this, "Latent heat", "0",
+                      "The heat per volume that melting takes up."};
+    Entry melting_range{*this, "Melting range", "",
+                        "The two values of u between which it does so evenly, "
+                        "or one for a sharp front."};
     Entry exact_solution{*this, "Exact solution", "",
                          "A formula. Turns on the error columns."};
+  };
+
+  struct Table : Section
+  {
+    static constexpr const char *keyword = "Table";
+    explicit Table(const std::string &name)
+      : Section(keyword, name)
+    {
+    }
+    Entry file{
+      *this, "File", "",
+      "Columns of numbers, as a spreadsheet or a logger saves them. The first "
+      "increases. Formulas call the table as NAME(t), NAME(u) or NAME(x). It "
+      "is linear between rows, and constant past the ends."};
+    Entry column{*this, "Column", "2",
+                 "The number or the heading of the column to take."};
+    Entry points{*this, "Points", "",
+                 "Instead of a file, pairs in place: 0, 20; 600, 678."};
+    Entry period{*this, "Period", "",
+                 "The table repeats after this. If its rows span less, it runs "
+                 "from the last one to the first."};
   };
 
   struct Data : Section
@@ -145,7 +179,14 @@ namespace excmg::sections
     Entry diffusion{*this, "Diffusion", "", "Replaces that of Equation here."};
     Entry reaction{*this, "Reaction", "", "Replaces that of Equation here."};
     Entry source{*this, "Source", "", "Replaces that of Equation here."};
+    Entry total_source{*this, "Total source", "",
+                       "Instead of Source: a power, which is spread evenly "
+                       "over the material. May depend on t."};
     Entry capacity{*this, "Capacity", "", "Replaces that of Equation here."};
+    Entry latent_heat{*this, "Latent heat", "",
+                      "Replaces that of Equation here."};
+    Entry melting_range{*this, "Melting range", "",
+                        "Replaces that of Equation here."};
     Entry is_void{*this, "Void", "false",
                   "Takes these cells out of the domain. The faces that they "
                   "leave bare get the section's name."};
@@ -167,16 +208,38 @@ namespace excmg::sections
                 "A condition, tested at the centres of the coarse faces, that "
                 "narrows Faces."};
     Entry value{*this, "Value", "",
-                "A Dirichlet boundary condition: fixes u. Excludes the three "
+                "A Dirichlet boundary condition: fixes u. Excludes the "
                 "entries below."};
     Entry flux{
       *this, "Flux", "",
       "A Neumann boundary condition. The inflow per area is Flux + Transfer "
       "coefficient * (Ambient - u). Default: 0. May depend on u."};
-    Entry transfer{
-      *this, "Transfer coefficient", "",
-      "A Robin boundary condition, or convection. See Flux. Default: 0."};
+    Entry total_flux{*this, "Total flux", "",
+                     "Instead of Flux: an inflow, which is spread evenly over "
+                     "the faces. May depend on t."};
+    Entry transfer{*this, "Transfer coefficient", "",
+                   "A Robin boundary condition, or convection. See Flux. "
+                   "Default: 0. May depend on u."};
     Entry ambient{*this, "Ambient", "", "See Flux. Default: 0."};
+  };
+
+  struct Contact : Section
+  {
+    static constexpr const char *keyword = "Contact";
+    explicit Contact(const std::string &name)
+      : Section(keyword, name)
+    {
+    }
+    Entry between{
+      *this, "Between", "",
+      "Two materials. u may jump on the faces that they share. The contact's "
+      "inflow is what goes from the first into the second."};
+    Entry faces{*this, "Faces", "",
+                "Instead: inner physical faces of a Gmsh mesh. Default: the "
+                "section's name."};
+    Entry resistance{
+      *this, "Resistance", "",
+      "A formula: the jump in u over the flow per area. 0 joins the sides."};
   };
 
   struct PointSource : Section
@@ -191,6 +254,26 @@ namespace excmg::sections
                    "The factor of the Dirac delta. May depend on t."};
   };
 
+  struct Well : Section
+  {
+    static constexpr const char *keyword = "Well";
+    explicit Well(const std::string &name)
+      : Section(keyword, name)
+    {
+    }
+    Entry position{
+      *this, "Position", "",
+      "x and y of a vertical well. The run reports u at its radius."};
+    Entry screen{*this, "Screen", "",
+                 "In 3D, the two heights between which it is open. u is the "
+                 "same all along there. Default: the whole domain."};
+    Entry radius{*this, "Radius", "",
+                 "It may be far below the size of the cells."};
+    Entry strength{
+      *this, "Strength", "",
+      "All that the well gives: negative if it pumps. May depend on t."};
+  };
+
   struct Probe : Section
   {
     static constexpr const char *keyword = "Probe";
@@ -200,6 +283,21 @@ namespace excmg::sections
     }
     Entry position{*this, "Position", "",
                    "Where to report u: one coordinate per axis."};
+  };
+
+  struct Measure : Section
+  {
+    static constexpr const char *keyword = "Measure";
+    explicit Measure(const std::string &name)
+      : Section(keyword, name)
+    {
+    }
+    Entry kind_of_measure{*this, "Kind", "mean",
+                          "Or integral, minimum or maximum."};
+    Entry of{*this, "Of", "u", "A formula, which may use u."};
+    Entry over{
+      *this, "Over", "",
+      "A list of materials, or of boundaries or faces. Default: the domain."};
   };
 
   struct Solver : Section
@@ -245,10 +343,11 @@ namespace excmg::sections
       *this, "Target error", "",
       "Stop refining once the estimated rms error of the extrapolated field is "
       "below this. Refinements is then the cap."};
-    Entry target_relative_error{*this, "Target relative error", "",
-                                "The same, for the relative uncertainty of "
-                                "every probe and inflow that is not zero, or "
-                                "of the effective diffusion."};
+    Entry target_relative_error{
+      *this, "Target relative error", "",
+      "The same, for the relative uncertainty of "
+      "every probe, inflow, well and measure that is not zero, or "
+      "of the effective diffusion."};
   };
 
   struct Time : Section
@@ -267,8 +366,10 @@ namespace excmg::sections
                     "The largest error that automatic steps may cause, as a "
                     "share of the range of u."};
     Entry scheme{*this, "Scheme", "Crank-Nicolson", "Or backward Euler."};
-    Entry initial_value{*this, "Initial value", "0",
-                        "A formula for u at t = 0, which is L2-projected."};
+    Entry initial_value{
+      *this, "Initial value", "0",
+      "A formula for u at t = 0, which is L2-projected. steady starts from the "
+      "steady solution for the data of t = 0."};
     Entry output_times{
       *this, "Output times", "",
       "When to write the fields, besides End. Steps land on each. Default: ten "

@@ -30,6 +30,13 @@ namespace excmg
     /// values of the formula, which have no effect on the free ones later.
     const Vector &initial_value();
 
+    /// Takes a steady state in the place of that.
+    void start_from(Vector u) { projection = std::move(u); }
+
+    /// See Storage. It is that of the formula, not of its projection.
+    Vector initial_heat();
+
+    /// With the capacity of the initial value, if that depends on u.
     std::shared_ptr<const Operator> mass();
     const std::vector<double>      &fixed_values();
 
@@ -43,6 +50,9 @@ namespace excmg
 
   private:
     void separate_load();
+
+    /// With the initial value's formula in the place of u, if it has one.
+    Field at_start(const Field &field) const;
 
     const bool values_vary;
 

@@ -10,8 +10,13 @@ namespace excmg
   {
     double length;
 
-    /// Else it is one of backward Euler.
-    bool is_crank_nicolson;
+    /// The second difference closes a pair that Crank-Nicolson has opened.
+    enum class Formula
+    {
+      backward_euler,
+      crank_nicolson,
+      second_backward_difference
+    } formula;
 
     /// The time at its end since the start or a switch, in such steps.
     double age;

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <excmg/method/assessment/functional.h>
 #include <excmg/method/linear/observer.h>
+#include <excmg/method/quantities/functional.h>
 #include <excmg/method/time/stepping/semidiscretization.h>
 #include <excmg/problem/analysis/data_history.h>
 

@@ -22,8 +22,9 @@ namespace excmg
     TimeStepper(const TimeStepper &)            = delete;
     TimeStepper &operator=(const TimeStepper &) = delete;
 
-    /// One step. It is taken in parts if the data switches inside it, and so is
-    /// the first Crank-Nicolson step after the start or a switch.
+    /// One step. It is taken in parts if the data switches or kinks inside it,
+    /// and so is the first Crank-Nicolson step after the start or a switch, and
+    /// each one whose stored heat is not linear in u.
     void advance_to(double end);
 
     /// The same in so many equal steps.
@@ -58,6 +59,9 @@ namespace excmg
       Predictor                   predictor;
       std::unique_ptr<StepSolver> solver;
 
+      /// The stored heat before a pair of steps.
+      Vector heat_before;
+
       /// Of the last step.
       Outcome outcome;
       double  seconds = 0;
@@ -81,11 +85,12 @@ namespace excmg
 
     TimeStepper(TimeLevels &shared, const StepPolicy &policy);
 
+    void advance_over_switches(double end);
     void take_smooth_step(double end, double time_of_data);
-    void take_step(double length,
-                   bool   is_crank_nicolson,
-                   double end,
-                   double time_of_data);
+    void take_step(double            length,
+                   TimeStep::Formula formula,
+                   double            end,
+                   double            time_of_data);
     void start_on(unsigned int level);
     void try_level(Stage &stage, const TimeStep &step, Misses &misses);
     void solve_level(Stage &stage, const TimeStep &step, Misses &misses);
