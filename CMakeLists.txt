@@ -38,6 +38,7 @@ add_executable(excmg ${program_sources})
 target_compile_definitions(excmg PRIVATE EXCMG_VERSION="${PROJECT_VERSION}")
 target_link_libraries(excmg PRIVATE excmg::excmg excmg_options CLI11::CLI11)
 
+include(cmake/python.cmake)
 include(cmake/install.cmake)
 include(cmake/package.cmake)
 

@@ -11,11 +11,9 @@ install(DIRECTORY doc TYPE DOC)
 install(FILES README.md LICENSE CITATION.cff TYPE DOC)
 
 # excmg-plot finds its package by a relative path, so that the whole may be moved.
-install(DIRECTORY scripts/excmg_plot DESTINATION ${CMAKE_INSTALL_DATADIR}/excmg
-  PATTERN __pycache__ EXCLUDE)
-file(RELATIVE_PATH way ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/excmg)
+file(RELATIVE_PATH way ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_PREFIX}/${EXCMG_PYTHON_FOLDER})
 file(READ scripts/plot launcher)
-string(REPLACE "PACKAGE_FOLDER = \".\"" "PACKAGE_FOLDER = \"${way}\"" launcher "${launcher}")
+string(REPLACE "PACKAGE_FOLDER = \"../source/python\"" "PACKAGE_FOLDER = \"${way}\"" launcher "${launcher}")
 file(WRITE ${PROJECT_BINARY_DIR}/excmg-plot "${launcher}")
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS scripts/plot)
 install(PROGRAMS ${PROJECT_BINARY_DIR}/excmg-plot TYPE BIN)

@@ -25,7 +25,7 @@ function(add_dependencies_to target)
     ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${deal_build}})
   target_link_libraries(${target}
     PUBLIC ${DEAL_II_TARGET_${deal_build}} fmt::fmt MPI::MPI_C OpenMP::OpenMP_CXX
-    PRIVATE EXPAT::EXPAT Threads::Threads TIFF::TIFF ${MUPARSER_LIBRARY})
+    PRIVATE EXPAT::EXPAT Threads::Threads TIFF::TIFF ZLIB::ZLIB ${MUPARSER_LIBRARY})
   if(EXCMG_SANITIZE)
     target_compile_options(${target} PUBLIC ${sanitizers})
     target_link_options(${target} PUBLIC ${sanitizers})
@@ -35,12 +35,17 @@ endfunction()
 function(add_objects target)
   add_library(${target} OBJECT ${ARGN})
   add_dependencies_to(${target})
+
+  # The Python module is a shared object. Nothing replaces its functions, so they
+  # may be inlined as in a program.
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  target_compile_options(${target} PRIVATE -fno-semantic-interposition)
   target_link_libraries(${target} PRIVATE excmg_options nlohmann_json::nlohmann_json)
 endfunction()
 
 # .ci/check_includes.py keeps deal.II's headers out of the core.
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS source/*.cc)
-list(FILTER core_sources EXCLUDE REGEX "/source/program/[^/]*$")
+list(FILTER core_sources EXCLUDE REGEX "/source/(program|python)/[^/]*$")
 file(GLOB_RECURSE deal_ii_sources CONFIGURE_DEPENDS
   source/assembled/*.cc
   source/library/*.cc

@@ -7,15 +7,15 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
   "excmg solves heat, groundwater and DC electric problems by extrapolation
 cascadic multigrid. The package has the program, its examples and manual,
-and the library for deal.II programs.")
+the library for deal.II programs, and the Python module.")
 
 # dpkg-shlibdeps finds the libraries. Open MPI also needs its programs, which
 # start even a lone process unless that is told to stay isolated.
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS openmpi-bin)
 
-# For excmg-plot, and for building against the library.
+# For excmg-plot and the Python module, and for building against the library.
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "python3, python3-matplotlib, python3-numpy")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS
-  "cmake, g++, libdeal.ii-dev, libexpat1-dev, libfmt-dev, libmuparser-dev, libtiff-dev")
+  "cmake, g++, libdeal.ii-dev, libexpat1-dev, libfmt-dev, libmuparser-dev, libtiff-dev, zlib1g-dev")
 include(CPack)

@@ -4,9 +4,9 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 build_packages=(g++ cmake ninja-build ccache openmpi-bin libdeal.ii-dev
-  libcli11-dev libexpat1-dev libfmt-dev libmuparser-dev libtiff-dev nlohmann-json3-dev)
+  libcli11-dev libexpat1-dev libfmt-dev libmuparser-dev libtiff-dev nlohmann-json3-dev zlib1g-dev)
 test_packages=(libgtest-dev libgmock-dev gmsh locales python3-numpy python3-meshio
-  python3-matplotlib python3-tifffile)
+  python3-matplotlib python3-tifffile pybind11-dev python3-dev python3-scipy)
 
 # Debian's Python packages belong to Debian's interpreter.
 python=python3

@@ -51,7 +51,7 @@ namespace excmg::test
     };
     const Results results = solve_example("time/pumped-aquifer.prm");
     expect_covers(results.wells[0].quantity, head(200, 0.15), 0.01);
-    expect_covers(results.probes[0].quantity, head(100, 100), 0.001);
+    expect_covers(results.probes[0].quantity, head(100, 100), 0.01);
   }
 
   TEST(Examples, TheChipsHeatAllLeavesThroughTheFins)

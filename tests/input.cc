@@ -351,7 +351,7 @@ namespace excmg::test
        "Source: the value at .* is not a number"},
       {{"Equation/Source=z"}, "Source: \"z\" is not a name"},
       {{"Equation/Reaction=-100"}, "Reaction.*not positive definite"},
-      {{"Equation/Reaction=u"}, "Reaction: \"u\" is not a name"},
+      {{"Equation/Exact solution=u"}, "solution: \"u\" is not a name"},
       {{"Equation/Exact solution=1/(1 - y)"}, "Exact solution.*infinite"},
       {{"Equation/Exact solution=sqrt(0.9 - y)"},
        "Exact solution.*not a number"},

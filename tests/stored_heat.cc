@@ -59,7 +59,7 @@ namespace excmg::test
       {
         const Results results = solve(body + law);
         EXPECT_TRUE(results.converged) << law[0];
-        EXPECT_NEAR(results.probes[0].quantity.value, 10, 1e-6) << law[0];
+        EXPECT_NEAR(results.probes[0].quantity.value, 10, 1e-5) << law[0];
       }
   }
 

@@ -8,7 +8,7 @@ import unittest
 from program import ROOT, ProgramTest
 
 EXAMPLE = re.compile(r"```sh\nscripts/run (.*)\nscripts/plot .*\n```\n\n```text\n([^`]*)```")
-QUANTITY = re.compile(r"^((?:probe|inflow|well|measure) .*?)  +(\S+)(?: ± (\S+))?"
+QUANTITY = re.compile(r"^((?:probe|inflow|well|measure|derived) .*?)  +(\S+)(?: ± (\S+))?"
                       r"(?:  \(order (\S+)\))?(  .*)?$", re.MULTILINE)
 BOUNDS = re.compile(r"^((?:effective|tortuosity|formation factor) \w+) +\S+ ± \S+ +(\S+) +(\S+) ",
                     re.MULTILINE)

@@ -15,9 +15,10 @@ from program import ROOT, ProgramTest
 from test_gmsh import MESHES
 
 SCRIPT = ROOT / "scripts" / "plot"
-sys.path.insert(0, str(SCRIPT.parent))
+PACKAGE = ROOT / "source" / "python" / "excmg"
+sys.path.insert(0, str(PACKAGE.parent))
 
-from excmg_plot import meshes, program as plot, reading  # noqa: E402
+from excmg.plot import meshes, program as plot, reading  # noqa: E402
 
 SQUARE = ["Mesh/X=0, 2", "Mesh/Y=0, 1", "Mesh/Refinements=1"]
 BOX = [*SQUARE, "Mesh/Z=0, 1"]
@@ -231,9 +232,10 @@ class Time(PlotTest):
 class Script(PlotTest):
     def test_it_works_away_from_the_checkout_and_lists_its_pictures(self):
         self.solve(DECAY)
-        installed = shutil.copy(SCRIPT, self.folder / "excmg-plot")
-        self.assertIn("excmg_plot", self.run_script("x", script=installed, status=1).stderr)
-        shutil.copytree(SCRIPT.parent / "excmg_plot", self.folder / "excmg_plot")
+        (self.folder / "bin").mkdir()
+        installed = shutil.copy(SCRIPT, self.folder / "bin" / "excmg-plot")
+        self.assertIn("no folder excmg", self.run_script("x", script=installed, status=1).stderr)
+        shutil.copytree(PACKAGE, self.folder / "source" / "python" / "excmg")
         names = self.run_script("output/case", script=installed).stdout.split()
         self.assertEqual(names, [f"output/case/{name}.png"
                                  for name in ("field", "error", "quantities")])
@@ -245,7 +247,7 @@ class Script(PlotTest):
         scripts.mkdir()
         (scripts / "matplotlib.py").write_text("raise ImportError('no matplotlib')")
         (scripts / "common.sh").write_text('need() { echo "asked for $*"; }')
-        shutil.copytree(SCRIPT.parent / "excmg_plot", scripts / "excmg_plot")
+        shutil.copytree(PACKAGE, self.folder / "source" / "python" / "excmg")
         run = self.run_script("output", script=shutil.copy(SCRIPT, scripts), status=1)
         self.assertIn("apt-get install python3-matplotlib", run.stderr)
         self.assertEqual(run.stdout, "asked for python3-matplotlib\n")
@@ -260,7 +262,7 @@ class Script(PlotTest):
         self.solve([*BOX, *held_at("x")])
         for arguments, words in ((["nowhere"], "no such folder"),
                                  (["output"], "such as output/case"),
-                                 (["case.prm"], "such as output/case"),
+                                 (["case.prm"], "no picture until"),
                                  (["output/case", "--slice", "z=7"], "from 0 to 1"),
                                  (["output/case", "--crop", "x=5:"], "from 0 to 2"),
                                  (["output/case", "--field", "error"], "one of u, "),

@@ -98,7 +98,7 @@ class Series(ProgramTest):
         process = self.start(SQUARE + ["Mesh/Refinements=8", "Boundary all/Value=x",
                                        "Solver/Initial guess=zero", "Solver/Iteration=Jacobi",
                                        "Solver/Steps=1e9", "Probe P/Position=0.25, 0.5"])
-        while process.stdout.readline().split()[0] != "2":
+        while process.stdout.readline().split()[:1] != ["2"]:
             pass
         process.terminate()
         self.assertEqual(process.wait(), 3)

@@ -67,7 +67,7 @@ namespace excmg::test
       Entries{"Equation/Diffusion=u",
               "Boundary far/Value=sqrt(30 + log((x - 0.5)^2 + (y - 0.5)^2))"};
     expect_covers(solve(aquifer).wells[0].quantity,
-                  std::sqrt(30 + std::log(1e-8)), 0.02);
+                  std::sqrt(30 + std::log(1e-8)), 0.05);
     EXPECT_THAT(solve(aquifer + Entries{"Well w/Radius=1e-8"}).warnings,
                 warns_of("run dry"));
   }

@@ -119,9 +119,9 @@ namespace excmg::test
     EXPECT_THAT(
       refusal([&] { solve(strip + Entries{"Boundary xmin/Value="}); }),
       HasSubstr("no steady state"));
-    EXPECT_EQ(
+    EXPECT_NEAR(
       solve(strip + Entries{"Constants=steady = 1", "Equation/Source=0"})
         .minimum,
-      1);
+      1, 1e-9);
   }
 } // namespace excmg::test

@@ -139,6 +139,13 @@ namespace excmg
     std::map<std::string, Measure> measures;
     std::map<std::string, Table>   tables;
 
+    /// Formulas in probe(NAME), inflow(ID) and so on, by name.
+    std::map<std::string, std::string> derived;
+
+    /// What was observed at probes, by their names: a number, or the name of a
+    /// table.
+    std::map<std::string, std::string> observed;
+
     /// For the library.
     Problem problem() const;
 

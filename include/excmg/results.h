@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <map>
 #include <optional>
@@ -49,6 +50,11 @@ namespace excmg
     /// The value of each level, coarsest first. It is NaN on one that was
     /// passed over.
     std::vector<double> by_level;
+
+    /// Of a probe that was observed: the pairs of time and value that the run
+    /// has reached, and the rms of its distance from them.
+    std::vector<std::array<double, 2>> observed   = {};
+    std::optional<double>              misfit_rms = std::nullopt;
   };
 
   struct NamedQuantity
@@ -120,6 +126,7 @@ namespace excmg
     std::vector<NamedQuantity> inflows;
     std::vector<NamedQuantity> wells    = {};
     std::vector<NamedQuantity> measures = {};
+    std::vector<NamedQuantity> derived  = {};
   };
 
   struct Results
@@ -147,9 +154,10 @@ namespace excmg
 
     std::optional<EffectiveResults> effective = std::nullopt;
 
-    /// u at the radius of each well, and the measures.
+    /// u at the radius of each well, the measures, and the derived numbers.
     std::vector<NamedQuantity> wells    = {};
     std::vector<NamedQuantity> measures = {};
+    std::vector<NamedQuantity> derived  = {};
   };
 
   /// The finest level after a time step. Steps count from 1.
@@ -162,5 +170,6 @@ namespace excmg
     std::vector<double> inflows;
     std::vector<double> wells    = {};
     std::vector<double> measures = {};
+    std::vector<double> derived  = {};
   };
 } // namespace excmg

@@ -40,6 +40,7 @@ namespace excmg
     const Quantity &inflow(const std::string &contact) const;
     const Quantity &well(const std::string &name) const;
     const Quantity &measure(const std::string &name) const;
+    const Quantity &derived(const std::string &name) const;
 
     /// In time: the quantities after each step, in the order of
     /// results().

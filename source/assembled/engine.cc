@@ -128,6 +128,10 @@ namespace excmg::assembled
       {
         return segments_by_places(*this, v);
       }
+      std::vector<std::int64_t> node_numbers() const override
+      {
+        return mesh.node_numbers();
+      }
 
     private:
       TransferMatrices<dim> make_transfer() const

@@ -11,9 +11,11 @@
 #include <excmg/lattice/postprocess/cells_around_nodes.h>
 #include <excmg/lattice/postprocess/junctions.h>
 #include <excmg/lattice/twinned_operator.h>
+#include <excmg/method/level/by_places.h>
 
 #include <deque>
 #include <map>
+#include <numeric>
 
 namespace excmg::lattice
 {
@@ -127,7 +129,8 @@ namespace excmg::lattice
         return lattice::walk_around_nodes(lattice, u, fields, walker);
       }
 
-      std::vector<Segment> segments(const Vector &v) const override;
+      std::vector<Segment>      segments(const Vector &v) const override;
+      std::vector<std::int64_t> node_numbers() const override;
 
     private:
       const Lattice &below() const
@@ -248,6 +251,24 @@ namespace excmg::lattice
           result.push_back({flatten(lattice.node_of(range.begin), n_nodes),
                             range.end - range.begin, v.data() + range.begin});
       return result;
+    }
+
+    std::vector<std::int64_t> LatticeLevel::node_numbers() const
+    {
+      const Index               n_nodes = domain.box()->nodes(number);
+      std::vector<std::int64_t> numbers(layout->size, -1);
+      for (const IndexRange &range : nodes())
+        std::iota(numbers.data() + range.begin, numbers.data() + range.end,
+                  flatten(lattice.node_of(range.begin), n_nodes));
+
+      // The other sides of a pinch differ in the cells that they have.
+      for (const auto &[extra, own] : lattice.grid().extra_nodes)
+        numbers[extra] =
+          flatten(lattice.node_of(extra), n_nodes) +
+          product(n_nodes) *
+            (1 + side_of_box_node(domain, number, lattice.node_of(extra),
+                                  place(extra).coarse_cell));
+      return numbers;
     }
 
     class LatticeHierarchy : public Hierarchy

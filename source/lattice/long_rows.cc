@@ -102,6 +102,16 @@ namespace excmg::lattice
       }
       std::vector<Segment> segments(const Vector &v) const override;
 
+      // Whether the axes are swapped depends on the count of ranks.
+      std::vector<std::int64_t> node_numbers() const override
+      {
+        const Index               shape   = inner.domain.box()->nodes(number);
+        std::vector<std::int64_t> numbers = inner.node_numbers();
+        for (std::int64_t &node : numbers)
+          node = node < 0 ? node : swap.number(node, shape);
+        return numbers;
+      }
+
       void for_each_cell(
         const double                                  most_nodes,
         const std::function<void(const LevelCell &)> &visit) const override

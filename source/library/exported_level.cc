@@ -3,8 +3,6 @@
 #include <excmg/library/exported_level.h>
 #include <excmg/method/coupling/contact_nodes.h>
 #include <excmg/method/level/by_places.h>
-#include <excmg/problem/mesh/subdivision.h>
-#include <excmg/problem/node_numbers.h>
 
 namespace excmg::library
 {
@@ -125,42 +123,12 @@ namespace excmg::library
   template <int dim>
   std::vector<std::int64_t> ExportedLevel<dim>::node_numbers() const
   {
-    const Domain     &domain  = outline.domain;
-    const std::size_t n_owned = mesh.nodes.space->size;
-    if (domain.box() != nullptr)
-      return box_numbers(
-        *domain.box(), mesh.level,
-        {mesh.nodes.positions.data(), mesh.nodes.positions.data() + n_owned});
-
-    const NodeNumbers               numbering(domain, mesh.level);
-    const std::vector<std::int64_t> firsts =
-      numbering.first_numbers(mesh.level);
-    const dealii::IndexSet   &owned = dof_handler().locally_owned_dofs();
-    std::vector<std::int64_t> numbers(n_owned);
-    for (unsigned int root = 0; root < coarse.numbers.size(); ++root)
-      {
-        const std::int64_t number = coarse.numbers[root];
-        const Cell         cell   = domain.mesh().cell(number);
-        descend(mesh.tree().root(root), coarse.corners(root),
-                [&](const assembled::TreeCell<dim> &tree_cell,
-                    const assembled::Corners       &corners) {
-                  for (unsigned int v = 0;
-                       v < cell.shape.n_vertices() && tree_cell.is_owned(); ++v)
-                    if (const auto node = mesh.tree().node(tree_cell, v);
-                        owned.is_element(node))
-                      {
-                        const auto [entity, index] = numbering.find(
-                          cell,
-                          {number,
-                           node_at(corners[v], std::int64_t(1) << mesh.level)},
-                          mesh.level);
-                        numbers[owned.index_within_set(node)] =
-                          firsts[entity] + index;
-                      }
-                  return true;
-                });
-      }
-    return numbers;
+    const Box   *box       = outline.domain.box();
+    const Point *positions = mesh.nodes.positions.data();
+    return box == nullptr ?
+             mesh.node_numbers() :
+             box_numbers(*box, mesh.level,
+                         {positions, positions + mesh.nodes.space->size});
   }
 
   template <int dim>

@@ -1,5 +1,7 @@
 #include <excmg/base/messages.h>
 #include <excmg/base/text.h>
+#include <excmg/input/prm/quantities/read_derived.h>
+#include <excmg/input/prm/quantities/read_observed.h>
 #include <excmg/input/prm/read_effective.h>
 #include <excmg/input/prm/read_mesh.h>
 #include <excmg/input/prm/read_physics.h>
@@ -267,6 +269,25 @@ namespace excmg
     for (const auto &[name, position] : probes)
       problem.probes.push_back(
         {name, locate(position, problem, "Probe " + name)});
+    for (const auto &[name, text] : observed)
+      {
+        if (probes.count(name) == 0)
+          refuse(place,
+                 "observed: there is no probe \"{}\". Add it to the probes.",
+                 name);
+        sections::Probe section(name);
+        section.place         = place;
+        section.observed.text = tidy(text);
+        problem.probes[std::distance(probes.begin(), probes.find(name))]
+          .observed =
+          read_observed(section.observed, entries.constants(), problem);
+      }
+    for (const auto &[name, text] : derived)
+      {
+        prm.derived.emplace_back(name).place = place;
+        prm.derived.back().formula.text      = tidy(text);
+      }
+    read_derived(prm, entries.constants(), problem);
     problem.warnings = prm.warnings;
     return problem;
   }

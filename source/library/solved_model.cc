@@ -130,6 +130,12 @@ namespace excmg
   }
 
   template <int dim>
+  const Quantity &SolvedModel<dim>::derived(const std::string &name) const
+  {
+    return find(results().derived, "derived number", name);
+  }
+
+  template <int dim>
   const std::vector<StepResult> &SolvedModel<dim>::history() const
   {
     return state->recorder.steps;

@@ -1,5 +1,6 @@
 #include <excmg/base/machine/interrupt.h>
 #include <excmg/base/machine/resources.h>
+#include <excmg/method/assessment/misfit.h>
 #include <excmg/method/cascade.h>
 #include <excmg/method/linear/algebraic_error.h>
 #include <excmg/method/nonlinear/linearization.h>
@@ -71,6 +72,7 @@ namespace excmg
     for (const std::string &warning : tables.warnings)
       assessment.warn(warning);
     assessment.finish(stages.back());
+    compare_with_observed(problem, {}, assessment.results);
     return assessment.results;
   }
 

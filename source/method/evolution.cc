@@ -1,7 +1,4 @@
 #include <excmg/method/evolution.h>
-#include <excmg/method/nonlinear/reach.h>
-#include <excmg/method/table_watch.h>
-#include <excmg/method/time/range_watch.h>
 #include <excmg/method/time/step_plan.h>
 
 #include <algorithm>
@@ -27,6 +24,26 @@ namespace excmg
                         "at t = {:g}. The run and its error bars may miss it. "
                         "Shorten Time/Step, or make it automatic.",
                         bend.origin, times[n]));
+    }
+
+    /// The steps that a run has taken, and then those of another plan. An
+    /// earlier end stays the end of a step.
+    std::vector<double> continued(const RunState            &saved,
+                                  const std::vector<double> &planned,
+                                  const TimeLevels          &shared)
+    {
+      const double sliver =
+        TimeSettings::fewest_distinct_times * shared.data.slack;
+      std::vector<double> times = saved.times;
+      if (times.size() > saved.n_taken + 1 ||
+          times.back() > shared.settings.end - sliver)
+        times.resize(saved.n_taken);
+      times.insert(
+        times.end(),
+        std::upper_bound(planned.begin(), planned.end(),
+                         (times.empty() ? 0 : times.back()) + sliver),
+        planned.end());
+      return times;
     }
 
     /// u alone does not tell how much has melted at a sharp front.
@@ -57,20 +74,52 @@ namespace excmg
   {
   }
 
+  Evolution::Record::Record(TimeLevels                &shared,
+                            const TimeStepper         &stepper,
+                            const std::vector<double> &times)
+    : snapshots(shared, times)
+    , iteration_error(stepper, shared)
+    , watch(shared, stepper.stages.back())
+    , reach(watch.range)
+    , tables(shared.problem)
+  {
+  }
+
+  void Evolution::Record::exchange(Archive &archive)
+  {
+    archive(course.times, course.readings, course.increment_change, snapshots,
+            watch, reach, tables, history);
+  }
+
   Results Evolution::run(const unsigned int finest)
   {
+    const Checkpoints      *checkpoints = shared.observer.checkpoints();
+    std::optional<RunState> saved =
+      checkpoints != nullptr ? checkpoints->saved : std::nullopt;
+    if (saved && saved->finest > finest)
+      refuse("--resume",
+             "the run was on level {}, which does not fit in memory now. Give "
+             "it more.",
+             saved->finest);
+
     // A target takes three levels to be judged.
     const bool has_target = shared.problem.solver.has_target();
-    for (unsigned int last = has_target ? std::min(finest, 2U) : finest;;
-         ++last)
+    for (unsigned int last = saved      ? saved->finest :
+                             has_target ? std::min(finest, 2U) :
+                                          finest;
+         ; ++last, saved.reset())
       {
         stepper.reset();
         shared.observer.stepped_on_trial("setting up", 0);
         shared.refine_to(last, hierarchy);
         Assessment assessment(shared.problem, now(), shared.observer);
 
-        const std::vector<double>      times  = choose_steps(assessment);
-        Record                         record = take_steps(times, assessment);
+        const RunState plan = choose_steps(assessment, saved);
+        Record         record(shared, stepper.emplace(shared), plan.times);
+        warn_of_start_at_melting_point(shared, assessment);
+        shared.observer.steps_started(plan.times.size());
+        saved ? resume(*saved, record) : start(record);
+        take_steps(plan, record, assessment);
         const std::optional<TimeError> time_error = check_steps(record);
         assess_levels(record, time_error, assessment);
 
@@ -85,77 +134,136 @@ namespace excmg
         for (const LevelResult &level : assessment.results.levels)
           shared.observer.level_solved(level);
         assessment.finish(stepper->stages.back());
+        compare_with_observed(shared.problem, record.history,
+                              assessment.results);
         return assessment.results;
       }
   }
 
-  std::vector<double> Evolution::choose_steps(Assessment &assessment)
+  RunState Evolution::choose_steps(Assessment                    &assessment,
+                                   const std::optional<RunState> &saved)
   {
+    RunState plan;
+    plan.finest = shared.levels.back().level.number;
     if (shared.settings.step)
       {
-        std::vector<double> times = shared.settings.fixed_steps();
-        shared.data.check(times);
-        warn_of_missed_pulse(times, shared.data, assessment);
-        return times;
+        plan.times = shared.settings.fixed_steps();
+        shared.data.check(plan.times);
+        warn_of_missed_pulse(plan.times, shared.data, assessment);
       }
+    if (saved && shared.observer.checkpoints()->keeps_plan)
+      std::tie(plan.times, plan.shortfall) =
+        std::tie(saved->times, saved->shortfall);
+    else
+      {
+        if (!shared.settings.step)
+          {
+            const StepPlan planned = plan_steps(shared);
+            std::tie(plan.times, plan.shortfall) =
+              std::tie(planned.times, planned.shortfall);
+          }
 
-    const StepPlan plan = plan_steps(shared);
+        // If no step could be planned, a tiny one shows what stands in the way.
+        constexpr double tiny_share = 1e-6;
+        if (saved)
+          plan.times = continued(*saved, plan.times, shared);
+        if (plan.times.size() == (saved ? saved->n_taken : 0))
+          plan.times.push_back(std::min((saved ? saved->time() : 0) +
+                                          tiny_share * shared.settings.end,
+                                        shared.settings.end));
+      }
     if (!plan.shortfall.empty())
       assessment.fall_short(plan.shortfall);
-
-    // If no step could be planned, a tiny one shows what stands in the way.
-    constexpr double tiny_share = 1e-6;
-    return plan.times.empty() ? std::vector{tiny_share * shared.settings.end} :
-                                plan.times;
+    return plan;
   }
 
-  Evolution::Record Evolution::take_steps(const std::vector<double> &times,
-                                          Assessment                &assessment)
+  void Evolution::start(Record &record)
   {
-    EXCMG_ASSERT(!times.empty() && times.front() > 0 &&
-                   std::is_sorted(times.begin(), times.end()),
-                 "Steps go forward from t = 0.");
-    const Stages &stages = stepper.emplace(shared).stages;
-    Record        record{{}, {shared, times}, {*stepper, shared}};
-    Snapshots    &snapshots = record.snapshots;
-    RangeWatch    watch(shared, stages.back());
-    Reach         reach(watch.range);
-    TableWatch    tables(shared.problem);
-    tables.update(stages.back());
-    warn_of_start_at_melting_point(shared, assessment);
-
-    shared.observer.steps_started(times.size());
+    const Stages &stages = stepper->stages;
+    record.tables.update(stages.back());
     shared.instant.move_to(0);
-    if (snapshots.is_frame(0))
+    if (record.snapshots.is_frame(0))
       shared.observer.frame_reached(0, stages, now());
-    if (snapshots.is_due(0))
-      snapshots.take(*stepper, record.iteration_error, watch.range);
+    if (record.snapshots.is_due(0))
+      record.snapshots.take(*stepper, record.iteration_error,
+                            record.watch.range);
+
+    const auto           first = shared.functionals.begin();
+    std::vector<double> &row   = record.history.emplace_back(values_of(
+        {first, first + static_cast<long>(shared.problem.probes.size())},
+        stages.back(), now()));
+    row.insert(row.begin(), 0);
+  }
+
+  std::vector<LevelVectors> Evolution::all_vectors()
+  {
+    std::vector<LevelVectors> levels;
+    for (const Stage &stage : stepper->stages)
+      levels.push_back({stage.level, stepper->vectors(stage.number)});
+    return levels;
+  }
+
+  void Evolution::resume(const RunState &saved, Record &record)
+  {
+    Archive(saved.notes)(*stepper, record);
+    shared.observer.checkpoints()->restore(all_vectors());
+    shared.observer.resumed(saved.n_taken, saved.time());
+    for (std::size_t n = 1; n <= saved.n_taken; ++n)
+      report_step(n, record.history);
+  }
+
+  void Evolution::save(RunState state, Record &record)
+  {
+    Archive archive;
+    archive(*stepper, record);
+    state.n_taken = record.course.times.size();
+    state.notes   = std::move(archive.bytes);
+    shared.observer.checkpoints()->save(std::move(state), all_vectors());
+  }
+
+  void Evolution::take_steps(const RunState &plan,
+                             Record         &record,
+                             Assessment     &assessment)
+  {
+    const std::vector<double> &times = plan.times;
+    EXCMG_ASSERT(times.size() > record.course.times.size() &&
+                   times.front() > 0 &&
+                   std::is_sorted(times.begin(), times.end()),
+                 "Steps go forward from t = 0, and one is still to come.");
+    Checkpoints *checkpoints = shared.observer.checkpoints();
+    const auto   save_if_due = [&](const bool is_ending) {
+      if (checkpoints != nullptr && checkpoints->is_due(is_ending))
+        save(plan, record);
+    };
 
     std::optional<std::string> stop;
-    for (std::size_t n = 1; n <= times.size() && !stop; ++n)
+    for (std::size_t n = record.course.times.size() + 1;
+         n <= times.size() && !stop; ++n)
       {
-        const double before = stepper->time();
-
+        const bool is_last = n == times.size();
+        save_if_due(is_last);
         stepper->advance_to(record.course.times.emplace_back(times[n - 1]));
         if (stepper->has_failed())
           break;
-        watch.update(stages.back(), stepper->time());
-        tables.update(stages.back(), stepper->time());
-        report_step(n, stepper->time() - before);
 
-        if (const std::optional<std::string> fault =
-              fault_of_step(watch, reach))
-          stop = fmt::format("At t = {:g}, {}.", stepper->time(), *fault);
-        else if (n < times.size() && shared.observer.is_stopped())
-          stop =
-            fmt::format("The run was stopped at t = {:g}.", stepper->time());
-        else if (snapshots.is_due(n) && n < times.size())
+        const double t = stepper->time();
+        if (const std::optional<std::string> fault = note_step(record))
+          stop = fmt::format("At t = {:g}, {}.", t, *fault);
+        else if (record.snapshots.is_due(n) && !is_last)
           {
-            snapshots.take(*stepper, record.iteration_error, watch.range);
+            record.snapshots.take(*stepper, record.iteration_error,
+                                  record.watch.range);
             note_reading(record.course);
           }
-        if (snapshots.is_frame(n) || stop)
-          shared.observer.frame_reached(stepper->time(), stages, now());
+        if (record.snapshots.is_frame(n))
+          shared.observer.frame_reached(t, stepper->stages, now());
+        if (!stop && !is_last && shared.observer.is_stopped())
+          {
+            stop = fmt::format("The run was stopped at t = {:g}.", t);
+            save_if_due(true);
+          }
+        if (stop && !record.snapshots.is_frame(n))
+          shared.observer.frame_reached(t, stepper->stages, now());
       }
 
     // A plan that ends early has said why.
@@ -164,24 +272,29 @@ namespace excmg
       assessment.fall_short(*stop);
     if (!stepper->shortfall.empty())
       assessment.fall_short(stepper->shortfall);
-    if (const auto warning = watch.warning())
+    if (const auto warning = record.watch.warning())
       assessment.warn(*warning);
-    for (const std::string &warning : tables.warnings)
+    for (const std::string &warning : record.tables.warnings)
       assessment.warn(warning);
     note_reading(record.course);
-    record.range    = watch.range;
     record.is_whole = !stop && !stepper->has_failed();
-    return record;
   }
 
-  /// Why the run cannot go on from the last step, if it cannot.
-  std::optional<std::string> Evolution::fault_of_step(const RangeWatch &watch,
-                                                      Reach &reach) const
+  std::optional<std::string> Evolution::note_step(Record &record)
   {
-    if (std::max(-watch.range[0], watch.range[1]) > TimeSettings::largest_u)
+    const Stage &finest = stepper->stages.back();
+    record.watch.update(finest, stepper->time());
+    record.tables.update(finest, stepper->time());
+    std::vector<double> &row =
+      record.history.emplace_back(values_of(shared.functionals, finest, now()));
+    row.insert(row.begin(), stepper->time());
+    report_step(record.history.size() - 1, record.history);
+
+    if (std::max(-record.watch.range[0], record.watch.range[1]) >
+        TimeSettings::largest_u)
       return overflow_shortfall();
     return now().equation.is_nonlinear() ?
-             reach.fault(stepper->stages.back(), now().equation) :
+             record.reach.fault(finest, now().equation) :
              std::nullopt;
   }
 
@@ -194,16 +307,16 @@ namespace excmg
         course.increment_change, stepper->increment_change(finest.number - 1));
   }
 
-  void Evolution::report_step(const std::size_t number, const double length)
+  void Evolution::report_step(const std::size_t number,
+                              const StepValues &history)
   {
-    StepResult step{};
+    const std::vector<double> &row = history.at(number);
+    StepResult                 step{};
     step.number = number;
-    step.time   = stepper->time();
-    step.length = length;
-    const std::vector<double> values =
-      values_of(shared.functionals, stepper->stages.back(), now());
-    for (std::size_t f = 0; f < values.size(); ++f)
-      (step.*shared.functionals[f]->kind.in_step).push_back(values[f]);
+    step.time   = row[0];
+    step.length = row[0] - history[number - 1][0];
+    for (std::size_t f = 0; f < shared.functionals.size(); ++f)
+      (step.*shared.functionals[f]->kind.in_step).push_back(row.at(1 + f));
     shared.observer.stepped(step);
   }
 
@@ -222,9 +335,9 @@ namespace excmg
                                 const std::optional<TimeError> &time_error,
                                 Assessment                     &assessment)
   {
-    assessment.set_course(record.range, time_error ?
-                                          time_error->of_quantities.back() :
-                                          std::vector<StepError>());
+    assessment.set_course(record.watch.range,
+                          time_error ? time_error->of_quantities.back() :
+                                       std::vector<StepError>());
     for (const Stage &stage : stepper->stages)
       {
         const TimeStepper::History &history = stepper->histories[stage.number];

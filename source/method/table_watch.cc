@@ -68,6 +68,14 @@ namespace excmg
                                             nullptr)[*use.boundary] > 0;
   }
 
+  void TableWatch::exchange(Archive &archive)
+  {
+    archive(warnings);
+    for (const Use &use : uses)
+      if (archive.count(left.count(use.table)) > 0)
+        left.insert(use.table);
+  }
+
   void TableWatch::update(const Stage &stage, const double t)
   {
     std::optional<std::pair<double, double>> range;

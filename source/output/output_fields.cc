@@ -47,6 +47,26 @@ namespace excmg
     return inject(stages, v, solved, written);
   }
 
+  // At the nodes of a coarser level, it needs no interpolation.
+  Vector OutputFields::correction() const
+  {
+    if (stages[solved].below() == nullptr)
+      return {};
+    return written < solved ?
+             inject(stages, last_change(stages[solved], later_levels_weight),
+                    solved - 1, written) :
+             fourth_order_correction(stages[solved]);
+  }
+
+  std::vector<Segment> OutputFields::extrapolated_segments() const
+  {
+    segmented = correction();
+    if (segmented.empty())
+      return segments();
+    segmented.add(1, u);
+    return stages[written].level.segments(segmented);
+  }
+
   std::vector<Vector> OutputFields::flux() const
   {
     const Level &level = stages[written].level;
@@ -72,16 +92,9 @@ namespace excmg
     Vector                   extrapolated = u.copy();
     std::vector<const Vector *> vectors   = {&u, &extrapolated};
 
-    Vector estimate;
-    if (stages[solved].below() != nullptr)
+    Vector estimate = correction();
+    if (!estimate.empty())
       {
-        // At the nodes of a coarser level, the correction needs no
-        // interpolation.
-        estimate =
-          written < solved ?
-            inject(stages, last_change(stages[solved], later_levels_weight),
-                   solved - 1, written) :
-            fourth_order_correction(stages[solved]);
         extrapolated.add(1, estimate);
         estimate.assign([e = estimate.data()](const long i) { return -e[i]; });
         descriptions.push_back({"error_estimate", 1});

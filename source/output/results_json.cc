@@ -57,6 +57,9 @@ namespace excmg
         json["time_uncertainty"] = *quantity.time_uncertainty;
       if (!quantity.uncertainty)
         json["no_basis"] = quantity.no_basis;
+      if (quantity.misfit_rms)
+        json.update({{"misfit_rms", *quantity.misfit_rms},
+                     {"observed", quantity.observed}});
       return json;
     }
 

@@ -196,19 +196,32 @@ namespace excmg
   {
     clear_progress();
     n_planned_steps = n_steps;
+    n_earlier_steps = 0;
     level_watch     = Stopwatch();
+  }
+
+  void Screen::resumed(const std::size_t n_steps, const double t)
+  {
+    n_earlier_steps = n_steps;
+    show_note(
+      fmt::format("Going on from t = {:g}, after {} steps.", t, n_steps));
   }
 
   void Screen::stepped(const StepResult &step)
   {
+    if (step.number <= n_earlier_steps)
+      return;
     const double done =
       static_cast<double>(step.number) / static_cast<double>(n_planned_steps);
+    const double left_over_done =
+      static_cast<double>(n_planned_steps - step.number) /
+      static_cast<double>(step.number - n_earlier_steps);
     if (const double now = level_watch.seconds();
         now > last_shown + seconds_between_updates)
       show_progress_in_time(
         fmt::format("{} t = {:<9.4g} step {}/{} of {:<8.3g} {} left",
                     progress_bar(done), step.time, step.number, n_planned_steps,
-                    step.length, duration(now / done - now)));
+                    step.length, duration(now * left_over_done)));
   }
 
   void Screen::stepped_on_trial(const char *purpose, const double share_done)
@@ -227,7 +240,12 @@ namespace excmg
                                      results.time_steps == 1 ? "" : "s"));
     for (const QuantityKind *kind : quantity_kinds)
       for (const auto &[name, quantity] : results.*kind->in_results)
-        lines.emplace_back(kind->label + (" " + name), describe(quantity));
+        {
+          lines.emplace_back(kind->label + (" " + name), describe(quantity));
+          if (quantity.misfit_rms)
+            lines.emplace_back("misfit " + name,
+                               fmt::format("{:.3g}", *quantity.misfit_rms));
+        }
     lines.emplace_back(
       "range of u",
       fmt::format("{:.6g} to {:.6g}", results.minimum, results.maximum));
@@ -257,6 +275,11 @@ namespace excmg
       results.converged ? "Solved" : "Stopped short", results.seconds,
       bytes_to_string(results.peak_memory_bytes), results.engine,
       plural(results.ranks, "rank"), plural(results.threads, "thread"));
+    show_files(files);
+  }
+
+  void Screen::show_files(const std::vector<std::string> &files)
+  {
     for (const std::string &file : files)
       out << "Wrote " << file << '\n';
     out << std::flush;

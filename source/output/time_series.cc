@@ -1,33 +1,26 @@
 #include <excmg/method/quantities/functional.h>
+#include <excmg/output/csv_text.h>
 #include <excmg/output/time_series.h>
 #include <excmg/output/vtu.h>
 
-#include <boost/algorithm/string/replace.hpp>
 #include <fmt/format.h>
 
 namespace excmg
 {
   namespace
   {
-    /// No name starts a cell, so a spreadsheet takes none for a formula.
-    std::string column(const std::string &kind, const std::string &name)
-    {
-      const std::string text = kind + " " + name;
-      return text.find_first_of("\",;\t\r\n") == std::string::npos ?
-               "," + text :
-               ",\"" + boost::replace_all_copy(text, "\"", "\"\"") + "\"";
-    }
-
     std::string frame_stem(const std::size_t number)
     {
       return fmt::format("solution-{:04}", number);
     }
 
+    /// No name starts a cell, so a spreadsheet takes none for a formula.
     std::string header(const Problem &problem)
     {
       std::string line = "t";
       for (const auto &functional : functionals_of(problem))
-        line += column(functional->kind.label, functional->name);
+        line +=
+          "," + csv_cell(functional->kind.label + (" " + functional->name));
       return line + '\n';
     }
   } // namespace
@@ -74,27 +67,52 @@ namespace excmg
     is_published = true;
   }
 
-  void TimeSeries::add_frame(const double t, const OutputFields &fields)
+  void TimeSeries::go_on_from(const Frames &earlier)
   {
-    frames += fmt::format("<DataSet timestep=\"{:.15g}\" file=\"{}\"/>\n", t,
-                          write_vtu(fields, folder, frame_stem(n_frames++)));
+    listed = earlier;
+    folder.keep([n = earlier.size()](const std::string &name) {
+      const std::string start = "solution-";
+      return name == "checkpoint.bin" ||
+             (name.rfind(start, 0) == 0 &&
+              std::strtoul(&name[start.size()], nullptr, 10) < n);
+    });
+    if (!listed.empty())
+      write_list();
+  }
 
-    // The list must never name a file that is not there yet.
-    if (is_published)
-      folder.publish();
-    if (folder.communicator.rank() == 0)
-      folder.write("solution.pvd", [&](std::ostream &out) {
-        out << "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" "
-               "version=\"0.1\">\n<Collection>\n"
-            << frames << "</Collection>\n</VTKFile>\n";
-      });
+  void TimeSeries::publish()
+  {
     if (is_published)
       folder.publish();
   }
 
+  void TimeSeries::write_list()
+  {
+    if (folder.communicator.rank() == 0)
+      folder.write("solution.pvd", [&](std::ostream &out) {
+        out << "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" "
+               "version=\"0.1\">\n<Collection>\n";
+        for (const auto &[t, file] : listed)
+          out << fmt::format("<DataSet timestep=\"{:.15g}\" file=\"{}\"/>\n", t,
+                             file);
+        out << "</Collection>\n</VTKFile>\n";
+      });
+  }
+
+  void TimeSeries::add_frame(const double t, const OutputFields &fields)
+  {
+    listed.emplace_back(t,
+                        write_vtu(fields, folder, frame_stem(listed.size())));
+
+    // The list must never name a file that is not there yet.
+    publish();
+    write_list();
+    publish();
+  }
+
   std::vector<std::string> TimeSeries::files() const
   {
-    if (n_frames == 0)
+    if (listed.empty())
       return {"history.csv"};
     return {"solution.pvd", "history.csv"};
   }

@@ -62,20 +62,17 @@ namespace excmg
     std::pair<std::vector<std::int64_t>, std::vector<std::uint8_t>>
     convert_cells(Piece &piece)
     {
-      constexpr std::array<std::array<std::uint8_t, 3>, 2> vtk_types = {
-        {{3, 9, 12}, {3, 5, 10}}};
+      constexpr std::array<std::array<std::uint8_t, 4>, 2> vtk_types = {
+        {{1, 3, 9, 12}, {1, 3, 5, 10}}};
       std::vector<std::int64_t> ends(piece.shapes.size());
       std::vector<std::uint8_t> types(piece.shapes.size());
       std::int64_t              end = 0;
       for (std::size_t c = 0; c < piece.shapes.size(); ++c)
         {
           const Shape shape = piece.shapes[c];
-          for (unsigned int v = 2; v < shape.n_vertices() && !shape.simplex;
-               v += 4)
-            std::swap(piece.connectivity[end + v],
-                      piece.connectivity[end + v + 1]);
+          to_vtk_order(shape, &piece.connectivity[end]);
           ends[c]  = end += shape.n_vertices();
-          types[c] = vtk_types[shape.simplex ? 1 : 0][shape.dim - 1];
+          types[c] = vtk_types[shape.simplex ? 1 : 0][shape.dim];
         }
       return {std::move(ends), std::move(types)};
     }
@@ -98,7 +95,8 @@ namespace excmg
       out << appendix.add(types, attributes("UInt8", "types", 1))
           << "</Cells>\n";
 
-      out << "<PointData Scalars=\"u\" Vectors=\"flux\">\n";
+      out << (fields.empty() ? "<PointData>\n" :
+                               "<PointData Scalars=\"u\" Vectors=\"flux\">\n");
       auto components = piece.values.begin();
       for (const auto &[name, n] : fields)
         {
@@ -146,6 +144,11 @@ namespace excmg
       out << "</PUnstructuredGrid>\n</VTKFile>\n";
     }
   } // namespace
+
+  void write_cells(Piece piece, OutputFolder &folder, const std::string &name)
+  {
+    folder.write(name, [&](std::ostream &out) { write_piece(piece, {}, out); });
+  }
 
   std::vector<std::string> vtu_files(const std::string &stem,
                                      const unsigned int n_ranks)

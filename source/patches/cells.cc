@@ -9,7 +9,8 @@ namespace excmg::patches
 {
   namespace
   {
-    /// 0 at the nodes on faces that have no live cell behind them, and else 1.
+    /// 0 at the nodes on faces that have no live cell behind them, or a
+    /// contact, and else 1.
     std::vector<double> find_interior(const Cover &cover)
     {
       const Nodes      &nodes = cover.nodes();
@@ -20,10 +21,11 @@ namespace excmg::patches
           rim.push_back(face);
       for (const std::int64_t cell : nodes.partition.cells)
         for (unsigned int f = 0;
-             nodes.domain.has_voids() && f < mesh.cell(cell).shape.n_faces();
+             nodes.domain.has_gaps() && f < mesh.cell(cell).shape.n_faces();
              ++f)
           if (const std::optional<Face> other = mesh.neighbor({cell, f});
-              other && !nodes.domain.is_live(other->cell))
+              other && (!nodes.domain.is_live(other->cell) ||
+                        nodes.domain.contact_of(*other)))
             rim.push_back({cell, f});
 
       std::vector<double> marks(cover.space()->size);

@@ -6,6 +6,8 @@
 #include <excmg/patches/mesh/transfers.h>
 #include <excmg/patches/patch_operator.h>
 
+#include <numeric>
+
 namespace excmg::patches
 {
   namespace
@@ -106,6 +108,13 @@ namespace excmg::patches
       {
         return domain.box() != nullptr ? segments_by_places(*this, v) :
                                          cover.nodes().segments(v);
+      }
+
+      std::vector<std::int64_t> node_numbers() const override
+      {
+        std::vector<Nodes::Entry> entries(space()->size);
+        std::iota(entries.begin(), entries.end(), 0);
+        return cover.nodes().numbers_of(entries);
       }
 
       // Ranks sum the terms of a shared node in other orders, so the copies

@@ -24,9 +24,21 @@ namespace
       ->type_name("FILE.prm");
     app
       .add_option("--set", options.overrides,
-                  "Override one entry. May be repeated")
+                  "Override one entry, or with Constants/NAME one constant. "
+                  "May be repeated")
       ->type_name("'Section/Key=value'")
       ->allow_extra_args(false);
+    CLI::Option *sweep =
+      app
+        .add_option(
+          "--sweep", options.sweeps,
+          "Solve for each of these values. If repeated, for every combination")
+        ->type_name("'constant=values'")
+        ->allow_extra_args(false);
+    CLI::Option *resume =
+      app.add_flag("--resume", options.resume,
+                   "Go on from the checkpoint in the output folder, or with "
+                   "the points of a sweep that are left");
     app
       .add_option(
         "--output", options.output,
@@ -41,6 +53,11 @@ namespace
     app.add_flag(
       "--check", options.check,
       "Validate, and print the levels and their memory, without solving");
+    app
+      .add_flag("--preview", options.preview,
+                "Write the materials and the named faces for a picture, "
+                "without solving")
+      ->excludes(sweep, resume, "--check");
     app.add_flag("--quiet", options.quiet, "Print only warnings and errors");
     app.add_flag_callback(
       "--parameters",

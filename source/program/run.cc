@@ -2,16 +2,12 @@
 #include <excmg/base/machine/interrupt.h>
 #include <excmg/base/messages.h>
 #include <excmg/driver/memory.h>
-#include <excmg/driver/solve.h>
 #include <excmg/input/prm/read_problem.h>
-#include <excmg/output/npy.h>
-#include <excmg/output/results_json.h>
+#include <excmg/jobs/preview.h>
+#include <excmg/jobs/sweep.h>
 #include <excmg/output/screen.h>
-#include <excmg/output/time_series.h>
-#include <excmg/output/vtu.h>
 #include <excmg/problem/mesh/curvature.h>
 #include <excmg/program/run.h>
-#include <excmg/studies/effective_study.h>
 
 #include <unistd.h>
 
@@ -21,164 +17,125 @@ namespace excmg
 {
   namespace
   {
-    /// The screen, and in time the files that are written as the run goes.
-    class Reporter : public Screen
+    /// A screen that also hears the signals to stop.
+    class Terminal : public Screen
     {
     public:
-      using Screen::Screen;
-
-      void write_to(OutputFolder &output, const Problem &solved)
+      Terminal(std::ostream       &out,
+               std::ostream       &errors,
+               const Communicator &communicator)
+        : Screen(out, errors, isatty(STDOUT_FILENO) != 0)
+        , out(out)
+        , communicator(communicator)
       {
-        folder  = &output;
-        problem = &solved;
       }
 
-      void steps_started(const std::size_t n_steps) override
-      {
-        Screen::steps_started(n_steps);
-        series.emplace(*problem, *folder);
-      }
+      bool is_stopped() override { return is_interrupted(communicator); }
 
-      void stepped(const StepResult &step) override
-      {
-        Screen::stepped(step);
-        series->add_step(step);
-      }
-
-      void frame_reached(const double   t,
-                         const Stages  &stages,
-                         const Problem &now) override
-      {
-        if (problem->output.vtu)
-          series->add_frame(t, OutputFields(stages, now));
-      }
-      bool is_stopped() override
-      {
-        return is_interrupted(folder->communicator);
-      }
-
-      std::optional<TimeSeries> series;
-
-    private:
-      OutputFolder  *folder  = nullptr;
-      const Problem *problem = nullptr;
+      std::ostream      &out;
+      const Communicator communicator;
     };
 
-    ExitStatus check_only(const Problem      &problem,
-                          const Communicator &communicator,
-                          Screen             &screen)
+    void show_mesh(const Problem &problem, Screen &screen)
     {
-      const double       held   = communicator.sum(resident_memory());
-      const unsigned int finest = finest_level_in_memory(problem, communicator);
-      (problem.effective ? EffectiveStudy::check : check)(problem, communicator,
-                                                          screen);
-      for (unsigned int level = 0; level <= finest; ++level)
-        screen.show_planned_level(
+      const Domain &domain      = problem.domain;
+      const auto [lower, upper] = domain.mesh().bounds();
+      screen.show_note(fmt::format(
+        "The mesh reaches from {} to {}{}.", to_string(lower, domain.dim()),
+        to_string(upper, domain.dim()),
+        domain.is_axisymmetric ? ", and turns about the y axis" : ""));
+      if (!problem.image_note.empty())
+        screen.show_note(problem.image_note);
+      if (const Curvature *curvature = domain.mesh().curvature();
+          curvature != nullptr && !curvature->summary.empty())
+        screen.show_note(curvature->summary);
+    }
+
+    /// The ranks @p held so many bytes before anything was checked.
+    void show_planned_levels(const Problem &problem,
+                             const double   held,
+                             Terminal      &terminal)
+    {
+      const Communicator &ranks = terminal.communicator;
+      terminal.clear_progress();
+      for (unsigned int level  = 0,
+                        finest = finest_level_in_memory(problem, ranks);
+           level <= finest; ++level)
+        terminal.show_planned_level(
           level, problem.domain.n_nodes(level),
-          held + memory_needed(problem, level, communicator.size()));
-      return ExitStatus::solved;
+          held + memory_needed(problem, level, ranks.size()));
     }
 
-    /// What tells the files of a run's solutions apart: "-x" for a direction.
-    std::vector<std::string> suffixes(const Problem &problem)
+    ExitStatus run_one(const Problem &problem,
+                       const Options &options,
+                       const Job     &job,
+                       Terminal      &terminal)
     {
-      if (!problem.effective)
-        return {""};
-      std::vector<std::string> all;
-      for (const unsigned int axis : problem.effective->directions)
-        all.push_back("-" + name_of_axis(axis));
-      return all;
-    }
-
-    /// All that a run may write beside its parameters.
-    std::vector<std::string> planned_files(const Problem     &problem,
-                                           const unsigned int n_ranks)
-    {
-      std::vector<std::string> names;
-      if (problem.time)
-        names = TimeSeries::planned_files(problem, n_ranks);
-      for (const std::string &suffix : suffixes(problem))
+      const Communicator &ranks = terminal.communicator;
+      show_mesh(problem, terminal);
+      if (options.preview)
         {
-          if (problem.output.vtu && !problem.time)
-            for (const std::string &name :
-                 vtu_files("solution" + suffix, n_ranks))
-              names.push_back(name);
-          if (problem.output.npy)
-            names.push_back("u" + suffix + ".npy");
+          for (const std::string &warning : problem.warnings)
+            terminal.warned(warning);
+          ranks.together([&] {
+            if (ranks.rank() == 0)
+              terminal.show_files(write_preview(problem, job.output.value()));
+          });
+          return ExitStatus::solved;
         }
-      names.emplace_back("results.json");
-      return names;
-    }
-
-    /// Solves, writes the fields, and adds the names of their files.
-    Results solve(const Problem            &problem,
-                  OutputFolder             &folder,
-                  Reporter                 &screen,
-                  std::vector<std::string> &files)
-    {
-      const bool writes_vtu = problem.output.vtu && !problem.time;
-      const auto write      = [&](const auto        &make_fields,
-                             const std::string &suffix) {
-        if (!writes_vtu && !problem.output.npy)
-          return;
-        const std::unique_ptr<Fields> fields = make_fields();
-        if (writes_vtu)
-          files.push_back(write_vtu(*fields, folder, "solution" + suffix));
-        if (problem.output.npy)
-          files.push_back(
-                 write_npy(*fields, problem.domain, folder, "u" + suffix + ".npy"));
-      };
-      if (problem.effective)
+      if (options.check)
         {
-          const EffectiveStudy study(problem, folder.communicator, screen);
-          for (std::size_t d = 0; d < problem.effective->directions.size(); ++d)
-            write(
-              [&] { return study.fields(problem.effective->directions[d]); },
-              suffixes(problem)[d]);
-          return study.results();
+          const double held = ranks.sum(resident_memory());
+          check_job(problem, job, ranks, terminal);
+          show_planned_levels(problem, held, terminal);
+          return ExitStatus::solved;
         }
-      const Solution solution(problem, folder.communicator, screen);
-      if (screen.series)
-        files = screen.series->files();
-      write([&] { return std::make_unique<OutputFields>(solution.fields()); },
-            "");
-      return solution.results();
-    }
 
-    ExitStatus solve_and_write(const Problem   &problem,
-                               OutputFolder    &folder,
-                               const Stopwatch &watch,
-                               Reporter        &screen)
-    {
-      screen.write_to(folder, problem);
       catch_interrupts();
-      const Communicator      &communicator = folder.communicator;
-      std::vector<std::string> files;
-      Results                  results = solve(problem, folder, screen, files);
-      results.seconds                  = communicator.max(watch.seconds());
-      results.peak_memory_bytes        = communicator.sum(peak_memory());
-      files.insert(files.end(), {"parameters.prm", "results.json"});
-      folder.write_parameters();
-      if (communicator.rank() == 0)
-        folder.write("results.json",
-                     [&](std::ostream &out) { out << to_json(results); });
-      folder.publish();
-
-      for (std::string &file : files)
-        file = (folder.path / file).string();
-      screen.show_summary(results, files);
+      const auto [results, files] = run_job(problem, job, ranks, terminal);
+      terminal.show_summary(results, files);
       return results.converged ? ExitStatus::solved : ExitStatus::fell_short;
+    }
+
+    ExitStatus run_sweep(const Sweep   &sweep,
+                         const Options &options,
+                         const Job     &job,
+                         Terminal      &terminal)
+    {
+      catch_interrupts();
+      const double held = terminal.communicator.sum(resident_memory());
+      {
+        const Problem largest = sweep.check(job, terminal);
+        terminal.clear_progress();
+        show_mesh(largest, terminal);
+        if (options.check)
+          {
+            terminal.show_note(fmt::format(
+              "All {} points are in order. The largest has these levels.",
+              sweep.size()));
+            show_planned_levels(largest, held, terminal);
+            return ExitStatus::solved;
+          }
+      }
+
+      const bool has_converged = sweep.run(job, terminal, terminal.out);
+      terminal.out << fmt::format("\n{} in {:.2f} s.\n",
+                                  has_converged ? "Solved" : "Stopped short",
+                                  job.watch.seconds());
+      terminal.show_files({(*job.output / "sweep.csv").string(),
+                           (*job.output / "results.json").string()});
+      return has_converged ? ExitStatus::solved : ExitStatus::fell_short;
     }
   } // namespace
 
   ExitStatus run(const Options &options, const Communicator &communicator)
   {
-    const Stopwatch watch;
-    std::ostream    nowhere(nullptr);
-    const bool      speaks = communicator.rank() == 0;
-    std::ostream   &errors = speaks ? std::cerr : nowhere;
-    Reporter screen(speaks && !options.quiet ? std::cout : nowhere, errors,
-                    isatty(STDOUT_FILENO) != 0);
+    Job           job;
+    std::ostream  nowhere(nullptr);
+    const bool    speaks = communicator.rank() == 0;
+    std::ostream &errors = speaks ? std::cerr : nowhere;
+    Terminal      screen(speaks && !options.quiet ? std::cout : nowhere, errors,
+                    communicator);
     try
       {
         unbind_this_thread();
@@ -190,27 +147,17 @@ namespace excmg
         const std::filesystem::path file = options.file.has_filename() ?
                                              options.file :
                                              options.file.parent_path();
-        Problem                     problem;
+        job.output =
+          options.output.empty() ? "output" / file.stem() : options.output;
+        job.resumes = options.resume;
+        if (!options.sweeps.empty())
+          return run_sweep(
+            {file, options.overrides, options.sweeps, communicator}, options,
+            job, screen);
+        Problem problem;
         communicator.together(
           [&] { problem = read_problem(file, options.overrides); });
-        const auto [lower, upper] = problem.domain.mesh().bounds();
-        screen.show_note(fmt::format("The mesh reaches from {} to {}{}.",
-                                     to_string(lower, problem.domain.dim()),
-                                     to_string(upper, problem.domain.dim()),
-                                     problem.domain.is_axisymmetric ?
-                                       ", and turns about the y axis" :
-                                       ""));
-        if (!problem.image_note.empty())
-          screen.show_note(problem.image_note);
-        if (const Curvature *curvature = problem.domain.mesh().curvature();
-            curvature != nullptr && !curvature->summary.empty())
-          screen.show_note(curvature->summary);
-        if (options.check)
-          return check_only(problem, communicator, screen);
-        OutputFolder folder(
-          options.output.empty() ? "output" / file.stem() : options.output,
-          problem, planned_files(problem, communicator.size()), communicator);
-        return solve_and_write(problem, folder, watch, screen);
+        return run_one(problem, options, job, screen);
       }
     catch (const InputError &error)
       {

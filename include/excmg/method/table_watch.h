@@ -1,5 +1,6 @@
 #pragma once
 
+#include <excmg/base/archive.h>
 #include <excmg/formula/intervals.h>
 #include <excmg/formula/table.h>
 #include <excmg/method/linear/stage.h>
@@ -18,6 +19,8 @@ namespace excmg
 
     /// One for each table that was left.
     Warnings warnings;
+
+    void exchange(Archive &archive);
 
   private:
     /// One end of a table, in one formula.

@@ -25,8 +25,11 @@ namespace excmg
 
     virtual unsigned int level() const = 0;
 
-    /// The values of u on a box. They last as long as this object.
+    /// The values of u on a box. They last until the next call.
     virtual std::vector<Segment> segments() const = 0;
+
+    /// The same of the fourth-order solution, if there is one.
+    virtual std::vector<Segment> extrapolated_segments() const { return {}; }
 
     /// This rank's cells. Its values are the components of the fields, in turn.
     virtual std::pair<Piece, std::vector<Description>> piece() const = 0;

@@ -16,11 +16,15 @@ namespace excmg
     {
       return stages[written].level.segments(u);
     }
+    std::vector<Segment> extrapolated_segments() const override;
     std::pair<Piece, std::vector<Description>> piece() const override;
 
   private:
     Vector              sampled(const Vector &v) const;
     std::vector<Vector> flux() const;
+
+    /// What makes u of fourth order. It is empty without a level below.
+    Vector correction() const;
 
     const Stages  &stages;
     const Problem &problem;
@@ -29,5 +33,8 @@ namespace excmg
     unsigned int solved;
     unsigned int written;
     Vector       u;
+
+    /// What its segments point into.
+    mutable Vector segmented;
   };
 } // namespace excmg

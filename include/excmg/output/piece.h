@@ -18,6 +18,13 @@ namespace excmg
     std::vector<std::vector<double>> values;
   };
 
+  /// VTK goes round the faces of a cube.
+  inline void to_vtk_order(const Shape &shape, std::int32_t *vertices)
+  {
+    for (unsigned int v = 2; v < shape.n_vertices() && !shape.simplex; v += 4)
+      std::swap(vertices[v], vertices[v + 1]);
+  }
+
   /// Collective. See CellWalk::for_each_cell() for @p most_nodes.
   Piece make_piece(const Level                       &level,
                    const std::vector<const Vector *> &vectors,

@@ -27,12 +27,15 @@ namespace excmg
     void level_solved(const LevelResult &result) override;
     void warned(const std::string &text) override;
     void steps_started(std::size_t n_steps) override;
+    void resumed(std::size_t n_steps, double t) override;
     void stepped(const StepResult &step) override;
     void stepped_on_trial(const char *purpose, double share_done) override;
 
     void show_note(const std::string &text) { out << text << "\n\n"; }
     void show_summary(const Results                  &results,
                       const std::vector<std::string> &files);
+
+    void show_files(const std::vector<std::string> &files);
 
     /// Takes the line of progress off the screen, before another is written.
     void clear_progress();
@@ -57,6 +60,7 @@ namespace excmg
     double                     next_log_line   = 1;
     double                     last_shown      = -1;
     std::size_t                n_planned_steps = 0;
+    std::size_t                n_earlier_steps = 0;
     /// A run in time that starts again would repeat them.
     std::set<std::string> shown_warnings;
   };

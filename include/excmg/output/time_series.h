@@ -17,6 +17,18 @@ namespace excmg
     static std::vector<std::string> planned_files(const Problem &problem,
                                                   unsigned int   n_ranks);
 
+    /// The time of each frame so far, and its file.
+    using Frames = std::vector<std::pair<double, std::string>>;
+    const Frames &frames() const { return listed; }
+
+    /// Keeps those of an earlier run, and its checkpoint. Its steps are still
+    /// to be added.
+    void go_on_from(const Frames &earlier);
+
+    /// Gives the files that were written their names, unless the first step is
+    /// still to come.
+    void publish();
+
     void add_step(const StepResult &step);
     void add_frame(double t, const OutputFields &fields);
 
@@ -24,10 +36,11 @@ namespace excmg
     std::vector<std::string> files() const;
 
   private:
+    void write_list();
+
     const Problem &problem;
     OutputFolder  &folder;
-    std::string    frames;
-    std::size_t    n_frames     = 0;
+    Frames         listed;
     bool           is_published = false;
   };
 } // namespace excmg

@@ -12,7 +12,10 @@ namespace excmg
                         OutputFolder      &folder,
                         const std::string &stem = "solution");
 
-  /// All that it may write.
+  /// Writes cells without fields, from this rank alone.
+  void write_cells(Piece piece, OutputFolder &folder, const std::string &name);
+
+  /// All that write_vtu() may write.
   std::vector<std::string> vtu_files(const std::string &stem,
                                      unsigned int       n_ranks);
 } // namespace excmg

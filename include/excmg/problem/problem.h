@@ -8,6 +8,7 @@
 #include <excmg/problem/time_settings.h>
 
 #include <filesystem>
+#include <map>
 
 namespace excmg
 {
@@ -15,6 +16,21 @@ namespace excmg
   {
     std::string name;
     Location    location;
+
+    /// Pairs of time and value, ascending. A lone number belongs to the end.
+    std::vector<std::array<double, 2>> observed = {};
+  };
+
+  /// A number that is made of other quantities.
+  struct Derived
+  {
+    std::string name;
+
+    /// Its variable first_data + i is operand i.
+    Formula formula;
+
+    /// The kind of each, as in "probe", and its name.
+    std::vector<std::pair<std::string, std::string>> operands;
   };
 
   /// A number that is taken from a formula in u, over some cells or faces.
@@ -46,6 +62,7 @@ namespace excmg
     std::optional<Field> exact_solution;
     std::vector<Probe>   probes;
     std::vector<Measure> measures;
+    std::vector<Derived> derived;
     SolverSettings       solver;
     OutputSettings       output;
 
@@ -55,6 +72,12 @@ namespace excmg
     /// Every entry as used, in .prm syntax.
     std::string parameters;
 
+    /// The sections, and the entries that are set, as "Time/End" with their
+    /// texts, in order.
+    std::vector<std::pair<std::string, std::string>> entries;
+
+    std::map<std::string, double> constants;
+
     /// The files that were read.
     std::vector<std::filesystem::path> inputs;
 
@@ -63,6 +86,9 @@ namespace excmg
 
     /// Empty for a steady problem.
     std::optional<TimeSettings> time;
+
+    /// The t that an Instant has put into its formulas.
+    double now = 0;
 
     /// If it asks for the effective diffusion of its box.
     std::optional<EffectiveSettings> effective;

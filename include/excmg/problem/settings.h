@@ -97,5 +97,8 @@ namespace excmg
 
     /// Capped at the finest level that was solved.
     std::optional<unsigned int> level;
+
+    /// In seconds of wall time. Without one, no checkpoint is written.
+    std::optional<double> checkpoint_interval = std::nullopt;
   };
 } // namespace excmg

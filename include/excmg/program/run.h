@@ -15,8 +15,11 @@ namespace excmg
     std::vector<std::string>    overrides;
     std::filesystem::path       output;
     std::optional<unsigned int> threads;
-    bool                        check = false;
-    bool                        quiet = false;
+    std::vector<std::string>    sweeps;
+    bool                        resume  = false;
+    bool                        preview = false;
+    bool                        check   = false;
+    bool                        quiet   = false;
   };
 
   enum class ExitStatus

@@ -1,5 +1,7 @@
 #include <excmg/assembled/mesh/mesh.h>
 #include <excmg/method/level/by_places.h>
+#include <excmg/problem/mesh/subdivision.h>
+#include <excmg/problem/node_numbers.h>
 
 #include <deal.II/base/partitioner.h>
 #include <deal.II/dofs/dof_accessor.h>
@@ -193,6 +195,38 @@ namespace excmg::assembled
     for (const auto &[entry, value] : found)
       result.push_back({entry, value});
     return result;
+  }
+
+  template <int dim>
+  std::vector<std::int64_t> Mesh<dim>::node_numbers() const
+  {
+    const NodeNumbers               numbering(domain, level);
+    const std::vector<std::int64_t> firsts = numbering.first_numbers(level);
+    const dealii::IndexSet         &owned  = dof_handler().locally_owned_dofs();
+    std::vector<std::int64_t>       numbers(nodes.space->size);
+    for (unsigned int root = 0; root < coarse.numbers.size(); ++root)
+      {
+        const std::int64_t number = coarse.numbers[root];
+        const Cell         cell   = domain.mesh().cell(number);
+        descend(
+          tree().root(root), coarse.corners(root),
+          [&](const TreeCell<dim> &tree_cell, const Corners &corners) {
+            for (unsigned int v = 0;
+                 v < cell.shape.n_vertices() && tree_cell.is_owned(); ++v)
+              if (const auto node = tree().node(tree_cell, v);
+                  owned.is_element(node))
+                {
+                  const auto [entity, index] = numbering.find(
+                    cell,
+                    {number, node_at(corners[v], std::int64_t(1) << level)},
+                    level);
+                  numbers[owned.index_within_set(node)] =
+                    firsts[entity] + index;
+                }
+            return true;
+          });
+      }
+    return numbers;
   }
 
   template class Mesh<1>;

@@ -11,6 +11,8 @@
 #include <mutex>
 #include <system_error>
 #include <thread>
+#include <utility>
+#include <vector>
 
 namespace excmg
 {
@@ -96,12 +98,25 @@ namespace excmg
         return true;
       }
 
+      void end_threads()
+      {
+        if (is_busy.exchange(true))
+          return;
+        is_ending = true;
+        for_work.notify();
+        for (std::thread &thread : std::exchange(threads, {}))
+          thread.join();
+        size      = 1;
+        is_ending = false;
+        is_busy   = false;
+      }
+
     private:
       void grow(const unsigned int n_threads)
       try
         {
           for (; size < n_threads; ++size)
-            std::thread([this, number = size] { serve(number); }).detach();
+            threads.emplace_back([this, number = size] { serve(number); });
         }
       catch (const std::system_error &)
         {
@@ -109,12 +124,13 @@ namespace excmg
           size = std::numeric_limits<unsigned int>::max();
         }
 
-      [[noreturn]] void serve(const unsigned int thread)
+      void serve(const unsigned int thread)
       {
         unbind_this_thread();
-        for (;;)
+        while (!is_ending)
           {
-            for_work.wait_until([&] { return open.load().are_for(thread); });
+            for_work.wait_until(
+              [&] { return open.load().are_for(thread) || is_ending; });
             help(thread);
           }
       }
@@ -139,13 +155,28 @@ namespace excmg
       const std::function<void(std::size_t)> *task = nullptr;
       unsigned int                            size = 1;
 
+      std::vector<std::thread> threads;
+
       std::atomic<bool>         is_busy      = false;
+      std::atomic<bool>         is_ending    = false;
       std::atomic<OpenTasks>    open         = OpenTasks();
       std::atomic<unsigned int> n_unfinished = 0;
       WaitingRoom               for_work;
       WaitingRoom               for_the_end;
     };
+
+    /// Its threads may sleep until the process ends, so it is never destroyed.
+    Pool &pool()
+    {
+      static Pool &only = *new Pool;
+      return only;
+    }
   } // namespace
+
+  void end_threads()
+  {
+    pool().end_threads();
+  }
 
   void run_on_threads(const std::size_t                       n_tasks,
                       const unsigned int                      n_threads,
@@ -153,11 +184,9 @@ namespace excmg
   {
     EXCMG_ASSERT(n_tasks <= std::numeric_limits<std::uint16_t>::max(),
                  "Work comes in a few large tasks.");
-    // Its threads sleep until the process ends, so it is never destroyed.
-    static Pool &pool = *new Pool;
     if (n_tasks < 2 || n_threads < 2 ||
-        !pool.try_run({0, static_cast<std::uint16_t>(n_tasks), n_threads},
-                      task))
+        !pool().try_run({0, static_cast<std::uint16_t>(n_tasks), n_threads},
+                        task))
       for (std::size_t i = 0; i < n_tasks; ++i)
         task(i);
   }

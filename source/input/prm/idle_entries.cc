@@ -14,7 +14,9 @@ namespace excmg
       const std::map<std::string, std::size_t> counts = prm.count_words();
       std::vector<std::string>                 unused;
       for (const auto &constant : constants)
-        if (constant.second.is_constant() && counts.at(constant.first) == 1)
+        if (constant.second.is_constant() && counts.at(constant.first) == 1 &&
+            (prm.top.constants.source != Entry::Source::included_file ||
+             prm.changed_constants.count(constant.first) > 0))
           unused.push_back(constant.first);
       if (!unused.empty())
         prm.warnings.push_back(fmt::format("{}: no formula uses {}.",
@@ -23,7 +25,11 @@ namespace excmg
       for (const Section *section : prm.all_sections())
         if ((section->kind == sections::Data::keyword ||
              section->kind == sections::Table::keyword) &&
-            counts.count(section->name) == 0)
+            counts.count(section->name) == 0 &&
+            std::none_of(section->entries.begin(), section->entries.end(),
+                         [](const Entry *entry) {
+                           return entry->source == Entry::Source::included_file;
+                         }))
           prm.warnings.push_back(
             fmt::format("{} has no effect, since no formula uses {}.",
                         section->origin(), section->name));

@@ -174,6 +174,13 @@ namespace excmg
         names[section.name] =
           Formula::variable(variable::first_data + domain.data.size());
 
+        if (std::optional<Array> given = prm.take_array(section))
+          {
+            domain.data.push_back(place_array({std::move(*given), {}, {}},
+                                              domain, section.origin(),
+                                              prm.warnings));
+            continue;
+          }
         const fs::path path =
           prm.files.emplace_back(section.file.resolve_path(folder));
         const std::string origin =

@@ -129,6 +129,9 @@ namespace excmg
     if (!prm.measures.empty())
       refuse_beside(prm.measures[0].origin(),
                     "where each direction has a u of its own");
+    if (!prm.derived.empty())
+      refuse_beside(prm.derived[0].origin(),
+                    "whose proven bounds a formula would lose");
     if (!prm.probes.empty())
       refuse_beside(prm.probes[0].origin(),
                     "where each direction has a u of its own");

@@ -133,14 +133,19 @@ namespace excmg
   {
     sections::Image &section = prm.image;
     check_no_box_beside(prm, section.file);
-    const fs::path path =
-      prm.files.emplace_back(section.file.resolve_path(folder));
+    std::optional<Array> given = prm.take_array(section);
+    const fs::path       path =
+      given ? fs::path() :
+                    prm.files.emplace_back(section.file.resolve_path(folder));
     const std::string origin = section.file.origin() + ": " + section.file.text;
-    Image             image  = read_voxels(prm, constants, path, origin);
+    Image             image  = given ? Image{std::move(*given), {}, {}} :
+                                       read_voxels(prm, constants, path, origin);
 
     const std::vector<std::int64_t> shape = image.array.shape;
-    if (shape.size() < 2)
-      refuse(origin, "the array has one axis. Save it with two or three.");
+    if (shape.size() < 2 || shape.size() > 3)
+      refuse(origin, "the array has {}. Save it with two or three.",
+             shape.size() == 1 ? "one axis" :
+                                 fmt::format("{} axes", shape.size()));
     limits::check_coarse_cells(static_cast<double>(image.array.values.size()),
                                origin);
     const auto [size, unit] =

@@ -1,4 +1,5 @@
 #include <excmg/base/messages.h>
+#include <excmg/input/prm/quantities/read_observed.h>
 #include <excmg/input/prm/read_points.h>
 
 #include <fmt/ranges.h>
@@ -93,6 +94,7 @@ namespace excmg
     for (const sections::Probe &probe : prm.probes)
       problem.probes.push_back(
         {probe.name,
-         read_position(probe.position, constants, problem, prm.warnings)});
+         read_position(probe.position, constants, problem, prm.warnings),
+         read_observed(probe.observed, constants, problem)});
   }
 } // namespace excmg

@@ -3,6 +3,7 @@
 #include <excmg/input/formats/files.h>
 #include <excmg/input/formats/limits.h>
 #include <excmg/input/prm/idle_entries.h>
+#include <excmg/input/prm/quantities/read_derived.h>
 #include <excmg/input/prm/read_data.h>
 #include <excmg/input/prm/read_effective.h>
 #include <excmg/input/prm/read_mesh.h>
@@ -64,16 +65,44 @@ namespace excmg
       problem.domain.data.push_back(std::move(labels));
     }
 
-    Problem read(const std::filesystem::path    &file,
-                 const std::vector<std::string> &overrides)
+    void
+    note_input(ParameterFile &prm, const Names &constants, Problem &problem)
+    {
+      problem.inputs     = prm.files;
+      problem.parameters = prm.print();
+      problem.warnings   = prm.warnings;
+      for (const auto &[name, formula] : constants)
+        if (formula.is_constant())
+          problem.constants[name] = formula.value();
+      for (const Section *section : prm.all_sections())
+        {
+          if (!section->name.empty())
+            problem.entries.emplace_back(section->title(), "");
+          for (const Entry *entry : section->entries)
+            if (entry->is_set())
+              problem.entries.emplace_back(
+                section->kind.empty() ? entry->name :
+                                        section->title() + "/" + entry->name,
+                entry->text);
+        }
+    }
+
+    Problem read(const std::filesystem::path &file,
+                 std::vector<std::string>     overrides,
+                 GivenArrays                  arrays)
     {
       ParameterFile prm;
+      for (auto &[section, array] : arrays)
+        {
+          overrides.push_back(section + "/File=(an array in memory)");
+          prm.arrays[lower_case(section)] = std::move(array);
+        }
       prm.read(file, overrides);
       Names constants = read_constants(prm.top.constants);
       read_tables(prm, file.parent_path(), constants);
 
       Problem problem;
-      problem.origin = path_to_string(file);
+      problem.origin = prm.top.place;
       read_domain(prm, constants, file.parent_path(), problem);
       problem.refinements = prm.mesh.refinements.count(constants, 0);
       Domain &domain      = problem.domain;
@@ -95,11 +124,10 @@ namespace excmg
       read_point_sources(prm, constants, problem);
       read_wells(prm, constants, problem);
       read_probes(prm, constants, problem);
+      read_derived(prm, constants, problem);
 
       warn_of_idle_entries(prm, constants, problem);
-      problem.inputs     = prm.files;
-      problem.parameters = prm.print();
-      problem.warnings   = prm.warnings;
+      note_input(prm, constants, problem);
       return problem;
     }
 
@@ -121,11 +149,12 @@ namespace excmg
   } // namespace
 
   Problem read_problem(const std::filesystem::path    &file,
-                       const std::vector<std::string> &overrides)
+                       const std::vector<std::string> &overrides,
+                       GivenArrays                     arrays)
   {
     try
       {
-        Problem   problem  = read(file, overrides);
+        Problem   problem  = read(file, overrides, std::move(arrays));
         Warnings &warnings = problem.warnings;
         if (warnings.size() > limits::warnings)
           {

@@ -127,6 +127,17 @@ namespace excmg
       if (settings.level > problem.refinements)
         refuse(section.level.origin(), "the finest level is {}.",
                problem.refinements);
+
+      if (const Entry &interval = section.checkpoint_interval;
+          !same_name(interval.text, "none"))
+        {
+          interval.check_word(constants, {"none"});
+          settings.checkpoint_interval = interval.number(constants);
+          if (settings.checkpoint_interval < 0.)
+            refuse(
+              interval.origin(),
+              "it is negative. Give the seconds between checkpoints, or none.");
+        }
       return settings;
     }
   } // namespace
@@ -141,7 +152,8 @@ namespace excmg
       refuse(prm.solver.schedule.origin(),
              "parabolic is for time steps. Set Time/End, or choose geometric.");
     if (problem.solver.target_relative_error && prm.probes.empty() &&
-        prm.boundaries.empty() && !prm.effective.directions.is_set())
+        prm.boundaries.empty() && prm.wells.empty() && prm.measures.empty() &&
+        prm.contacts.empty() && !prm.effective.directions.is_set())
       refuse(prm.solver.target_relative_error.origin(),
              "there is no probe or inflow to apply it to. Add a Probe, or use "
              "Target error.");

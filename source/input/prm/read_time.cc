@@ -33,6 +33,9 @@ namespace excmg
       return times;
     }
 
+    /// One file may serve a steady run and one in time. So only what the
+    /// command line asks in vain draws a warning, and steps whose End was
+    /// forgotten.
     void warn_of_steady_run(ParameterFile &prm)
     {
       std::vector<const Entry *> entries(prm.time.entries.begin(),
@@ -45,7 +48,11 @@ namespace excmg
           entries.end(),
           {&material.capacity, &material.latent_heat, &material.melting_range});
       for (const Entry *entry : entries)
-        entry->warn_if_set(prm.warnings, "without Time/End");
+        if (entry->source == Entry::Source::command_line ||
+            (entry->source == Entry::Source::file &&
+             prm.time.end.place.empty() &&
+             (entry == &prm.time.step || entry == &prm.time.output_times)))
+          entry->warn_if_set(prm.warnings, "without Time/End");
     }
   } // namespace
 

@@ -119,8 +119,10 @@ namespace excmg::lattice
   {
     if (!has_diagonal_diffusion(equation) || domain.is_axisymmetric)
       return KernelKind::stencil;
+    // The separable kernel counts on zeros past a row's end, where the other
+    // sides of contacts lie.
     KernelKind kind =
-      domain.has_voids() ? KernelKind::per_cell : KernelKind::separable;
+      domain.has_gaps() ? KernelKind::per_cell : KernelKind::separable;
     for (const Field &field : diagonal_and_reaction(equation))
       {
         if (domain.level_of_constancy(field.formula).value_or(level + 1) >

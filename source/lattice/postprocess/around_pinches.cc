@@ -6,32 +6,6 @@ namespace excmg::lattice
 {
   namespace
   {
-    std::vector<std::size_t> entries_near_pinches(const Lattice &lattice)
-    {
-      const Grid              &grid = lattice.grid();
-      std::vector<std::size_t> entries;
-      const auto               add = [&](const Index &node) {
-        if (grid.find(node[1], node[2]) != nullptr &&
-            lattice.live_cell_at(node))
-          entries.push_back(lattice.entry_of(node));
-      };
-
-      for (const auto &[extra, own] : grid.extra_nodes)
-        entries.insert(entries.end(), {extra, own});
-      for (const auto &[row, extras] : lattice.extra_nodes().rows())
-        for (const ExtraNode &extra : extras)
-          for (unsigned int d = 0; d < lattice.dim; ++d)
-            for (const int step : {-1, 1})
-              {
-                Index node = {extra.i, row.first, row.second};
-                node[d] += step;
-                add(node);
-              }
-      std::sort(entries.begin(), entries.end());
-      entries.erase(std::unique(entries.begin(), entries.end()), entries.end());
-      return entries;
-    }
-
     /// One node at a time.
     class CellsAroundEntry : public CellsAroundNodes
     {
@@ -50,7 +24,7 @@ namespace excmg::lattice
         , end(end)
       {
         n_nodes     = 1;
-        is_interior = &on_boundary;
+        is_interior = &interior;
       }
 
       bool next() override
@@ -64,6 +38,8 @@ namespace excmg::lattice
         for (unsigned int c = 0, bits = lattice.corners_of(first); c < 8; ++c)
           if ((bits >> c & 1U) != 0)
             add_corner(c);
+        interior =
+          corners.size() == 1U << lattice.dim && !is_on_contact() ? 1 : 0;
         return true;
       }
 
@@ -74,6 +50,18 @@ namespace excmg::lattice
       }
 
     private:
+      bool is_on_contact() const
+      {
+        for (const unsigned int c : numbers)
+          for (unsigned int d = 0; d < lattice.dim; ++d)
+            if (node[d] % (std::int64_t(1) << lattice.level) == 0 &&
+                lattice.domain.contact_of(
+                  {lattice.coarse_cell(cell_at(node, c)),
+                   2 * d + (c >> d & 1U)}))
+              return true;
+        return false;
+      }
+
       void add_corner(const unsigned int c)
       {
         const Index cell         = cell_at(node, c);
@@ -109,9 +97,6 @@ namespace excmg::lattice
         return sampler;
       }
 
-      /// A node that cells surround is never so close to a pinch.
-      static constexpr double on_boundary = 0;
-
       const Lattice      &lattice;
       const Vector       &u;
       const AdjacentRows &adjacent;
@@ -120,21 +105,59 @@ namespace excmg::lattice
       const std::size_t  *coming;
       const std::size_t  *end;
 
+      double                                  interior = 0;
       Index                                   node{};
       std::vector<unsigned int>               numbers;
       std::array<std::pair<double, Point>, 8> values{};
     };
   } // namespace
 
-  double walk_around_pinches(const Lattice            &lattice,
-                             const Vector             &u,
-                             const AdjacentRows       &adjacent,
-                             const std::vector<Field> &fields,
-                             const NodeWalker         &walker)
+  std::vector<std::size_t> entries_near_pinches(const Lattice &lattice)
+  {
+    const Grid              &grid = lattice.grid();
+    std::vector<std::size_t> entries;
+    if (!lattice.domain.pinches().any() && lattice.domain.contacts().empty())
+      return entries;
+    const auto add = [&](const Index &node) {
+      if (grid.find(node[1], node[2]) != nullptr && lattice.live_cell_at(node))
+        entries.push_back(lattice.entry_of(node));
+    };
+
+    for (const auto &[extra, own] : grid.extra_nodes)
+      entries.insert(entries.end(), {extra, own});
+    for (const auto &[row, extras] : lattice.extra_nodes().rows())
+      for (const ExtraNode &extra : extras)
+        for (unsigned int d = 0; d < lattice.dim; ++d)
+          for (const int step : {-1, 1})
+            {
+              Index node = {extra.i, row.first, row.second};
+              node[d] += step;
+              add(node);
+            }
+    for (const std::vector<Face> &faces : lattice.domain.contacts())
+      for (const Face &face : faces)
+        for (const unsigned int v :
+             Shape{lattice.dim, false}.face_vertices(face.number))
+          {
+            Index node = unflatten(face.cell, lattice.domain.box()->cells(0));
+            for (unsigned int d = 0; d < lattice.dim; ++d)
+              node[d] = (node[d] + (v >> d & 1U)) << lattice.level;
+            add(node);
+          }
+    std::sort(entries.begin(), entries.end());
+    entries.erase(std::unique(entries.begin(), entries.end()), entries.end());
+    return entries;
+  }
+
+  double walk_around_pinches(const Lattice                  &lattice,
+                             const std::vector<std::size_t> &entries,
+                             const Vector                   &u,
+                             const AdjacentRows             &adjacent,
+                             const std::vector<Field>       &fields,
+                             const NodeWalker               &walker)
   {
     // A lone node costs about as much as a row.
-    constexpr std::size_t          cost_of_node = 256;
-    const std::vector<std::size_t> entries      = entries_near_pinches(lattice);
+    constexpr std::size_t cost_of_node = 256;
     return Chunks(entries.size(), cost_of_node)
       .sum([&](const std::size_t first, const std::size_t last) {
         CellsAroundEntry around(lattice, u, adjacent, fields,

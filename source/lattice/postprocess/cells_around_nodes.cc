@@ -46,13 +46,15 @@ namespace excmg::lattice
     class CellsAroundRow : public CellsAroundNodes
     {
     public:
-      CellsAroundRow(const Lattice            &lattice,
-                     const Vector             &u,
-                     const AdjacentRows       &adjacent,
-                     const std::vector<Field> &fields,
-                     const std::size_t         first_row,
-                     const std::size_t         end_row)
+      CellsAroundRow(const Lattice                  &lattice,
+                     const std::vector<std::size_t> &deferred,
+                     const Vector                   &u,
+                     const AdjacentRows             &adjacent,
+                     const std::vector<Field>       &fields,
+                     const std::size_t               first_row,
+                     const std::size_t               end_row)
         : lattice(lattice)
+        , deferred(deferred)
         , grid(lattice.grid())
         , u(u)
         , adjacent(adjacent)
@@ -177,7 +179,13 @@ namespace excmg::lattice
                 weights[left / 2].move_to(lattice, cell[1], cell[2]);
               numbers.insert(numbers.end(), {left, left + 1});
             }
-        repeats_weights = !has_new_weights && numbers == last_numbers;
+        const auto begin =
+          std::lower_bound(deferred.begin(), deferred.end(), first);
+        const auto end =
+          std::lower_bound(begin, deferred.end(), first + n_nodes);
+        repeats_weights = !std::exchange(had_deferred, begin != end) &&
+                          begin == end && !has_new_weights &&
+                          numbers == last_numbers;
         if (repeats_weights)
           return;
 
@@ -191,6 +199,8 @@ namespace excmg::lattice
                 slopes(2, number >> 2U)}});
           }
         find_interior_nodes();
+        for (auto entry = begin; entry != end; ++entry)
+          stored_row(interior)[*entry - first] = 0;
       }
 
       void find_interior_nodes()
@@ -226,7 +236,12 @@ namespace excmg::lattice
         return *inside[side];
       }
 
-      const Lattice            &lattice;
+      const Lattice &lattice;
+
+      /// The entries that come again, and count then. Here none is interior.
+      const std::vector<std::size_t> &deferred;
+      bool                            had_deferred = false;
+
       const Grid               &grid;
       const Vector             &u;
       const AdjacentRows       &adjacent;
@@ -256,16 +271,16 @@ namespace excmg::lattice
   {
     const Grid &grid = lattice.grid();
     EXCMG_ASSERT(u.space() == grid.space(), "The vector is of this level.");
-    const AdjacentRows adjacent(grid, u);
-    double             sum = 0;
+    const AdjacentRows             adjacent(grid, u);
+    const std::vector<std::size_t> near = entries_near_pinches(lattice);
+    double                         sum  = 0;
     grid.block().communicator.together([&] {
-      sum =
-        grid.chunks().sum([&](const std::size_t first, const std::size_t last) {
-          CellsAroundRow around(lattice, u, adjacent, fields, first, last);
-          return walker(around);
-        });
-      if (lattice.domain.pinches().any())
-        sum += walk_around_pinches(lattice, u, adjacent, fields, walker);
+      sum = grid.chunks().sum([&](const std::size_t first,
+                                  const std::size_t last) {
+        CellsAroundRow around(lattice, near, u, adjacent, fields, first, last);
+        return walker(around);
+      });
+      sum += walk_around_pinches(lattice, near, u, adjacent, fields, walker);
     });
     return grid.block().communicator.sum(sum);
   }

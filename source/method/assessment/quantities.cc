@@ -1,3 +1,4 @@
+#include <excmg/base/archive.h>
 #include <excmg/method/assessment/quantities.h>
 
 #include <fmt/format.h>
@@ -55,12 +56,18 @@ namespace excmg
     EXCMG_ASSERT(from_steps.empty() || from_steps.size() == functionals.size(),
                  "The steps' errors are those of these functionals.");
     for (std::size_t f = 0; f < functionals.size(); ++f)
-      quantities[f] = budget.quantity(
-        {readings[f],
-         finest,
-         functionals[f]->variation(scales, readings[f].back()),
-         {scales.minimum, scales.maximum},
-         from_steps.empty() ? std::nullopt : std::optional(from_steps[f])});
+      if (std::string reason =
+            functionals[f]->objection(quantities, readings[f].back().time);
+          !reason.empty() && readings[f].size() >= 3 &&
+          !readings[f].back().obstacle)
+        quantities[f] = without_bar(readings[f], std::move(reason));
+      else
+        quantities[f] = budget.quantity(
+          {readings[f],
+           finest,
+           functionals[f]->variation(scales, readings[f].back()),
+           {scales.minimum, scales.maximum},
+           from_steps.empty() ? std::nullopt : std::optional(from_steps[f])});
   }
 
   bool
@@ -85,6 +92,13 @@ namespace excmg
           return false;
       }
     return true;
+  }
+
+  void Quantities::exchange(Archive &archive)
+  {
+    archive(finest, readings, by_level);
+    for (Quantity &quantity : quantities)
+      archive(quantity.value, quantity.best, quantity.no_basis);
   }
 
   double Quantities::lowest_steady_order() const

@@ -244,8 +244,9 @@ namespace excmg
     constexpr double least_log = 0.3;
 
     // Measured: where the Diffusion changes with u by some share across a ring
-    // of the ratio e, the elements at the well miss this part of that.
-    constexpr double missed_share = 0.1;
+    // of the ratio e, the elements at the well miss the logarithm of the radius
+    // by 0.6 times that. This leaves a margin for other meshes.
+    constexpr double missed_share = 1.5;
 
     const std::vector<double> at_places =
       u != nullptr ? values->of(*u) : std::vector<double>(values->size);

@@ -150,30 +150,48 @@ namespace excmg
   {
     EXCMG_ASSERT(level.domain.box() != nullptr,
                  "Only the nodes of a box have such numbers.");
-    const Box         &box = *level.domain.box();
-    const unsigned int l   = level.number;
-    std::vector<Point> positions(v.space()->n_owned);
+    const Box                &box = *level.domain.box();
+    const unsigned int        l   = level.number;
+    std::vector<Point>        positions(v.space()->n_owned);
+    std::vector<std::int64_t> cells(positions.size());
     for (std::size_t i = 0; i < positions.size(); ++i)
-      positions[i] = level.place(i).position;
+      {
+        const NodePlace place = level.place(i);
+        positions[i]          = place.position;
+        cells[i]              = place.coarse_cell;
+      }
     const std::vector<std::int64_t> numbers = box_numbers(box, l, positions);
 
     std::vector<Segment> result;
     for (std::size_t i = 0; i < numbers.size(); ++i)
-      {
-        // The coarse vertices below and above the node, on whichever vertex,
-        // edge, face or cell it lies.
-        const Index node   = unflatten(numbers[i], box.nodes(l));
-        const auto  vertex = [&](const std::int64_t up) {
-          return flatten(
-             {(node[0] + up) >> l, (node[1] + up) >> l, (node[2] + up) >> l},
-             box.nodes(0));
-        };
-        if (level.domain.pinches().side(level.place(i).coarse_cell, vertex(0),
-                                        vertex((std::int64_t(1) << l) - 1)) ==
-            0)
-          result.push_back({numbers[i], 1, v.data() + i});
-      }
+      if (side_of_box_node(level.domain, l, unflatten(numbers[i], box.nodes(l)),
+                           cells[i]) == 0)
+        result.push_back({numbers[i], 1, v.data() + i});
     return result;
+  }
+
+  unsigned int side_of_box_node(const Domain      &domain,
+                                const unsigned int level,
+                                const Index       &node,
+                                const std::int64_t cell)
+  {
+    if (!domain.pinches().any())
+      return 0;
+
+    // Those of the coarse vertex, edge, face or cell that it lies in.
+    Index low{};
+    Index high{};
+    for (unsigned int d = 0; d < 3; ++d)
+      {
+        low[d]  = node[d] >> level;
+        high[d] = ((node[d] + (std::int64_t(1) << level) - 1) >> level) + 1;
+      }
+    std::vector<std::int64_t> vertices;
+    for (std::int64_t k = low[2]; k < high[2]; ++k)
+      for (std::int64_t j = low[1]; j < high[1]; ++j)
+        for (std::int64_t i = low[0]; i < high[0]; ++i)
+          vertices.push_back(flatten({i, j, k}, domain.box()->nodes(0)));
+    return domain.pinches().side(cell, vertices);
   }
 
   IndexRanges ranges_of(const std::vector<double> &labels, const Space &space)

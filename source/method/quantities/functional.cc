@@ -1,5 +1,6 @@
 #include <excmg/method/coupling/coupled_level.h>
 #include <excmg/method/linear/level_solver.h>
+#include <excmg/method/quantities/derived.h>
 #include <excmg/method/quantities/measures.h>
 #include <excmg/method/quantities/smooth_interpolation.h>
 
@@ -281,6 +282,8 @@ namespace excmg
       all.push_back(problem.measures[m].kind < Measure::Kind::minimum ?
                       make_integral(problem, m) :
                       make_extreme(problem, m));
+    for (const Derived &derived : problem.derived)
+      all.push_back(make_derived(derived, all));
     return all;
   }
 

@@ -1,3 +1,4 @@
+#include <excmg/base/archive.h>
 #include <excmg/method/time/snapshots.h>
 
 #include <algorithm>
@@ -48,6 +49,15 @@ namespace excmg
           snapshot.quantities.read(level);
           snapshot.scales.largest_flow = level.balance().largest;
         }
+  }
+
+  void Snapshots::exchange(Archive &archive)
+  {
+    taken.resize(archive.count(taken.size()),
+                 {0, Quantities(shared.functionals), {}});
+    for (auto &[time, quantities, scales] : taken)
+      archive(time, quantities, scales.minimum, scales.maximum,
+              scales.largest_flow);
   }
 
   void Snapshots::store_in(Results                        &results,

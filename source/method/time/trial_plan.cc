@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 namespace excmg
 {
@@ -49,11 +50,28 @@ namespace excmg
       return std::min(3 * std::sqrt(tolerance), longest);
     }
 
-    /// The output times, the end, and the switches and kinks of the data
-    /// between them.
+    /// The output times and the end, with the times at which probes were
+    /// observed.
+    std::vector<double> stops_and_observations(const TimeLevels &shared)
+    {
+      // Between so many steps, a straight line misses next to nothing.
+      constexpr double          most_steps = 2000;
+      const double              gap        = shared.settings.end / most_steps;
+      const std::vector<double> asked      = shared.settings.stops();
+      std::set<double>          stops(asked.begin(), asked.end());
+      for (const Probe &probe : shared.problem.probes)
+        for (const auto &[t, value] : probe.observed)
+          // Early times may be spaced logarithmically, as in a pumping test.
+          if (const double near = std::min(gap, t / 20);
+              t > gap / most_steps && *stops.lower_bound(t - near) > t + near)
+            stops.insert(t);
+      return {stops.begin(), stops.end()};
+    }
+
+    /// Those, and the switches and kinks of the data between them.
     std::vector<double> stops_and_switches(const TimeLevels &shared)
     {
-      const std::vector<double> asked    = shared.settings.stops();
+      const std::vector<double> asked    = stops_and_observations(shared);
       const double              slack    = shared.data.slack;
       std::vector<double>       all      = asked;
       double                    previous = 0;

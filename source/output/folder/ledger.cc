@@ -118,6 +118,12 @@ namespace excmg
       return false;
     const std::uint64_t size = fs::file_size(folder / name, error);
     const auto [first, last] = entries.equal_range(name);
+
+    // Nobody edits a checkpoint, but one may be damaged, or come from a backup.
+    if (name == "checkpoint.bin")
+      return first != last ||
+             start_of(folder / name, checkpoint_signature.size()) ==
+               checkpoint_signature;
     return std::any_of(first, last, [&](const auto &named) {
       const Entry &entry = named.second;
       return (entry.grows ? size >= entry.size : size == entry.size) &&
@@ -159,6 +165,15 @@ namespace excmg
         fmt::format("Cannot write {}. Make room, or choose another --output.",
                     path.string()));
     return take(lines);
+  }
+
+  void Ledger::remove_all()
+  {
+    has_changed = true;
+    std::error_code ignored;
+    for (const std::string &name : names())
+      if (owns(name))
+        fs::remove(folder / name, ignored);
   }
 
   // Without the files that are gone, and with the final size of those that

@@ -3,6 +3,9 @@
 #include <excmg/output/folder/output_folder.h>
 #include <excmg/output/folder/recognition.h>
 
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <cstring>
 #include <fstream>
@@ -109,6 +112,16 @@ namespace excmg
     stream(name, std::ios::in, content);
   }
 
+  void OutputFolder::flush(const std::string &name) const
+  {
+    // Not every file system can, and the file is whole even so.
+    const int descriptor = open(draft(name).c_str(), O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0)
+      return;
+    fsync(descriptor);
+    close(descriptor);
+  }
+
   void OutputFolder::append(const std::string &name,
                             const std::string &text) const
   {
@@ -155,7 +168,8 @@ namespace excmg
 
     if (!has_published)
       for (const std::string &name : ledger->names())
-        if (coming.count(name) == 0 && ledger->owns(name) && !is_input(name))
+        if (coming.count(name) == 0 && ledger->owns(name) && !is_input(name) &&
+            !(kept && kept(name)))
           std::filesystem::remove(path / name);
   }
 

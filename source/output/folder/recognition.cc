@@ -84,7 +84,8 @@ namespace excmg
   bool is_result_name(const std::string &name)
   {
     static const std::regex names(
-      R"(solution(-\d{4,}|-[xyz])?((\.\d+)?\.vtu|\.pvtu)|solution\.pvd|u(-[xyz])?\.npy|history\.csv|results\.json|parameters\.prm)");
+      R"(solution(-\d{4,}|-[xyz])?((\.\d+)?\.vtu|\.pvtu)|solution\.pvd|u(-[xyz])?\.npy|history\.csv|results\.json|parameters\.prm|)"
+      R"(checkpoint\.bin|sweep\.csv|model(-faces)?\.vtu|model\.json|survey\.csv|predicted\.dat|sensitivities\.npy)");
     // The matcher recurses once for each character.
     constexpr std::size_t longest_name = 255;
     return name.size() <= longest_name && std::regex_match(name, names);

@@ -42,7 +42,7 @@ namespace excmg
 
   void Instant::move_to(const double t)
   {
-    present         = t;
+    frozen.now      = t;
     frozen.equation = at_time(problem.equation, t);
     for (std::size_t m = 0; m < problem.measures.size(); ++m)
       frozen.measures[m].of = at_time(problem.measures[m].of, t);

@@ -82,6 +82,9 @@ namespace excmg::assembled
     std::vector<Weight> weights(const Location &location,
                                 unsigned int    depth) const;
 
+    /// Those of NodeNumbers, for the owned nodes.
+    std::vector<std::int64_t> node_numbers() const;
+
   private:
     unsigned int fe_index(const Shape &shape) const
     {

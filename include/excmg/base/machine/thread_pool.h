@@ -18,4 +18,8 @@ namespace excmg
   void run_on_threads(std::size_t                             n_tasks,
                       unsigned int                            n_threads,
                       const std::function<void(std::size_t)> &task);
+
+  /// Ends the threads that wait for work, for a process that is not ours. The
+  /// next loop starts them again.
+  void end_threads();
 } // namespace excmg

@@ -6,11 +6,15 @@
 
 namespace excmg::lattice
 {
-  /// Walks over the nodes on pinches and one edge away from them, whose cells a
-  /// walk by rows would join. Returns the sum of this rank's walkers.
-  double walk_around_pinches(const Lattice            &lattice,
-                             const Vector             &u,
-                             const AdjacentRows       &adjacent,
-                             const std::vector<Field> &fields,
-                             const NodeWalker         &walker);
+  /// The nodes on pinches and contacts and one edge away from them, whose cells
+  /// a walk by rows would join, ascending.
+  std::vector<std::size_t> entries_near_pinches(const Lattice &lattice);
+
+  /// Walks over those. Returns the sum of this rank's walkers.
+  double walk_around_pinches(const Lattice                  &lattice,
+                             const std::vector<std::size_t> &entries,
+                             const Vector                   &u,
+                             const AdjacentRows             &adjacent,
+                             const std::vector<Field>       &fields,
+                             const NodeWalker               &walker);
 } // namespace excmg::lattice

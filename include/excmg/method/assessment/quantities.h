@@ -52,6 +52,9 @@ namespace excmg
     Warnings obstacles() const;
     bool     has_lasting_obstacle() const;
 
+    /// All that has been read, for a checkpoint.
+    void exchange(Archive &archive);
+
   private:
     void note(std::size_t f, const Stage &stage, const Reading &reading);
 

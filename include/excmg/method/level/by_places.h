@@ -14,6 +14,12 @@ namespace excmg
                                         unsigned int              level,
                                         const std::vector<Point> &positions);
 
+  /// The side of a pinch or a contact on which a coarse cell has that node.
+  unsigned int side_of_box_node(const Domain &domain,
+                                unsigned int  level,
+                                const Index  &node,
+                                std::int64_t  cell);
+
   /// The ranges of equal labels, without the negative ones. None reaches from
   /// owned entries to others.
   IndexRanges ranges_of(const std::vector<double> &labels, const Space &space);

@@ -48,7 +48,8 @@ namespace excmg
     long                n_nodes = 0;
     std::vector<Corner> corners;
 
-    /// 1 at a node that is on no boundary of the domain, and else 0.
+    /// 1 at a node that is on no boundary of the domain and no contact, and
+    /// else 0.
     const double *is_interior = nullptr;
 
     /// These two may save work. The first tells that the corners, their weights
@@ -87,9 +88,9 @@ namespace excmg
     }
 
     /// Divides all nodes that a vector has an entry for among walks, which run
-    /// on several threads. A node on the boundary may come again in a later
-    /// walk, which then is the one that counts. Returns the sum of the walkers'
-    /// results on all ranks. Collective.
+    /// on several threads. A node that a walk does not call interior may come
+    /// again in a later walk, which then is the one that counts. Returns the
+    /// sum of the walkers' results on all ranks. Collective.
     virtual double walk_around_nodes(const Vector             &u,
                                      const std::vector<Field> &fields,
                                      const NodeWalker &walker) const = 0;

@@ -44,6 +44,11 @@ namespace excmg
       return inner.ghost_values(v);
     }
 
+    std::vector<std::int64_t> node_numbers() const override
+    {
+      return inner.node_numbers();
+    }
+
   protected:
     const Level &inner;
   };

@@ -131,6 +131,10 @@ namespace excmg
     /// This rank's values. On a box, those at a pinch are of side 0. On another
     /// mesh, an engine that has them numbers the nodes as NodeNumbers does.
     virtual std::vector<Segment> segments(const Vector &v) const = 0;
+
+    /// For each entry, a number that its node has on any count of ranks, and no
+    /// other node has. It is negative for an entry that stands for none.
+    virtual std::vector<std::int64_t> node_numbers() const = 0;
   };
 
   /// An engine: the maker and owner of a domain's levels.

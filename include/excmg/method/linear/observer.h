@@ -4,6 +4,8 @@
 
 namespace excmg
 {
+  class Checkpoints;
+
   /// Hears of a run as it goes. The method itself prints nothing.
   class Observer
   {
@@ -32,6 +34,13 @@ namespace excmg
                                   double /*share_done*/)
     {
     }
+
+    /// The run goes on from a checkpoint. It tells of the steps before that
+    /// again.
+    virtual void resumed(std::size_t /*n_steps*/, double /*t*/) {}
+
+    /// Where a run in time keeps its state, if it does.
+    virtual Checkpoints *checkpoints() { return nullptr; }
 
     /// Whether the run is to end with what it has. All ranks must agree.
     virtual bool is_stopped() { return false; }

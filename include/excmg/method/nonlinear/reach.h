@@ -1,5 +1,6 @@
 #pragma once
 
+#include <excmg/base/archive.h>
 #include <excmg/method/linear/stage.h>
 
 namespace excmg
@@ -31,6 +32,8 @@ namespace excmg
     /// overshot.
     std::optional<std::string> fault(const Stage    &stage,
                                      const Equation &equation);
+
+    void exchange(Archive &archive) { archive(reach); }
 
   private:
     void widen(const Stage                 &stage,

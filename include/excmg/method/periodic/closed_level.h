@@ -53,7 +53,11 @@ namespace excmg::periodic
     {
       return seam->fold(open.weights_at(places, depth));
     }
-    std::vector<Segment> segments(const Vector &v) const override;
+    std::vector<Segment>      segments(const Vector &v) const override;
+    std::vector<std::int64_t> node_numbers() const override
+    {
+      return open.node_numbers();
+    }
 
     Vector interpolate(const Vector &coarse, Interpolation kind) const override;
     Vector inject(const Vector &fine) const override;

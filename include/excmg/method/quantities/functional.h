@@ -53,6 +53,14 @@ namespace excmg
       return std::max(-scales.minimum, scales.maximum);
     }
 
+    /// Why it can have no bar at time @p t, given the quantities that come
+    /// before it in the list. It is empty if nothing speaks against one.
+    virtual std::string objection(const std::vector<Quantity> & /*earlier*/,
+                                  double /*t*/) const
+    {
+      return "";
+    }
+
   protected:
     /// The algebraic error is an estimate, and a bar must be a bound.
     static constexpr double algebraic_safety = 3;

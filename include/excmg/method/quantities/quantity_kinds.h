@@ -30,8 +30,11 @@ namespace excmg
   inline constexpr QuantityKind measure_kind = {
     "measure", "measures", &Results::measures, &StepResult::measures,
     &Snapshot::measures};
+  inline constexpr QuantityKind derived_kind = {
+    "derived", "derived", &Results::derived, &StepResult::derived,
+    &Snapshot::derived};
 
   /// In the order of all output.
-  inline constexpr std::array quantity_kinds = {&probe_kind, &inflow_kind,
-                                                &well_kind, &measure_kind};
+  inline constexpr std::array quantity_kinds = {
+    &probe_kind, &inflow_kind, &well_kind, &measure_kind, &derived_kind};
 } // namespace excmg

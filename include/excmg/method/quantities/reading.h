@@ -53,5 +53,13 @@ namespace excmg
 
     /// An error that no refinement shows, as that of a well's model.
     double doubt = 0;
+
+    /// Of a derived number: those of the quantities that it is made of, and the
+    /// t of its formula.
+    std::vector<Reading> operands = {};
+    double               time     = 0;
   };
+
+  class Archive;
+  void exchange_with(Archive &archive, Reading &reading);
 } // namespace excmg

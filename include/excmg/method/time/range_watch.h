@@ -1,5 +1,6 @@
 #pragma once
 
+#include <excmg/base/archive.h>
 #include <excmg/method/linear/stage.h>
 #include <excmg/method/time/stepping/time_levels.h>
 
@@ -24,6 +25,11 @@ namespace excmg
 
     /// What to tell users, if u left the range that it may have.
     std::optional<std::string> warning() const;
+
+    void exchange(Archive &archive)
+    {
+      archive(range, allowed, now, excess, value, time);
+    }
 
   private:
     TimeLevels           &shared;

@@ -32,6 +32,9 @@ namespace excmg
                   const ErrorBudget              &budget,
                   const std::optional<TimeError> &time_error);
 
+    /// Those that were taken, for a checkpoint.
+    void exchange(Archive &archive);
+
   private:
     struct Taken
     {

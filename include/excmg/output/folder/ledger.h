@@ -39,6 +39,9 @@ namespace excmg
     /// in between leaves none unlisted. Returns the names.
     std::set<std::string> add(const std::string &lines);
 
+    /// Removes all files that it owns.
+    void remove_all();
+
   private:
     struct Entry
     {

@@ -53,7 +53,20 @@ namespace excmg
     void publish();
 
     /// Makes all that was published so far the results of an earlier run.
-    void begin_anew() { has_published = false; }
+    void begin_anew()
+    {
+      has_published = false;
+      kept          = nullptr;
+    }
+
+    /// Spares those of the earlier results whose names pass a test.
+    void keep(std::function<bool(const std::string &)> test)
+    {
+      kept = std::move(test);
+    }
+
+    /// Waits until a file that is not yet published is on the disk.
+    void flush(const std::string &name) const;
 
   private:
     std::filesystem::path draft(const std::string &name) const
@@ -74,8 +87,9 @@ namespace excmg
     std::optional<Ledger> ledger;
 
     /// This rank's, and whether each grows.
-    std::map<std::string, bool> drafts;
-    bool                        has_own_parameters = false;
-    bool                        has_published      = false;
+    std::map<std::string, bool>              drafts;
+    std::function<bool(const std::string &)> kept;
+    bool                                     has_own_parameters = false;
+    bool                                     has_published      = false;
   };
 } // namespace excmg

@@ -7,6 +7,8 @@
 /// Tells the files that runs write from those of users.
 namespace excmg
 {
+  inline constexpr std::string_view checkpoint_signature = "excmg checkpoint\n";
+
   /// Whether any run may write a file of that name.
   bool is_result_name(const std::string &name);
 

@@ -25,13 +25,12 @@ namespace excmg
     /// References to now() stay valid, and see the new time.
     void           move_to(double t);
     const Problem &now() const { return frozen; }
-    double         time() const { return present; }
+    double         time() const { return frozen.now; }
 
     const Problem &problem;
 
   private:
     Problem frozen;
-    double  present = 0;
   };
 
   /// Runs @p work, and adds the time to its refusal.

@@ -142,7 +142,7 @@ namespace excmg
   {
     std::apply([&](auto &...list) { (visit(list), ...); },
                std::tie(tables, data, materials, boundaries, contacts,
-                        point_sources, wells, probes, measures));
+                        point_sources, wells, probes, measures, derived));
   }
 
   std::map<std::string, std::size_t> ParameterFile::count_words()
@@ -205,20 +205,25 @@ namespace excmg
            suggest(title, valid));
   }
 
-  void ParameterFile::assign(Section           &section,
-                             const std::string &assignment,
-                             const std::string &place,
-                             const bool         overrides)
+  void ParameterFile::assign(Section            &section,
+                             const std::string  &assignment,
+                             const std::string  &place,
+                             const Entry::Source source)
   {
     const std::size_t equals = assignment.find('=');
     if (equals == std::string::npos)
       refuse(place, "\"{}\" has no \"=\". Write \"Name = value\".", assignment);
     Entry &entry = section.entry(tidy(assignment.substr(0, equals)), place);
-    if (!overrides && !entry.place.empty() &&
+    if (setting_files.count(&entry) > 0 &&
+        std::count(open_files.begin(), open_files.end(),
+                   setting_files[&entry]) > 0 &&
         warnings.size() <= limits::warnings)
       warnings.push_back(fmt::format(
         "{} has no effect, since {} sets it again.", entry.origin(), place));
-    entry.place = place;
+    entry.place  = place;
+    entry.source = source;
+    if (!open_files.empty())
+      setting_files[&entry] = open_files.back();
 
     // The empty comment keeps a final backslash from joining the next line.
     const std::string line = fmt::format(
@@ -276,6 +281,7 @@ namespace excmg
              "file, with meshes and data in files of their own.",
              name, bytes_to_string(static_cast<double>(n_bytes_read)),
              bytes_to_string(limits::prm_bytes));
+    open_files.push_back(files.size());
     for (const auto &[line, comment, number] :
          statements(plain_text(read_input(path, origin))))
       {
@@ -284,7 +290,9 @@ namespace excmg
         const std::string keyword = lower_case(line.substr(0, space));
         const std::string rest    = trimmed(line.substr(space));
         if (keyword == "set")
-          assign(*current, rest, place, false);
+          assign(*current, rest, place,
+                 depth > 0 ? Entry::Source::included_file :
+                             Entry::Source::file);
         else if (keyword == "include")
           scan(find_file(path.parent_path(), rest, place), place, depth + 1);
         else if (keyword == "subsection" && current == &top)
@@ -307,6 +315,7 @@ namespace excmg
                  "\"subsection Name\" or \"end\".",
                  line);
       }
+    open_files.pop_back();
   }
 
   void ParameterFile::scan_override(const std::string &assignment,
@@ -315,6 +324,11 @@ namespace excmg
     const std::string place = file_name + ", --set";
     const std::string line =
       boost::replace_all_copy(plain_text(assignment), "\n", " ");
+    if (const std::size_t slash = line.find('/');
+        slash != std::string::npos &&
+        same_name(line.substr(0, slash), top.constants.name))
+      return constant_overrides.push_back(line.substr(slash + 1));
+
     // A section's name may have a "=" too, and a value both that and a "/".
     const bool at_top =
       same_name(line.substr(0, line.find('=')), top.constants.name);
@@ -324,16 +338,51 @@ namespace excmg
                                  std::string::npos :
                                  line.rfind('/', equals);
     if (slash == std::string::npos)
-      assign(top, line, place, true);
+      assign(top, line, place, Entry::Source::command_line);
     else
       assign(open(tidy(line.substr(0, slash)), place), line.substr(slash + 1),
-             place, true);
+             place, Entry::Source::command_line);
+  }
+
+  void ParameterFile::change_constant(const std::string &definition,
+                                      const std::string &place)
+  {
+    const auto name_in = [](const std::string &text) {
+      return tidy(text.substr(0, text.find('=')));
+    };
+    const std::string name = name_in(definition);
+    if (definition.find('=') == std::string::npos ||
+        split(definition, ',').size() != 1)
+      refuse(place,
+             "\"Constants/{}\" does not give one constant one value. Write "
+             "Constants/d=0.1, with a point for decimals.",
+             definition);
+
+    std::vector<std::string> definitions = split(top.constants.text, ',');
+    std::vector<std::string> names(definitions.size());
+    std::transform(definitions.begin(), definitions.end(), names.begin(),
+                   name_in);
+    const auto found = std::find(names.begin(), names.end(), name);
+    if (found == names.end())
+      refuse(place, "there is no constant \"{}\". {}", name,
+             names.empty() ? "Add it to Constants." : suggest(name, names));
+    definitions[found - names.begin()] =
+      name + " = " + tidy(definition.substr(definition.find('=') + 1));
+    top.constants.text = boost::join(definitions, ", ");
+    changed_constants.insert(name);
+  }
+
+  std::optional<Array> ParameterFile::take_array(const Section &section)
+  {
+    const auto given = arrays.find(lower_case(section.title()));
+    return given == arrays.end() ? std::nullopt :
+                                   std::optional(std::move(given->second));
   }
 
   void ParameterFile::read(const std::filesystem::path    &path,
                            const std::vector<std::string> &overrides)
   {
-    const std::string name = path_to_string(path);
+    const std::string name = path.empty() ? "excmg" : path_to_string(path);
     for (Section *section : all_sections())
       section->place = name;
     // Raw bytes may have any name, but they need their shape.
@@ -343,12 +392,13 @@ namespace excmg
         overrides.begin(), overrides.end(), [](const std::string &text) {
           return same_name(text.substr(0, text.find('=')), "Image/Shape");
         });
-    if (is_raw || is_image(path))
+    if (!path.empty() && (is_raw || is_image(path)))
       {
-        assign(image, "File = " + path_to_string(path.filename()), name, false);
-        assign(effective, "Directions = all", name, false);
+        assign(image, "File = " + path_to_string(path.filename()), name,
+               Entry::Source::file);
+        assign(effective, "Directions = all", name, Entry::Source::file);
       }
-    else
+    else if (!path.empty())
       scan(path, "excmg", 0);
     if (current != &top)
       refuse(current->place, "{} is never closed. Add \"end\".",
@@ -366,6 +416,8 @@ namespace excmg
             boost::replace_all_copy(handler.get(entry.name), hash_sign, "#");
         });
       }
+    for (const std::string &definition : constant_overrides)
+      change_constant(definition, name + ", --set or --sweep");
   }
 
   std::string ParameterFile::print()

@@ -101,13 +101,19 @@ namespace excmg
     return commas.size() == 1 && may_be_decimal_comma(text, commas[0]);
   }
 
-  std::vector<double> Entry::numbers(const Names &constants) const
+  void Entry::check_list() const
   {
     if (may_be_one_number())
       refuse(origin(),
              "\"{}\" may be one number or two. Write decimals with a point, "
              "and a comma and a space between numbers.",
              text);
+    check_commas(text, origin());
+  }
+
+  std::vector<double> Entry::numbers(const Names &constants) const
+  {
+    check_list();
     return several_numbers(constants);
   }
 

@@ -1,3 +1,4 @@
+#include <excmg/base/archive.h>
 #include <excmg/base/machine/resources.h>
 #include <excmg/method/time/stepping/time_stepper.h>
 
@@ -83,6 +84,30 @@ namespace excmg
           from.storage.heat.empty() ? Vector() : from.storage.heat.copy();
         histories[s].predictor = from.predictor.copy();
       }
+  }
+
+  void TimeStepper::exchange(Archive &archive)
+  {
+    unsigned int first = policy.first;
+    archive(first, now, last_switch, shortfall, increment_changes);
+    for (History &history : histories)
+      archive(history.storage.weight);
+    if (first != policy.first)
+      start_on(first);
+  }
+
+  std::vector<Vector *> TimeStepper::vectors(const unsigned int level)
+  {
+    EXCMG_ASSERT(!policy.is_trial, "Only the run itself has all levels.");
+    History &history = histories.at(level);
+    Storage &storage = history.storage;
+    if (storage.past.empty())
+      storage.past = Vector::zeros(stages[level].u.space());
+    std::vector<Vector *> all = {&stages[level].u, &storage.past,
+                                 &history.residual_integral};
+    if (!storage.heat.empty())
+      all.push_back(&storage.heat);
+    return all;
   }
 
   void TimeStepper::start_on(const unsigned int level)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <excmg/input/formats/array.h>
 #include <excmg/input/prm/syntax/sections.h>
 
 namespace excmg
@@ -14,8 +15,10 @@ namespace excmg
   class ParameterFile
   {
   public:
-    /// @p overrides have the form "Section/Key=value". An image stands for a
-    /// file that asks for its effective diffusion in all directions.
+    /// @p overrides have the form "Section/Key=value" or
+    /// "Constants/name=value". An image stands for a file that asks for its
+    /// effective diffusion in all directions, and an empty path for an empty
+    /// file.
     void read(const std::filesystem::path    &path,
               const std::vector<std::string> &overrides);
 
@@ -38,6 +41,7 @@ namespace excmg
     std::deque<sections::Well>        wells;
     std::deque<sections::Probe>       probes;
     std::deque<sections::Measure>     measures;
+    std::deque<sections::Derived>     derived;
     sections::Effective               effective;
     sections::Solver                  solver;
     sections::Time                    time;
@@ -48,6 +52,16 @@ namespace excmg
     /// The file, those that it includes, and then the others that are read for
     /// it.
     std::vector<std::filesystem::path> files;
+
+    /// The constants that overrides have changed one by one.
+    std::set<std::string> changed_constants;
+
+    /// Arrays that stand in the place of files, by the title of their section
+    /// in lower case.
+    std::map<std::string, Array> arrays;
+
+    /// Gives away that of a section, if it has one.
+    std::optional<Array> take_array(const Section &section);
 
     std::vector<Section *> all_sections();
 
@@ -71,7 +85,9 @@ namespace excmg
     void     assign(Section           &section,
                     const std::string &assignment,
                     const std::string &place,
-                    bool               overrides);
+                    Entry::Source      source);
+    void     change_constant(const std::string &definition,
+                             const std::string &place);
 
     Section                         *current = &top;
     std::map<Section *, std::string> respelled;
@@ -82,6 +98,12 @@ namespace excmg
     /// The comment behind each section's first title.
     std::map<const Section *, std::string> title_comments;
 
-    std::size_t n_bytes_read = 0;
+    /// The files that are being scanned, and the one that last set each entry,
+    /// by their positions among all.
+    std::vector<std::size_t>             open_files;
+    std::map<const Entry *, std::size_t> setting_files;
+
+    std::vector<std::string> constant_overrides;
+    std::size_t              n_bytes_read = 0;
   };
 } // namespace excmg

@@ -30,6 +30,15 @@ namespace excmg
     /// The file and line that set it.
     std::string place;
 
+    /// An included file may serve several problems, so what one of them leaves
+    /// unused or overrides is no mistake.
+    enum class Source
+    {
+      file,
+      included_file,
+      command_line
+    } source = Source::file;
+
     /// Whether it differs from its default.
     bool is_set() const;
 
@@ -42,6 +51,9 @@ namespace excmg
     /// @p words that the entry takes instead of a number.
     void check_word(const Names                    &names,
                     const std::vector<std::string> &words) const;
+
+    /// Refuses a list with a comma that may be a decimal one.
+    void check_list() const;
 
     // Every number may be a formula in the constants.
     std::vector<double> numbers(const Names &constants) const;

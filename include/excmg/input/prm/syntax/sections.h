@@ -283,6 +283,22 @@ namespace excmg::sections
     }
     Entry position{*this, "Position", "",
                    "Where to report u: one coordinate per axis."};
+    Entry observed{*this, "Observed", "",
+                   "What was measured there: a number, or in time the name of "
+                   "a Table of t. The probe then has a misfit."};
+  };
+
+  struct Derived : Section
+  {
+    static constexpr const char *keyword = "Derived";
+    explicit Derived(const std::string &name)
+      : Section(keyword, name)
+    {
+    }
+    Entry formula{*this, "Formula", "",
+                  "A number that is made of constants, probe(NAME), "
+                  "inflow(NAME), measure(NAME), well(NAME) and earlier "
+                  "derived(NAME). It gets an error bar of its own."};
   };
 
   struct Measure : Section
@@ -393,5 +409,9 @@ namespace excmg::sections
       *this, "Level", "automatic",
       "The level whose fields are written: a number, or finest. automatic "
       "samples the finest solution on at most about 2 million nodes."};
+    Entry checkpoint_interval{
+      *this, "Checkpoint interval", "600",
+      "The seconds of wall time after which a run in time saves its state for "
+      "--resume, or none. It also does so when it is stopped, and at its end."};
   };
 } // namespace excmg::sections

@@ -33,6 +33,11 @@ namespace excmg
     /// Goes on from where another one of the same levels is.
     void copy_from(const TimeStepper &other);
 
+    /// For a checkpoint of the run itself: its numbers, and the vectors of a
+    /// level.
+    void                  exchange(Archive &archive);
+    std::vector<Vector *> vectors(unsigned int level);
+
     /// The true residual of a level's last step.
     Vector residual(unsigned int level);
 

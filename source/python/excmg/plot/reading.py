@@ -7,18 +7,19 @@ import math
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Iterator
+from typing import Any, Iterator, Protocol, Sequence
 from xml.etree import ElementTree
 
 import numpy as np
 
+from ..run import KINDS
 from .meshes import HEXAHEDRON, LINE, QUADRILATERAL, VTK_SHAPES, Array, Mesh, joined, triangulated
 
 FIELDS = ("u", "u_extrapolated", "error_estimate", "error", "flux")
 MOST_NODES = 2.2e6
 
 
-class Refusal(Exception):
+class Refusal(ValueError):
     """A mistake of the user's, with its cure."""
 
 
@@ -26,6 +27,8 @@ class Refusal(Exception):
 def reading(path: Path) -> Iterator[None]:
     try:
         yield
+    except Refusal:
+        raise
     except OSError as error:
         raise Refusal(f"{path}: {error.strerror}. Copy the whole folder, or solve again.")
     except (ValueError, LookupError, TypeError, AttributeError, EOFError, csv.Error,
@@ -33,7 +36,7 @@ def reading(path: Path) -> Iterator[None]:
         raise Refusal(f"{path}: it is damaged, or excmg did not write it ({error}). Solve again.")
 
 
-def read_vtu(path: Path, field: str) -> Mesh:
+def read_vtu(path: Path, field: str | None) -> Mesh:
     """Maps the raw arrays. meshio would decode them all, at many times the file's size."""
     with reading(path):
         with path.open("rb") as file:
@@ -44,7 +47,7 @@ def read_vtu(path: Path, field: str) -> Mesh:
         root = ElementTree.fromstring(head + b"</VTKFile>")
         order = "<" if root.get("byte_order") == "LittleEndian" else ">"
         tags = {tag.get("Name"): tag.attrib for tag in root.iter("DataArray")}
-        if field not in tags:
+        if field and field not in tags:
             raise Refusal(f"--field: {path} has no {field}. Choose one of "
                           f"{', '.join(name for name in FIELDS if name in tags)}.")
 
@@ -54,10 +57,10 @@ def read_vtu(path: Path, field: str) -> Mesh:
             kind = order + np.dtype(tags[name]["type"].lower()).str[1:]
             return np.asarray(np.memmap(path, np.uint8, "r", at + 8, (size,))).view(kind)
 
-        values = array(field)
+        points, types, vertices = array("Points"), array("types"), array("connectivity")
+        values = array(field) if field else np.zeros(len(points) // 3)
         if field == "flux":
             values = np.linalg.norm(values.reshape(-1, 3), axis=1)
-        points, types, vertices = array("Points"), array("types"), array("connectivity")
         parts = []
         for number in np.unique(types):
             shape, chosen = VTK_SHAPES[number], types == number
@@ -76,24 +79,31 @@ def read_pieces(path: Path, field: str) -> Mesh:
                        for piece in ElementTree.parse(path).iter("Piece")])
 
 
-def read_npy(path: Path) -> Mesh:
-    """The array holds no coordinates, so the nodes' numbers stand for them."""
-    with reading(path):
-        u = np.load(path, mmap_mode="r")
-        dim = u.ndim
-        shape = {1: LINE, 2: QUADRILATERAL, 3: HEXAHEDRON}[dim]
-        step = math.ceil((u.size / MOST_NODES) ** (1 / dim))
-        planes = [np.append(np.arange(0, n - 1, step), n - 1) for n in u.shape]
-        values = u[np.ix_(*planes)]
+def mesh_of_box(u: Array, axes: Sequence[Array] = (), materials: Array | None = None) -> Mesh:
+    """Without coordinates, the nodes' numbers stand for them. Materials are on coarser cells."""
+    dim = u.ndim
+    shape = {1: LINE, 2: QUADRILATERAL, 3: HEXAHEDRON}[dim]
+    step = math.ceil((u.size / MOST_NODES) ** (1 / dim))
+    planes = [np.append(np.arange(0, n - 1, step), n - 1) for n in u.shape]
+    values = u[np.ix_(*planes)]
     numbers = np.arange(values.size, dtype=np.int32).reshape(values.shape)
     low, high = slice(None, -1), slice(1, None)
     corners = [(x, y, z)[:dim] for z in (low, high)
                for x, y in ((low, low), (high, low), (high, high), (low, high))]
     cells = np.column_stack([numbers[corner].ravel() for corner in corners[:shape.n_vertices]])
-    points = np.column_stack([grid.ravel() for grid in np.meshgrid(*planes, indexing="ij")])
-    mesh = Mesh(shape, points.astype(float), values.ravel(), cells, np.zeros(len(cells), int),
-                ("x node", "y node", "z node"))
+    places = [axis[plane] for axis, plane in zip(axes, planes)] or planes
+    points = np.column_stack([grid.ravel() for grid in np.meshgrid(*places, indexing="ij")])
+    labels = np.zeros([1] * dim, int) if materials is None else materials
+    labels = labels[np.ix_(*(plane[:-1] * n // plane[-1]
+                             for plane, n in zip(planes, labels.shape)))]
+    mesh = Mesh(shape, points.astype(float), values.ravel(), cells, labels.ravel(),
+                tuple(name if axes else f"{name} node" for name in "xyz"))
     return triangulated(mesh.only(np.isfinite(mesh.values)[cells].all(axis=1)))
+
+
+def read_npy(path: Path) -> Mesh:
+    with reading(path):
+        return mesh_of_box(np.load(path, mmap_mode="r"))
 
 
 def read_field(folder: Path, field: str, time: float | None = None,
@@ -126,6 +136,8 @@ class Quantity:
     uncertainty: float | None
     order: float | None
     by_level: Array
+    # Rows of a time and a value.
+    observed: Array
 
 
 @dataclass(frozen=True)
@@ -164,31 +176,33 @@ def read_results(folder: Path) -> Results:
         example = runs[0] if runs else Path("output", folder.stem if folder.is_file() else "NAME")
         raise Refusal(f"{folder}: {problem}. Name a folder that excmg wrote, such as {example}.")
     with reading(path):
-        results = json.loads(path.read_bytes())
-        levels = results["levels"]
-        unknowns = np.array([float(level["unknowns"]) for level in levels])
-        errors = {key: np.array([level.get(key) for level in levels], float) for key in ERRORS}
-        quantities, bounds = {}, {}
-        for kind, key in (("probe", "probes"), ("inflow", "inflow"), ("well", "wells"),
-                          ("measure", "measures"), ("effective", "effective"),
-                          ("tortuosity", "tortuosity")):
-            for name, entry in results.get(key, {}).items():
-                if entry is None:
-                    continue
-                known = entry.get("by_level") or [entry["value"]]
-                by_level = np.full(len(levels), np.nan)
-                by_level[-len(known):] = np.array(known, float)
-                best, bar, order = (None if entry.get(k) is None else float(entry[k])
-                                    for k in ("best", "uncertainty", "order"))
-                quantity = Quantity(by_level[-1] if best is None else best, bar, order, by_level)
-                if entry.get("lower") is None:
-                    quantities[f"{kind} {name}"] = quantity
-                else:
-                    bounds[f"{kind} {name}"] = Bounds(
-                        quantity, np.array(entry["lower_by_level"], float),
-                        np.array(entry["upper_by_level"], float))
-        directions = [axis for axis, share in results.get("connected_porosity", {}).items()
-                      if share > 0]
+        return results_of(json.loads(path.read_bytes()))
+
+
+def results_of(results: dict[str, Any]) -> Results:
+    levels = results["levels"]
+    unknowns = np.array([float(level["unknowns"]) for level in levels])
+    errors = {key: np.array([level.get(key) for level in levels], float) for key in ERRORS}
+    quantities, bounds = {}, {}
+    for key, kind in {**KINDS, "effective": "effective", "tortuosity": "tortuosity"}.items():
+        for name, entry in results.get(key, {}).items():
+            if entry is None:
+                continue
+            known = entry.get("by_level") or [entry["value"]]
+            by_level = np.full(len(levels), np.nan)
+            by_level[-len(known):] = np.array(known, float)
+            best, bar, order = (None if entry.get(k) is None else float(entry[k])
+                                for k in ("best", "uncertainty", "order"))
+            quantity = Quantity(by_level[-1] if best is None else best, bar, order, by_level,
+                                np.array(entry.get("observed", []), float).reshape(-1, 2))
+            if entry.get("lower") is None:
+                quantities[f"{kind} {name}"] = quantity
+            else:
+                bounds[f"{kind} {name}"] = Bounds(
+                    quantity, np.array(entry["lower_by_level"], float),
+                    np.array(entry["upper_by_level"], float))
+    directions = [axis for axis, share in results.get("connected_porosity", {}).items()
+                  if share > 0]
     return Results(unknowns, {key: e for key, e in errors.items() if (e > 0).any()}, quantities,
                    bounds, directions)
 
@@ -201,3 +215,34 @@ def read_history(path: Path) -> tuple[Array, dict[str, Array]]:
         header, *rows = filter(None, csv.reader(line for line in file if line[-1] in "\r\n"))
         columns = np.array(rows, float).reshape(len(rows), len(header)).T
     return columns[0], dict(zip(header[1:], columns[1:]))
+
+
+class Source(Protocol):
+    """A run, in a folder or in memory."""
+
+    def results(self) -> Results: ...
+
+    def history(self) -> tuple[Array, dict[str, Array]]: ...
+
+    def has_flux(self, direction: str | None) -> bool: ...
+
+    def field(self, name: str, time: float | None,
+              direction: str | None) -> tuple[Mesh, str] | None: ...
+
+
+@dataclass(frozen=True)
+class Folder:
+    path: Path
+
+    def results(self) -> Results:
+        return read_results(self.path)
+
+    def history(self) -> tuple[Array, dict[str, Array]]:
+        return read_history(self.path / "history.csv")
+
+    def has_flux(self, direction: str | None) -> bool:
+        return any(self.path.glob(f"solution-{direction}.*vtu"))
+
+    def field(self, name: str, time: float | None,
+              direction: str | None) -> tuple[Mesh, str] | None:
+        return read_field(self.path, name, time, direction)

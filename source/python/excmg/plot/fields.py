@@ -21,7 +21,7 @@ class Scale:
     """The bands of colour that all panels of a picture share."""
     levels: Array
     norm: Any
-    colours: str = "RdYlBu_r"
+    colours: Any = "RdYlBu_r"
 
     @staticmethod
     def of(values: Array, logarithmic: bool = False, signed: bool = False) -> Scale:
@@ -62,7 +62,7 @@ def draw_line(axes: Any, mesh: Mesh) -> None:
     axes.plot(*(np.insert(f[cells].ravel(), gaps, np.nan)
                 for f in (mesh.points[:, 0], mesh.values)))
     axes.set_xlabel(mesh.axis_names[0])
-    axes.grid()
+    axes.grid(True)
 
 
 def shown_aspect(mesh: Mesh) -> float:
@@ -83,7 +83,11 @@ def draw_plane(axes: Any, mesh: Mesh, scale: Scale) -> None:
                             & (mesh.materials[neighbours] > mesh.materials[:, None]))
     ends = triangles.triangles[cell[:, None], (edge[:, None] + [0, 1]) % 3]
     axes.add_collection(collections.LineCollection(xy[ends], colors="black", linewidths=0.5))
+    frame_plane(axes, mesh)
 
+
+def frame_plane(axes: Any, mesh: Mesh) -> None:
+    xy = mesh.points[:, :2]
     aspect = shown_aspect(mesh)
     axes.set(xlabel=mesh.axis_names[0], ylabel=mesh.axis_names[1], box_aspect=aspect,
              xlim=(xy[:, 0].min(), xy[:, 0].max()), ylim=(xy[:, 1].min(), xy[:, 1].max()))
@@ -99,8 +103,10 @@ def quartered(corners: Array) -> Array:
                            ((a, ab, ca), (ab, b, bc), (ca, bc, c), (ab, bc, ca))])
 
 
-def draw_solid(axes: Any, solid: Mesh, scale: Scale, view: Sequence[float]) -> Array:
-    """Paints the surface from back to front. Returns where x, y and z point in the picture."""
+def draw_solid(axes: Any, solid: Mesh, scale: Scale, view: Sequence[float],
+               by_material: bool = False, patches: Mesh | None = None) -> Array:
+    """Paints the surface from back to front, with some triangles on top that have the colours of
+    their materials. Returns where x, y and z point in the picture."""
     azimuth, elevation = np.radians(view)
     right = np.array([-np.sin(azimuth), np.cos(azimuth), 0])
     eye = np.array([right[1] * np.cos(elevation), -right[0] * np.cos(elevation), np.sin(elevation)])
@@ -115,12 +121,20 @@ def draw_solid(axes: Any, solid: Mesh, scale: Scale, view: Sequence[float]) -> A
     outward = np.sign((normals * (a - points[solid.cells[cells]].mean(axis=1))).sum(axis=1))
     normals *= (outward / np.linalg.norm(normals, axis=1))[:, None]
     light = 0.68 + 0.32 * np.clip(normals @ [-0.4, 0.55, 0.8], 0, 1)
-    corners = np.dstack([points[triangles], solid.values[triangles],
+    values = solid.materials[cells, None].repeat(3, 1) if by_material else solid.values[triangles]
+    corners = np.dstack([points[triangles], values,
                          light[:, None].repeat(3, axis=1)])[normals[:, 2] > 1e-9]
 
     # Colours are blended, not values, and whole triangles are sorted: both need small ones.
     small = []
     limit = np.ptp(points[:, :2], axis=0).max() / 100
+    if patches:
+        places = ((patches.points - solid.points.min(axis=0)) * stretch @ camera)[patches.cells]
+        sides = np.cross(places[:, 1] - places[:, 0], places[:, 2] - places[:, 0])
+        shade = 0.75 + 0.25 * np.abs(sides @ [-0.4, 0.55, 0.7]) / np.linalg.norm(sides, axis=1)
+        corners = np.concatenate([corners, np.dstack([
+            places + [0, 0, limit], patches.materials[:, None].repeat(3, 1),
+            shade[:, None].repeat(3, 1)])])
     while len(corners) > 0:
         large = np.ptp(corners[..., :2], axis=1).max(axis=1) > limit
         large &= large.sum() < MOST_SPLIT_TRIANGLES
@@ -163,7 +177,7 @@ def sections(solid: Mesh, planes: Sequence[tuple[int, float]]) -> list[tuple[Mes
     return found
 
 
-def field_figure(mesh: Mesh, title: str, options: argparse.Namespace) -> Any:
+def cropped(mesh: Mesh, options: argparse.Namespace) -> Mesh:
     dim = mesh.shape.dim
     if options.slice and dim < 3:
         raise Refusal(f"--slice: the run is {dim}D. Leave the option out.")
@@ -175,10 +189,15 @@ def field_figure(mesh: Mesh, title: str, options: argparse.Namespace) -> Any:
         if len(mesh.cells) == 0:
             raise Refusal(f"--crop: no cell has its centre in {'xyz'[axis]}={low:.10g}:{high:.10g}"
                           f". The domain runs from {along.min():.10g} to {along.max():.10g}.")
+    return mesh
+
+
+def field_figure(mesh: Mesh, title: str, options: argparse.Namespace) -> Any:
+    dim = mesh.shape.dim
+    mesh = cropped(mesh, options)
     mesh = mesh.only(np.isfinite(mesh.values)[mesh.cells].all(axis=1))
     if len(mesh.cells) == 0:
-        raise Refusal(f"{options.run}: no cell has finite values of {title}. "
-                      "See the warnings in results.json.")
+        raise Refusal(f"No cell has finite values of {title}. See the warnings in results.json.")
     # On a linear scale, the peak at a point source would leave the rest in one colour.
     peaked = mesh.values.min() > 0 and mesh.values.max() > 30 * np.percentile(mesh.values, 90)
     log = peaked if options.log is None else options.log

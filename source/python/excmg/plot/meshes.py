@@ -26,7 +26,8 @@ LINE, TRIANGLE, QUADRILATERAL = Shape(1, 2), Shape(2, 3), Shape(2, 4)
 TETRAHEDRON = Shape(3, 4, ((0, 1, 2), (0, 1, 3), (0, 2, 3), (1, 2, 3)))
 HEXAHEDRON = Shape(3, 8, ((0, 1, 2, 3), (4, 5, 6, 7), (0, 1, 5, 4), (3, 2, 6, 7), (0, 3, 7, 4),
                           (1, 2, 6, 5)))
-VTK_SHAPES = {3: LINE, 5: TRIANGLE, 9: QUADRILATERAL, 10: TETRAHEDRON, 12: HEXAHEDRON}
+VTK_SHAPES = {1: Shape(0, 1), 3: LINE, 5: TRIANGLE, 9: QUADRILATERAL, 10: TETRAHEDRON,
+              12: HEXAHEDRON}
 
 
 @dataclass(frozen=True)

@@ -74,15 +74,19 @@ def draw_quantity(axes: Any, unknowns: Array, quantity: Quantity) -> None:
     axes.set(ylabel="value − best", ylim=(-top, top))
 
 
-def panels_of(quantities: dict[str, Quantity]) -> Any:
-    """A figure with a panel for each, which its title sums up."""
-    n = len(quantities)
+def panels(titles: Sequence[str]) -> Any:
+    n = len(titles)
     n_columns = n if n < 4 else 2 if n == 4 else 3
     n_rows = math.ceil(n / n_columns)
     figure = Figure((3.3 * n_columns + 0.3, 2.9 * n_rows))
-    for place, (name, quantity) in enumerate(quantities.items(), 1):
-        figure.add_subplot(n_rows, n_columns, place, title=f"{plain(name)}\n{summary(quantity)}")
+    for place, title in enumerate(titles, 1):
+        figure.add_subplot(n_rows, n_columns, place, title=title)
     return figure
+
+
+def panels_of(quantities: dict[str, Quantity]) -> Any:
+    """A figure with a panel for each, which its title sums up."""
+    return panels([f"{plain(name)}\n{summary(quantity)}" for name, quantity in quantities.items()])
 
 
 def quantities_figure(results: Results, names: Sequence[str]) -> Any:
@@ -105,17 +109,19 @@ def bounds_figure(unknowns: Array, bounds: dict[str, Bounds]) -> Any:
     return figure
 
 
-def history_figure(times: Array, columns: dict[str, Array]) -> Any:
+def history_figure(times: Array, columns: dict[str, Array], results: Results) -> Any:
     kinds = list(dict.fromkeys(name.split(" ")[0] for name in columns))
     figure = Figure((7.5, 0.5 + 2.5 * len(kinds)))
-    panels = figure.subplots(len(kinds), sharex=True, squeeze=False)[:, 0]
-    for axes, kind in zip(panels, kinds):
+    for axes, kind in zip(figure.subplots(len(kinds), sharex=True, squeeze=False)[:, 0], kinds):
         names = [name for name in columns if name.split(" ")[0] == kind]
         for i, name in enumerate(names):
             axes.plot(times, columns[name], label=plain(name), marker="o" if len(times) < 3 else "",
                       linestyle=("-", "--", ":")[i // 10 % 3])
+            if name in results.quantities and len(observed := results.quantities[name].observed):
+                axes.plot(*observed.T, "o", color=axes.lines[-1].get_color(), markersize=4,
+                          fillstyle="none", label=plain(f"{name}, observed"))
         axes.set_ylabel("u" if kind == "probe" else plain(kind))
         axes.grid()
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1), ncol=math.ceil(len(names) / 12))
-    panels[-1].set_xlabel("t")
+    figure.axes[-1].set_xlabel("t")
     return figure
