@@ -69,7 +69,7 @@ endforeach()
 
 foreach(ranks 2 3)
   add_excmg_test(On${ranks}Ranks ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:excmg_tests>
-    --gtest_brief=1 --gtest_filter=Engines.*:*/Solutions.*:*/Voids.*:*/Refusals.*:*/Flux.*:*/Schemes.*:*/ManyLoads.*:*/RoundOff.*:*/Jumps.*:*/Nonlinear.*:*/BarsInTime.*:*/ManySections.*:*/Periodic.*:Bounds.AreTheSame*:Effective.*:Ranks.*:Library.*:Transfer.*:Floats.*:Twins.Leave*:StepMatrices.*:Lines.*:FlatCells.*:*/Contacts.*:*/Wells.*:*/Measures.*:*/Totals.*:*/SteadyStart.*:*/StoredHeat.IsConserved*)
+    --gtest_brief=1 --gtest_filter=Engines.*:*/Solutions.*:*/Voids.*:*/Refusals.*:*/Flux.*:*/Schemes.*:*/ManyLoads.*:*/RoundOff.*:*/Jumps.*:*/Nonlinear.*:*/BarsInTime.*:*/ManySections.*:*/Periodic.*:Bounds.AreTheSame*:Effective.*:Ranks.*:Library.*:Transfer.*:Floats.*:Twins.Leave*:StepMatrices.*:Lines.*:FlatCells.*:*/Contacts.*:*/Wells.*:*/Measures.*:*/Totals.*:*/SteadyStart.*:*/StoredHeat.IsConserved*:*/DerivedNumbers.*:*/Surveys.*/lattice:*/Surveys.Are*)
 endforeach()
 add_excmg_test(On4Ranks ${MPIEXEC_EXECUTABLE} -n 4 $<TARGET_FILE:excmg_tests>
   --gtest_brief=1 --gtest_filter=Engines.*:*/Periodic.Pores*:Floats.AreSwept*)

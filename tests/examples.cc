@@ -54,6 +54,12 @@ namespace excmg::test
     expect_covers(results.probes[0].quantity, head(100, 100), 0.01);
   }
 
+  TEST(Examples, TheCornerHasTheTransmittanceOfItsConformalMap)
+  {
+    expect_covers(solve_example("models/corner.prm").derived[0].quantity,
+                  0.8 * (1 - 2 * std::log(2) / M_PI), 2e-3);
+  }
+
   TEST(Examples, TheChipsHeatAllLeavesThroughTheFins)
   {
     const Results results =

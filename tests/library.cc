@@ -433,4 +433,32 @@ namespace excmg::test
     ring.measures["mean"]          = {};
     EXPECT_NEAR(SolvedModel<2>(ring).measure("mean").value, 2, 1e-6);
   }
+
+  TEST(Library, HasDerivedNumbersObservationsAndSurveys)
+  {
+    dealii::Triangulation<3> bar;
+    grids::subdivided_hyper_rectangle(bar, {10, 1, 1}, {0, 0, -1}, {10, 1, 0},
+                                      true);
+    Model<3> rod(bar);
+    rod.boundaries[0].value   = 5;
+    rod.boundaries[1].value   = 0;
+    rod.probes["p"]           = {2, 0.5, 0};
+    rod.observed["p"]         = "4.5";
+    rod.derived["resistance"] = "5 / inflow(0)";
+    const SolvedModel<3> solved(rod);
+    EXPECT_NEAR(solved.derived("resistance").best, 10, 1e-6);
+    EXPECT_NEAR(solved.probe("p").misfit_rms.value(), 0.5, 1e-6);
+
+    Model<3> ground(bar);
+    ground.equation.diffusion = 0.01;
+    ground.survey["File"] =
+      write_file("wenner.loc", "2 0 8 0 1\n4 0 6 0\n").string();
+    ground.refinements = 2;
+    expect_covers(SolvedModel<3>(ground)
+                    .results()
+                    .survey.value()
+                    .apparent_resistivity[0]
+                    .value(),
+                  100, 3);
+  }
 } // namespace excmg::test

@@ -1,7 +1,7 @@
 #include "support.h"
 
 #include <excmg/input/prm/read_problem.h>
-#include <excmg/studies/effective_study.h>
+#include <excmg/jobs/job.h>
 
 #include <unistd.h>
 
@@ -28,9 +28,7 @@ namespace excmg::test
     Results results_of(const Problem &problem, const Communicator &communicator)
     {
       Observer nobody;
-      return problem.effective ?
-               EffectiveStudy(problem, communicator, nobody).results() :
-               Solution(problem, communicator, nobody).results();
+      return run_job(problem, {}, communicator, nobody).results;
     }
   } // namespace
 

@@ -1,9 +1,11 @@
 """Reads the pictures back: colours through their colour bar, and curves from their axes."""
 import csv
 import json
+import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
@@ -227,6 +229,72 @@ class Time(PlotTest):
         for name in ("quantities", "history"):
             texts = ElementTree.parse(self.folder / "new" / "folder" / f"{name}.svg")
             self.assertIn(f"probe {AWKWARD}", list(texts.getroot().itertext()))
+
+
+class ManyRuns(PlotTest):
+    def figures_of(self, *arguments):
+        return plot.figures(plot.parse(list(map(str, arguments))), Path(os.environ["EXCMG"]))
+
+    def test_a_sweep_has_a_line_with_bars_for_each_other_constant(self):
+        self.run_case(["Constants=a = 1, b = 1", *DECAY, "Boundary xmin/Value=a * b",
+                       "Boundary xmax/Value=a * b / e"], "--sweep", "b=1, 2",
+                      "--sweep", "a=3, 1, 2")
+        axes, = self.figures("--quantity", "P")["sweep"].axes
+        self.assertEqual(axes.get_xlabel(), "a")
+        for b, line in zip((1, 2), axes.containers, strict=True):
+            a, u = line.lines[0].get_data()
+            assert_allclose([a, u], [[1, 2, 3], np.array([1, 2, 3]) * b * np.exp(-0.5)], 1e-6)
+            self.assertTrue(line.has_yerr)
+
+    def test_several_runs_share_their_charts_and_observations_are_dots(self):
+        lump = ["Mesh/X=0, 1", "Time/End=1", "Probe P/Position=0.5", "Probe P/Observed=f",
+                "Table f/Points=0.25, 7; 0.5, 8; 2, 9"]
+        for source in (1, 2):
+            self.run_case([*lump, f"Equation/Source={source}"], "--output", f"s{source}")
+        figures = self.figures_of(self.folder / "s1", self.folder / "s2")
+        for name in ("histories", "profiles"):
+            assert_allclose([line.get_ydata()[-1] for line in figures[name].axes[0].lines], [1, 2],
+                            1e-5)
+        self.assertEqual([text.get_text() for text in
+                          figures["comparison"].axes[0].get_xticklabels()], ["s1", "s2"])
+        dots = self.figures_of(self.folder / "s1")["history"].axes[0].lines[1]
+        assert_allclose(dots.get_xydata(), [[0.25, 7], [0.5, 8]])
+
+    def test_a_preview_shows_materials_and_faces_and_spares_the_results(self):
+        entries = [*SQUARE, "Material brick/Region=x > 1", "Boundary warm/Faces=ymax",
+                   "Boundary warm/Value=1"]
+        for more in (["Mesh/Y=", "Boundary warm/Faces=xmax"], ["Mesh/Z=0, 1"], []):
+            sets = [word for entry in (*entries, *more) for word in ("--set", entry)]
+            figure = self.figures_of(self.folder / "case.prm", *sets)["model"]
+            self.assertEqual([[text.get_text() for text in legend.texts]
+                              for legend in figure.legends], [["Equation", "brick"], ["warm"]])
+        cells, faces = figure.axes[0].collections
+        brick = figure.legends[0].get_patches()[1].get_facecolor()
+        for path, colour in zip(cells.get_paths(), cells.get_facecolors(), strict=True):
+            self.assertEqual(path.vertices[:, 0].min() >= 1, np.allclose(colour, brick))
+        assert_allclose(np.array(faces.get_segments())[..., 1], 1)
+
+        self.solve(entries)
+        self.run_case(entries, "--preview")
+        self.assertLessEqual({"model", "field"}, set(self.figures()))
+
+
+class Surveys(PlotTest):
+    def run_survey(self, x, readings):
+        (self.folder / "a.dat").write_text("".join(
+            [f"{len(x)}\n# x y\n", *(f"{0.6 * p} {0.8 * p}\n" for p in x),
+             f"{len(readings)}\n# a b m n\n", *(f"{reading}\n" for reading in readings)]))
+        self.solve(["Survey/File=a.dat", "Equation/Diffusion=0.01", "Mesh/Refinements=1"])
+        return self.figures()
+
+    def test_a_line_gives_a_pseudosection_at_edwards_depths(self):
+        axes = self.run_survey(range(5), ["1 4 2 3", "2 1 3 4", "2 1 4 5"])["pseudosection"].axes[0]
+        assert_allclose(axes.collections[0].get_offsets(), [[1.5, 0.519], [1.5, 0.416], [2, 0.697]],
+                        atol=1e-3)
+
+    def test_readings_about_one_middle_give_a_sounding_curve(self):
+        axes = self.run_survey([-9, -3, -1, 1, 3, 9], ["1 6 3 4", "2 5 3 4"])["sounding"].axes[0]
+        assert_allclose(axes.containers[0].lines[0].get_xydata(), [[3, 100], [9, 100]], 0.2)
 
 
 class Script(PlotTest):

@@ -139,6 +139,9 @@ namespace excmg
     std::map<std::string, Measure> measures;
     std::map<std::string, Table>   tables;
 
+    /// The entries of the Survey section, as text.
+    std::map<std::string, std::string> survey;
+
     /// Formulas in probe(NAME), inflow(ID) and so on, by name.
     std::map<std::string, std::string> derived;
 

@@ -129,6 +129,37 @@ namespace excmg
     std::vector<NamedQuantity> derived  = {};
   };
 
+  /// The readings of a resistivity survey, in the order of its file.
+  struct SurveyResults
+  {
+    /// Where each electrode has come to lie.
+    std::vector<std::array<double, 3>> positions;
+
+    /// A, B, M and N of each reading, counted from 1, with 0 for a remote one.
+    std::vector<std::array<std::size_t, 4>> electrodes;
+
+    std::vector<Quantity> resistance;
+
+    /// A reading has none where a half-space has no resistance.
+    std::vector<std::optional<Quantity>> apparent_resistivity;
+
+    /// It is empty without a chargeability.
+    std::vector<Quantity> apparent_chargeability;
+
+    /// The resistances that count toward the misfit, and the rms of (best -
+    /// observed) / observed.
+    std::vector<std::optional<double>> observed;
+    std::optional<double>              misfit_rms;
+
+    /// Those of the box's coarse cells, by axis.
+    std::array<std::vector<double>, 3> planes;
+
+    /// If they were asked for: the derivative of each resistance's value by the
+    /// logarithm of each of those cells' conductivity. The reading runs
+    /// fastest, and then x, y and z.
+    std::vector<double> sensitivities;
+  };
+
   struct Results
   {
     std::string  engine;
@@ -158,6 +189,8 @@ namespace excmg
     std::vector<NamedQuantity> wells    = {};
     std::vector<NamedQuantity> measures = {};
     std::vector<NamedQuantity> derived  = {};
+
+    std::optional<SurveyResults> survey = std::nullopt;
   };
 
   /// The finest level after a time step. Steps count from 1.

@@ -66,9 +66,31 @@ def write_weather() -> None:
     (HERE.parent / "time" / "weather.csv").write_text("\n".join(lines) + "\n", encoding="utf-8")
 
 
+def write_line() -> None:
+    """Dipole-dipole readings with n = 1 to 6, on 24 electrodes that are 2 m apart."""
+    readings = [f"{a + 1} {a} {a + 1 + n} {a + 2 + n}"
+                for n in range(1, 7) for a in range(1, 23 - n)]
+    (HERE / "line.dat").write_text("\n".join(
+        ["24", "# x z", *(f"{2 * e} 0" for e in range(24)), str(len(readings)), "# a b m n",
+         *readings, ""]))
+
+
+def write_bath() -> None:
+    """A slab of 1.7 W/(m K) and 2e6 J/(m^3 K) at 20 degrees, with one face at 60, by its series."""
+    draw = random.Random(3)
+    lines = ["Seconds,Synthetic thermocouple at 30 mm"]
+    for t in range(120, 3601, 120):
+        waves = [(n + 0.5) * math.pi / 0.1 for n in range(50)]
+        rest = sum(20 / w * math.sin(w * 0.03) * math.exp(-1.7 / 2e6 * w * w * t) for w in waves)
+        lines.append(f"{t},{60 - 40 * rest + draw.gauss(0, 0.1):.2f}")
+    (HERE.parent / "time" / "bath.csv").write_text("\n".join(lines) + "\n")
+
+
 if __name__ == "__main__":
     write_reservoir()
     write_ground()
     write_grains()
     write_weather()
+    write_line()
+    write_bath()
     subprocess.run(["gmsh", "-3", "-v", "2", HERE / "bracket.geo"], check=True)

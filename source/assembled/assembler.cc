@@ -8,6 +8,8 @@
 #include <deal.II/lac/sparsity_tools.h>
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 
+#include <numeric>
+
 namespace excmg::assembled
 {
   namespace
@@ -114,6 +116,47 @@ namespace excmg::assembled
       return local;
     }
 
+    /// A cube's matrix with all that joins two opposite faces moved onto the
+    /// edges between them, and its row sums on the diagonal.
+    LocalMatrix along_edges(const LocalMatrix &local,
+                            const unsigned int n_vertices)
+    {
+      LocalMatrix edges{};
+      for (unsigned int i = 0; i < n_vertices; ++i)
+        edges[i][i] =
+          std::max(std::accumulate(local[i].begin(), local[i].end(), 0.), 0.);
+      for (unsigned int bit = 1; bit < n_vertices; bit *= 2)
+        {
+          double conductance = 0;
+          for (unsigned int i = 0; i < n_vertices; ++i)
+            for (unsigned int j = 0; j < n_vertices; ++j)
+              conductance -=
+                ((i ^ j) & bit) != 0 ? local[i][j] / n_vertices : 0;
+          for (unsigned int i = 0; i < n_vertices && conductance > 0; ++i)
+            {
+              edges[i][i] += conductance;
+              edges[i][i ^ bit] -= conductance;
+            }
+        }
+      return edges;
+    }
+
+    /// In such cells, large entries of both signs nearly cancel, which misleads
+    /// AMG.
+    bool has_long_cells(const Domain &domain)
+    {
+      constexpr double most_aspect = 100;
+      double           shortest    = INFINITY;
+      double           longest     = 0;
+      for (unsigned int d = 0; d < domain.dim() && domain.box() != nullptr; ++d)
+        for (const double width : domain.box()->axis(d).widths(0))
+          {
+            shortest = std::min(shortest, width);
+            longest  = std::max(longest, width);
+          }
+      return domain.dim() > 1 && longest > most_aspect * shortest;
+    }
+
     /// Gives the pattern each row whole and sorted, which is quicker than
     /// DoFTools' cell after cell.
     template <int dim>
@@ -167,13 +210,64 @@ namespace excmg::assembled
   }
 
   template <int dim>
+  template <typename Add>
+  void Assembler<dim>::for_each_local_matrix(const Equation &equation,
+                                             const Vector   *u,
+                                             const Add      &add) const
+  {
+    using Element                         = typename Mesh<dim>::Element;
+    const std::vector<double> local_u     = mesh.nodes.with_ghosts(u);
+    const auto                make_worker = [&] {
+      return [cell = CellValues<dim>(mesh, local_u, dealii::update_gradients),
+              coefficients = Sampler(mesh.domain, equation.coefficients())](
+               const Element &element) mutable {
+        const auto &values = cell.reinit(element);
+        coefficients.sample(cell.points());
+        return local_matrix(values, coefficients);
+      };
+    };
+    mesh.nodes.space->communicator.together([&] {
+      for_each_element<LocalMatrix>(mesh, make_worker, add);
+      for_each_facet(
+        mesh, equation.on_boundaries(&Boundary::transfer), local_u,
+        [&](const auto &facet, const auto &values, const double *transfer) {
+          add(facet.element, local_mass(values, transfer));
+        });
+    });
+  }
+
+  template <int dim>
+  SparseMatrix Assembler<dim>::matrix_along_edges(const Equation   &equation,
+                                                  const FixedNodes &fixed) const
+  {
+    const Nodes                    &nodes = mesh.nodes;
+    std::vector<SparseMatrix::Term> terms;
+    for_each_local_matrix(
+      equation, nullptr, [&](const auto &element, const LocalMatrix &local) {
+        const auto index = [&](const unsigned int v) {
+          return static_cast<int>(
+            nodes.partitioner->local_to_global(element.nodes[v]));
+        };
+        const unsigned int n     = element.shape.n_vertices();
+        const LocalMatrix  edges = along_edges(local, n);
+        for (unsigned int i = 0; i < n; ++i)
+          for (unsigned int j = 0; j < n; ++j)
+            if (edges[i][j] != 0 &&
+                (i == j || (!fixed.is_fixed[element.nodes[i]] &&
+                            !fixed.is_fixed[element.nodes[j]])))
+              terms.push_back({index(i), index(j), edges[i][j]});
+      });
+    return {nodes.space->communicator, nodes.space->size, nodes.space->size,
+            std::move(terms)};
+  }
+
+  template <int dim>
   std::unique_ptr<Operator> Assembler<dim>::matrix(const Equation   &equation,
                                                    const FixedNodes &fixed,
                                                    const Vector     *u) const
   {
-    using Element                     = typename Mesh<dim>::Element;
-    const Nodes              &nodes   = mesh.nodes;
-    const std::vector<double> local_u = nodes.with_ghosts(u);
+    using Element      = typename Mesh<dim>::Element;
+    const Nodes &nodes = mesh.nodes;
 
     auto free =
       std::make_unique<dealii::TrilinosWrappers::SparseMatrix>(sparsity);
@@ -196,28 +290,17 @@ namespace excmg::assembled
         }
     };
 
-    const auto make_worker = [&] {
-      return [cell = CellValues<dim>(mesh, local_u, dealii::update_gradients),
-              coefficients = Sampler(mesh.domain, equation.coefficients())](
-               const Element &element) mutable {
-        const auto &values = cell.reinit(element);
-        coefficients.sample(cell.points());
-        return local_matrix(values, coefficients);
-      };
-    };
-    nodes.space->communicator.together([&] {
-      for_each_element<LocalMatrix>(mesh, make_worker, add);
-      for_each_facet(
-        mesh, equation.on_boundaries(&Boundary::transfer), local_u,
-        [&](const auto &facet, const auto &values, const double *transfer) {
-          add(facet.element, local_mass(values, transfer));
-        });
-    });
+    for_each_local_matrix(equation, u, add);
     free->compress(dealii::VectorOperation::add);
-    return std::make_unique<MatrixOperator>(
+    auto result = std::make_unique<MatrixOperator>(
       nodes, fixed, SparseMatrix(std::move(free)),
       SparseMatrix(nodes.space->communicator, nodes.space->size,
                    nodes.space->size, std::move(with_fixed)));
+    if (u == nullptr && has_long_cells(mesh.domain))
+      result->for_amg = [this, equation, &fixed] {
+        return matrix_along_edges(equation, fixed);
+      };
+    return result;
   }
 
   template <int dim>

@@ -105,8 +105,9 @@ namespace excmg::assembled
 
   Preconditioner MatrixOperator::algebraic_multigrid(const bool singular) const
   {
-    return [this, cycle = free.algebraic_multigrid(singular)](Vector       &z,
-                                                              const Vector &r) {
+    return [this, cycle = for_amg ? for_amg().algebraic_multigrid(singular) :
+                                    free.algebraic_multigrid(singular)](
+             Vector &z, const Vector &r) {
       cycle(z, r);
       fill(z, fixed.owned, 0);
     };

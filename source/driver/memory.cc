@@ -5,6 +5,7 @@
 #include <excmg/lattice/memory.h>
 #include <excmg/output/fields.h>
 #include <excmg/patches/memory.h>
+#include <excmg/problem/survey/survey.h>
 #include <excmg/voxels/memory.h>
 
 #include <limits>
@@ -82,12 +83,52 @@ namespace excmg
                 voxels::memory_of_lower_bound(problem, finest) :
                 0);
     }
+
+    /// The fields that the poles keep, and the sensitivities, which every rank
+    /// has.
+    double memory_of_survey(const Survey      &survey,
+                            const unsigned int finest,
+                            const unsigned int n_ranks)
+    {
+      // A fine cell's nodes, in lists that have room to grow, and a reading's
+      // results on a level.
+      constexpr double bytes_per_cell    = 50;
+      constexpr double bytes_per_reading = 600;
+
+      const Domain           &domain  = survey.ground.domain;
+      const std::vector<bool> sources = survey.sources();
+      const auto n_readings = static_cast<double>(survey.file.readings.size());
+      double     below      = 0;
+      for (unsigned int level = 0; level < finest; ++level)
+        below += domain.n_nodes(level);
+      const double kept =
+        (survey.charged ? 2 : 1) * below +
+        (survey.has_sensitivities ? domain.n_nodes(finest) : 0);
+      const double of_sensitivities =
+        bytes_per_cell * domain.n_nodes(finest) +
+        n_ranks * sizeof(double) * n_readings *
+          static_cast<double>(product(survey.stated_cells));
+      return memory_of_solves(survey.ground, finest, n_ranks) +
+             sizeof(double) * kept *
+               static_cast<double>(
+                 std::count(sources.begin(), sources.end(), true)) +
+             n_ranks * bytes_per_reading * n_readings * (finest + 1) +
+             (survey.has_sensitivities ? of_sensitivities : 0);
+    }
   } // namespace
+
+  double n_unknowns(const Problem &problem, const unsigned int level)
+  {
+    return (problem.survey ? problem.survey->ground : problem)
+      .domain.n_nodes(level);
+  }
 
   double memory_needed(const Problem     &problem,
                        const unsigned int finest,
                        const unsigned int n_ranks)
   {
+    if (problem.survey)
+      return memory_of_survey(*problem.survey, finest, n_ranks);
     const double solving = memory_of_solves(problem, finest, n_ranks);
     if (!problem.output.vtu)
       return solving;
@@ -148,7 +189,7 @@ namespace excmg
     // No engine takes less than a vector, so hopeless levels need no estimate.
     int fitting = static_cast<int>(asked);
     while (fitting >= 0 &&
-           (sizeof(double) * problem.domain.n_nodes(fitting) > available ||
+           (sizeof(double) * n_unknowns(problem, fitting) > available ||
             needed(fitting) > available))
       --fitting;
     if (fitting < 0 ||
@@ -157,8 +198,11 @@ namespace excmg
         problem.origin + ": Mesh/Refinements",
         "level {} has {:.3g} unknowns and needs {} of memory, but {} is "
         "available. {}",
-        asked, problem.domain.n_nodes(asked), bytes_to_string(needed(asked)),
+        asked, n_unknowns(problem, asked), bytes_to_string(needed(asked)),
         bytes_to_string(available),
+        fitting < 0 && problem.survey ?
+          "Not even the coarse mesh fits: split the survey, or use fewer "
+          "cells." :
         fitting < 0 && !problem.image_note.empty() ?
           "The image does not fit: crop it, or use a machine with more." :
         fitting < 0 ?
@@ -166,7 +210,7 @@ namespace excmg
           fmt::format("{} refinements would fit.", fitting));
 
     const double most = most_unknowns(problem, communicator.size());
-    while (problem.domain.n_nodes(fitting) > most)
+    while (n_unknowns(problem, fitting) > most)
       if (fitting-- == 0 || !problem.solver.has_target())
         refuse(problem.origin + ": Mesh/Refinements",
                "{} take at most {:.2g} unknowns on {} rank{}. Refine less{}.",

@@ -4,8 +4,10 @@
 #include <excmg/output/checkpoint/checkpoint_file.h>
 #include <excmg/output/npy.h>
 #include <excmg/output/results_json.h>
+#include <excmg/output/survey/survey_files.h>
 #include <excmg/output/vtu.h>
 #include <excmg/studies/effective_study.h>
+#include <excmg/studies/survey/survey_study.h>
 
 namespace excmg
 {
@@ -45,6 +47,10 @@ namespace excmg
           if (problem.output.npy)
             names.push_back("u" + suffix_of(direction) + ".npy");
         }
+      if (problem.survey)
+        names.insert(names.end(), {"survey.csv", "predicted.dat"});
+      if (problem.survey && problem.survey->has_sensitivities)
+        names.emplace_back("sensitivities.npy");
       names.emplace_back("results.json");
       return names;
     }
@@ -131,6 +137,7 @@ namespace excmg
       }
 
       Results solve();
+      void    write_survey(const SurveyResults &results);
       void hand_out(const std::function<std::unique_ptr<Fields>()> &make_fields,
                     const std::string                              &direction);
 
@@ -164,8 +171,34 @@ namespace excmg
         job.use_fields(*fields, direction);
     }
 
+    void Runner::write_survey(const SurveyResults &results)
+    {
+      const Survey &survey = *problem.survey;
+      const auto    write =
+        [&](const char                                *name,
+            const std::function<void(std::ostream &)> &content) {
+          files.emplace_back(name);
+          if (communicator.rank() == 0)
+            folder->write(name, content);
+        };
+      write("survey.csv", [&](std::ostream &out) {
+        write_survey_table(survey, results, out);
+      });
+      write("predicted.dat",
+            [&](std::ostream &out) { write_predicted(survey, results, out); });
+      const Index &cells = survey.stated_cells;
+      if (survey.has_sensitivities)
+        write("sensitivities.npy", [&](std::ostream &out) {
+          write_npy({static_cast<std::int64_t>(results.resistance.size()),
+                     cells[0], cells[1], cells[2]},
+                    results.sensitivities, out);
+        });
+    }
+
     Results Runner::solve()
     {
+      if (problem.survey)
+        return run_survey(problem, communicator, *this);
       if (problem.effective)
         {
           const EffectiveStudy study(problem, communicator, *this);
@@ -187,8 +220,10 @@ namespace excmg
       results.seconds           = communicator.max(job.watch.seconds());
       results.peak_memory_bytes = communicator.sum(peak_memory());
       if (!folder)
-        return {results, {}};
+        return {std::move(results), {}};
 
+      if (results.survey)
+        write_survey(*results.survey);
       files.insert(files.end(), {"parameters.prm", "results.json"});
       folder->write_parameters();
       if (communicator.rank() == 0)
@@ -197,7 +232,7 @@ namespace excmg
       folder->publish();
       for (std::string &file : files)
         file = (folder->path / file).string();
-      return {results, files};
+      return {std::move(results), files};
     }
   } // namespace
 
@@ -220,7 +255,8 @@ namespace excmg
                                         communicator);
         observer.resumed(checkpoint.saved->n_taken, checkpoint.saved->time());
       }
-    (problem.effective ? EffectiveStudy::check : check)(problem, communicator,
-                                                        observer);
+    (problem.survey    ? check_survey :
+     problem.effective ? EffectiveStudy::check :
+                         check)(problem, communicator, observer);
   }
 } // namespace excmg

@@ -1,6 +1,7 @@
 #include <excmg/driver/solve.h>
 #include <excmg/jobs/preview.h>
 #include <excmg/output/vtu.h>
+#include <excmg/problem/survey/survey.h>
 
 #include <nlohmann/json.hpp>
 
@@ -62,6 +63,9 @@ namespace excmg
       nlohmann::json probes = nlohmann::json::object();
       for (const Probe &probe : problem.probes)
         probes[probe.name] = problem.domain.position(probe.location);
+      for (std::size_t e = 0;
+           problem.survey && e < problem.survey->positions.size(); ++e)
+        probes[std::to_string(e + 1)] = problem.survey->positions[e];
       return {{"materials", materials}, {"faces", faces}, {"probes", probes}};
     }
   } // namespace

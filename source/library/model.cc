@@ -8,6 +8,7 @@
 #include <excmg/input/prm/read_points.h>
 #include <excmg/input/prm/read_settings.h>
 #include <excmg/input/prm/read_tables.h>
+#include <excmg/input/prm/survey/read_survey.h>
 #include <excmg/library/imported_mesh.h>
 #include <excmg/model.h>
 
@@ -51,6 +52,7 @@ namespace excmg
               {"Geometry", model.geometry},
               {"Axisymmetric", model.axisymmetric ? "true" : "false"}});
         fill(prm.effective, model.effective);
+        fill(prm.survey, model.survey);
         fill(prm.equation, model.equation);
         set(prm.equation.exact_solution, model.exact_solution);
         set(prm.time.initial_value, model.initial_value);
@@ -254,6 +256,7 @@ namespace excmg
     problem.origin      = place;
     problem.refinements = refinements;
     problem.domain      = Domain(mesh, read_periodicity(prm, *mesh));
+    std::optional<SurveyFile> survey_file = open_survey(prm, "");
     read_settings(prm, {}, problem);
     problem.output.vtu = false;
     read_physics(prm, {}, entries.names, problem);
@@ -288,6 +291,8 @@ namespace excmg
         prm.derived.back().formula.text      = tidy(text);
       }
     read_derived(prm, entries.constants(), problem);
+    if (survey_file)
+      read_survey(prm, entries.names, std::move(*survey_file), problem);
     problem.warnings = prm.warnings;
     return problem;
   }

@@ -5,6 +5,7 @@
 #include <excmg/method/level/extrapolation.h>
 #include <excmg/solved_model.h>
 #include <excmg/studies/effective_study.h>
+#include <excmg/studies/survey/survey_study.h>
 
 #include <deal.II/base/mpi.h>
 
@@ -38,8 +39,9 @@ namespace excmg
     const library::ExportedLevel<dim> &exported(const unsigned int level)
     {
       if (!solution)
-        throw std::out_of_range("SolvedModel: an effective diffusion keeps no "
-                                "solution. See results().effective.");
+        throw std::out_of_range(
+          "SolvedModel: an effective diffusion or a survey keeps no "
+          "solution. See results().");
       if (level >= solution->stages().size())
         throw std::out_of_range(
           fmt::format("SolvedModel: there is no level {}. The finest is {}.",
@@ -74,6 +76,8 @@ namespace excmg
     agree_on_instruction_set(ranks);
     ranks.together([&] { state->problem = model.problem(); });
     state->results =
+      state->problem.survey ?
+        run_survey(state->problem, ranks, state->recorder) :
       state->problem.effective ?
         EffectiveStudy(state->problem, ranks, state->recorder).results() :
         state->solution.emplace(state->problem, ranks, state->recorder)

@@ -7,12 +7,11 @@ namespace excmg
 {
   namespace
   {
-    std::string header(const Index &shape, const unsigned int dim)
+    std::string header(const std::vector<std::int64_t> &shape)
     {
       std::string text = fmt::format(
         "{{'descr': '{}f8', 'fortran_order': True, 'shape': ({},), }}",
-        is_little_endian ? '<' : '>',
-        fmt::join(shape.begin(), shape.begin() + dim, ", "));
+        is_little_endian ? '<' : '>', fmt::join(shape, ", "));
       // With the ten bytes before it and the line's end, a multiple of 64.
       text.resize(117, ' ');
       return std::string("\x93NUMPY\x01\x00\x76\x00", 10) + text + '\n';
@@ -26,13 +25,22 @@ namespace excmg
     }
   } // namespace
 
+  void write_npy(const std::vector<std::int64_t> &shape,
+                 const std::vector<double>       &values,
+                 std::ostream                    &out)
+  {
+    out << header(shape);
+    write_values(out, values.data(), values.size());
+  }
+
   std::string write_npy(const Fields      &fields,
                         const Domain      &domain,
                         OutputFolder      &folder,
                         const std::string &name)
   {
-    const Index          shape    = domain.box()->nodes(fields.level());
-    const std::string    start    = header(shape, domain.dim());
+    const Index       shape = domain.box()->nodes(fields.level());
+    const std::string start =
+      header({shape.begin(), shape.begin() + domain.dim()});
     std::vector<Segment> segments = fields.segments();
     std::sort(segments.begin(), segments.end(),
               [](const Segment &a, const Segment &b) {

@@ -99,6 +99,37 @@ namespace excmg
                                    bounded_json(ratios->at(direction)) :
                                    Json();
     }
+
+    Json survey_json(const SurveyResults &survey)
+    {
+      const auto list_of = [](const auto &quantities) {
+        Json list = Json::array();
+        for (const auto &one : quantities)
+          {
+            const std::optional<Quantity> quantity = one;
+            list.push_back(quantity ? quantity_json(*quantity) : Json());
+          }
+        return list;
+      };
+      Json json = {{"electrodes", survey.positions.size()},
+                   {"readings", survey.electrodes.size()}};
+      if (survey.misfit_rms)
+        {
+          json["misfit_rms"] = *survey.misfit_rms;
+          for (const std::optional<double> &observed : survey.observed)
+            json["observed"].push_back(or_null(observed));
+        }
+      json["resistance"]           = list_of(survey.resistance);
+      json["apparent_resistivity"] = list_of(survey.apparent_resistivity);
+      if (!survey.apparent_chargeability.empty())
+        json["apparent_chargeability"] = list_of(survey.apparent_chargeability);
+      json["abmn"]      = survey.electrodes;
+      json["positions"] = survey.positions;
+      json["planes"]    = {{"x", survey.planes[0]},
+                           {"y", survey.planes[1]},
+                           {"z", survey.planes[2]}};
+      return json;
+    }
   } // namespace
 
   std::string to_json(const Results &results)
@@ -124,6 +155,8 @@ namespace excmg
     json["imbalance"] = results.imbalance;
     if (results.effective)
       add_effective(*results.effective, json);
+    if (results.survey)
+      json["survey"] = survey_json(*results.survey);
     if (results.time)
       {
         json["time"]       = *results.time;

@@ -2,6 +2,7 @@
 #include <excmg/method/quantities/quantity_kinds.h>
 #include <excmg/output/effective_table.h>
 #include <excmg/output/screen.h>
+#include <excmg/output/survey_summary.h>
 
 namespace excmg
 {
@@ -264,6 +265,8 @@ namespace excmg
     out << '\n';
     if (results.effective)
       out << effective_table(*results.effective);
+    else if (results.survey)
+      out << survey_summary(*results.survey);
     else
       show_quantities(results);
 

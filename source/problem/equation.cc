@@ -154,7 +154,7 @@ namespace excmg
     return dirichlet_boundaries() == other.dirichlet_boundaries() &&
            same(coefficients(), other.coefficients()) &&
            capacity.formula == other.capacity.formula &&
-           has_wells() == other.has_wells() &&
+           has_wells() == other.has_wells() && is_blended == other.is_blended &&
            std::equal(contacts.begin(), contacts.end(), other.contacts.begin(),
                       other.contacts.end(),
                       [](const Contact &a, const Contact &b) {

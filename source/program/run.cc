@@ -62,7 +62,7 @@ namespace excmg
                         finest = finest_level_in_memory(problem, ranks);
            level <= finest; ++level)
         terminal.show_planned_level(
-          level, problem.domain.n_nodes(level),
+          level, n_unknowns(problem, level),
           held + memory_needed(problem, level, ranks.size()));
     }
 

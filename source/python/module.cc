@@ -157,6 +157,17 @@ namespace excmg::python
             named[name.c_str()] = handed_over(std::move(array));
           by_direction[direction.c_str()] = named;
         }
+      if (SurveyResults *survey = results.survey ? &*results.survey : nullptr;
+          survey != nullptr && !survey->sensitivities.empty())
+        {
+          std::vector<std::int64_t> shape = {
+            static_cast<std::int64_t>(survey->resistance.size())};
+          for (const std::vector<double> &planes : survey->planes)
+            shape.push_back(static_cast<std::int64_t>(planes.size()) - 1);
+          by_direction[""] =
+            py::dict(py::arg("sensitivities") = handed_over<double>(
+                       {shape, std::move(survey->sensitivities)}));
+        }
       const auto n_values = static_cast<std::int64_t>(listener.history.size());
       return py::dict(
         py::arg("results") = to_json(results), py::arg("fields") = by_direction,

@@ -6,6 +6,7 @@ import inputs
 from cases import (DEFAULT_SOLVER, PAPERS_SOLVER, PROBLEM_1, PROBLEM_3, SMOOTH, TO_TOLERANCE,
                    Bench, bytes_each, refined_to, rounded, scientific, table)
 from runs import HERE, ROOT, RunFailed, count_cg_step
+from survey import survey
 
 
 def accuracy(bench: Bench) -> str:
@@ -222,4 +223,4 @@ def traffic(bench: Bench) -> str:
 STUDIES: dict[str, Callable[[Bench], str]] = {
     "accuracy": accuracy, "scan": scan, "bandwidth": bandwidth, "cores": cores, "size": size,
     "release": beside_first_release, "growth": growth,
-    "line": line, "latency": latency, "messages": traffic}
+    "survey": survey, "line": line, "latency": latency, "messages": traffic}

@@ -225,6 +225,14 @@ namespace excmg::fuzz
                  "A table has two rows or more, in order.");
        },
        samples::csv()},
+      {"survey",
+       [](const std::string &bytes) {
+         static const Folder folder;
+         const std::string   file = folder.write("survey.dat", bytes).string();
+         require(read_problem("", {"Survey/File=" + file}).survey != nullptr,
+                 "A survey file makes a survey.");
+       },
+       samples::survey()},
       {"ubc",
        [](const std::string &bytes) {
          const std::string text = plain_text(bytes);

@@ -219,4 +219,13 @@ namespace excmg::fuzz::samples
             ";t;P;Q\n;s;W;\n;0;2,5;1\n;1.000;;3\n;2 000;4\n",
             "# t P\n0\t1 # a\n1\t2\n", "# t P\n0 1\n1   2\n"};
   }
+
+  inline Files survey()
+  {
+    return {
+      "4# sensors\n#x z\n0 0\n2 0\n4 0\n6 -1\n2\n#a b m n u/mV i valid\n1 4 2 "
+      "3 5 1 1\n1 0 3 0 nan 2 0\n2\n# x z\n0 0\n9 1\n",
+      "! general\nIPTYPE=1\n0 0 0 0 0 0 2\n3 0 0 6 0 0 0.1 0.01\n6 0 0 6 0 0\n",
+      "0 0 9 0 1.0e0\n3 0 6 0 0.5\n"};
+  }
 } // namespace excmg::fuzz::samples

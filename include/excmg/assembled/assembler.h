@@ -22,6 +22,18 @@ namespace excmg::assembled
                                              Vector *load) const;
 
   private:
+    /// Calls add(element, matrix) for each cell, and for each face with a
+    /// transfer.
+    template <typename Add>
+    void for_each_local_matrix(const Equation &equation,
+                               const Vector   *u,
+                               const Add      &add) const;
+
+    /// An M-matrix with only the couplings along a box's edges. It bounds the
+    /// true one within a factor of 9.
+    SparseMatrix matrix_along_edges(const Equation   &equation,
+                                    const FixedNodes &fixed) const;
+
     const Mesh<dim>                          &mesh;
     dealii::TrilinosWrappers::SparsityPattern sparsity;
   };

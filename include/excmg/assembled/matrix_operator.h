@@ -63,6 +63,9 @@ namespace excmg::assembled
     std::unique_ptr<Operator> plus(double          factor,
                                    const Operator &other) const override;
 
+    /// If this is set, AMG is made from the matrix that it gives.
+    std::function<SparseMatrix()> for_amg;
+
   private:
     Vector whole_product(const Vector &src) const;
 

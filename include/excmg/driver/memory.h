@@ -5,6 +5,9 @@
 
 namespace excmg
 {
+  /// Those of a level. A survey has them in its padding too.
+  double n_unknowns(const Problem &problem, unsigned int level);
+
   /// The bytes that all ranks together will take beyond what they hold now, if
   /// @p finest is the last level.
   double memory_needed(const Problem &problem,

@@ -106,6 +106,20 @@ namespace excmg
     /// Whether any formula uses per_size().
     bool has_totals = false;
 
+    /// Whether the cells' matrices are the mean of Gauss's rule and the
+    /// trapezoidal one. On cubes, the error in h^2 then vanishes wherever u is
+    /// harmonic. It takes the lattice, no reaction, and a diagonal diffusion
+    /// that is constant in each coarse cell.
+    bool is_blended = false;
+
+    /// The two points of that rule, or of Gauss's, on the unit interval.
+    std::array<double, 2> quadrature_points() const
+    {
+      const double blended = std::sqrt(1. / 6);
+      return is_blended ? std::array{0.5 - blended, 0.5 + blended} :
+                          gauss_points;
+    }
+
     /// Every field in it, those of boundaries and point sources too.
     std::vector<Field *> fields();
 

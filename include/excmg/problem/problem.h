@@ -53,6 +53,8 @@ namespace excmg
     std::vector<Face> faces;
   };
 
+  struct Survey;
+
   /// What is to be solved, and how.
   struct Problem
   {
@@ -92,6 +94,9 @@ namespace excmg
 
     /// If it asks for the effective diffusion of its box.
     std::optional<EffectiveSettings> effective;
+
+    /// If it is a resistivity survey.
+    std::shared_ptr<const Survey> survey;
 
     /// How an image was taken, for the screen.
     std::string image_note;

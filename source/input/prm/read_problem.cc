@@ -12,6 +12,7 @@
 #include <excmg/input/prm/read_problem.h>
 #include <excmg/input/prm/read_settings.h>
 #include <excmg/input/prm/read_tables.h>
+#include <excmg/input/prm/survey/read_survey.h>
 
 #include <cmath>
 
@@ -102,8 +103,12 @@ namespace excmg
       read_tables(prm, file.parent_path(), constants);
 
       Problem problem;
-      problem.origin = prm.top.place;
-      read_domain(prm, constants, file.parent_path(), problem);
+      problem.origin                   = prm.top.place;
+      std::optional<SurveyFile> survey = open_survey(prm, file.parent_path());
+      if (survey && has_automatic_mesh(prm))
+        problem.domain = Domain(automatic_mesh(prm, constants, *survey));
+      else
+        read_domain(prm, constants, file.parent_path(), problem);
       problem.refinements = prm.mesh.refinements.count(constants, 0);
       Domain &domain      = problem.domain;
       if (read_geometry(prm) == Geometry::straight && domain.box() != nullptr)
@@ -125,6 +130,8 @@ namespace excmg
       read_wells(prm, constants, problem);
       read_probes(prm, constants, problem);
       read_derived(prm, constants, problem);
+      if (survey)
+        read_survey(prm, names, std::move(*survey), problem);
 
       warn_of_idle_entries(prm, constants, problem);
       note_input(prm, constants, problem);

@@ -152,8 +152,9 @@ namespace excmg
       refuse(prm.solver.schedule.origin(),
              "parabolic is for time steps. Set Time/End, or choose geometric.");
     if (problem.solver.target_relative_error && prm.probes.empty() &&
-        prm.boundaries.empty() && prm.wells.empty() && prm.measures.empty() &&
-        prm.contacts.empty() && !prm.effective.directions.is_set())
+        !prm.survey.file.is_set() && prm.boundaries.empty() &&
+        prm.wells.empty() && prm.measures.empty() && prm.contacts.empty() &&
+        !prm.effective.directions.is_set())
       refuse(prm.solver.target_relative_error.origin(),
              "there is no probe or inflow to apply it to. Add a Probe, or use "
              "Target error.");

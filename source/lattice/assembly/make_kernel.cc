@@ -121,8 +121,9 @@ namespace excmg::lattice
       return KernelKind::stencil;
     // The separable kernel counts on zeros past a row's end, where the other
     // sides of contacts lie.
-    KernelKind kind =
-      domain.has_gaps() ? KernelKind::per_cell : KernelKind::separable;
+    KernelKind kind = domain.has_gaps() || equation.is_blended ?
+                        KernelKind::per_cell :
+                        KernelKind::separable;
     for (const Field &field : diagonal_and_reaction(equation))
       {
         if (domain.level_of_constancy(field.formula).value_or(level + 1) >
@@ -139,12 +140,15 @@ namespace excmg::lattice
   {
     const KernelKind kind =
       kernel_kind(lattice.domain, equation, lattice.level);
+    EXCMG_ASSERT(kind == KernelKind::per_cell || !equation.is_blended,
+                 "Only that kernel has the blended rule.");
     std::unique_ptr<Kernel> cells =
       kind == KernelKind::separable ?
         make_separable(lattice, equation) :
       kind == KernelKind::per_cell ?
-        std::make_unique<CellKernel>(
-          lattice.grid(), on_cells(lattice, equation, sample_cells)) :
+        std::make_unique<CellKernel>(lattice.grid(),
+                                     on_cells(lattice, equation, sample_cells),
+                                     false, equation.is_blended) :
         assemble_stencil(lattice, equation, u);
     return separate_pinches(
       lattice,

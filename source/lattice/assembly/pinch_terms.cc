@@ -23,7 +23,7 @@ namespace excmg::lattice
         for (unsigned int q = 0; q < n_corners; ++q)
           {
             for (unsigned int d = 0; d < lattice.dim; ++d)
-              gauss[q][d] = gauss_points[q >> d & 1U];
+              gauss[q][d] = equation.quadrature_points()[q >> d & 1U];
             for (unsigned int c = 0; c < n_corners; ++c)
               {
                 shapes[q][c] = shape_value(lattice.dim, c, gauss[q]);

@@ -30,9 +30,10 @@ namespace excmg::lattice
      *
      * Its left node then gets h/6 (2 across0 + across1) + along / h, and its
      * right node the mirror image. Differences are taken before anything is
-     * rounded, so a constant in u costs no digits.
+     * rounded, so a constant in u costs no digits. The blended rule has @p own
+     * = 5 in the place of each 2, and half the factor.
      */
-    template <int n_quadrants, bool reacts, typename In, typename Out>
+    template <int n_quadrants, bool reacts, int own, typename In, typename Out>
     void apply_cells(const std::array<const In *, 9>    &rows,
                      const std::array<Quadrant<Out>, 4> &quadrants,
                      const Out                          *sixth,
@@ -57,7 +58,7 @@ namespace excmg::lattice
                 return rows[4 + row][i + n];
               };
               const auto mass = [&](const auto &v) {
-                return 2 * (2 * v(0) + v(y)) + (2 * v(z) + v(y + z));
+                return own * (own * v(0) + v(y)) + (own * v(z) + v(y + z));
               };
               along += k[0][i] * factor[0] * mass([&](const int row) {
                          return u(row, 0) - u(row, 1);
@@ -67,19 +68,21 @@ namespace excmg::lattice
                 {
                   across[n] +=
                     k[1][i] * factor[1] *
-                    (2 * (u(0, n) - u(y, n)) + (u(z, n) - u(y + z, n)));
+                    (own * (u(0, n) - u(y, n)) + (u(z, n) - u(y + z, n)));
                   if (n_quadrants > 2)
                     across[n] +=
                       k[2][i] * factor[2] *
-                      (2 * (u(0, n) - u(z, n)) + (u(y, n) - u(y + z, n)));
+                      (own * (u(0, n) - u(z, n)) + (u(y, n) - u(y + z, n)));
                   if (reacts)
                     across[n] += k[3][i] * factor[3] *
                                  mass([&](const int row) { return u(row, n); });
                 }
             }
           const Out both = across[0] + across[1];
-          to_left[i]     = sixth[i] * (both + across[0]) + inverse[i] * along;
-          to_right[i]    = sixth[i] * (both + across[1]) - inverse[i] * along;
+          to_left[i] =
+            sixth[i] * (both + (own - 1) * across[0]) + inverse[i] * along;
+          to_right[i] =
+            sixth[i] * (both + (own - 1) * across[1]) - inverse[i] * along;
         }
     }
 
@@ -90,11 +93,16 @@ namespace excmg::lattice
 
   CellKernel::CellKernel(const Grid  &grid,
                          Coefficients coefficients,
-                         const bool   is_smooth)
+                         const bool   is_smooth,
+                         const bool   is_blended)
     : Kernel(grid)
     , coefficients(std::move(coefficients))
     , is_smooth(is_smooth)
+    , is_blended(is_blended)
   {
+    EXCMG_ASSERT(!is_blended || (this->coefficients[3]->is_zero() &&
+                                 !grid.axis(2).is_flat()),
+                 "The blended rule is for 3D, without a reaction.");
     set_widths<double>(1);
     for (const unsigned int d : {1, 2})
       for (std::int64_t node = grid.axis(d).first; node <= grid.axis(d).last;
@@ -173,7 +181,7 @@ namespace excmg::lattice
           {
             const Out   *plane = k.first_row<Out>() + k.distance(2, z.cell);
             const double factor =
-              product.factor * k.unit<Out>() *
+              product.factor * k.unit<Out>() * mass_scale() * mass_scale() *
               (c == 0 ? along_x.inverse_length : along_x.length) *
               (c == 2 ? z.stiffness[0] : z.sixth);
             for (const Side &y : sides_of(row, 1))
@@ -188,24 +196,29 @@ namespace excmg::lattice
     if (grid.has_short_rows())
       prefetch_next_plane(product);
 
-    const auto run = [&](const auto n_quadrants, const auto reacts) {
+    const auto run = [&](const auto n_quadrants, const auto reacts,
+                         const auto own) {
       vectorized([&, first = line_start(std::max(product.begin - 1, 0L)),
                   end = line_end(product.end), out = product.out,
                   to_right = product.scratch + line_length] {
         Out *to_left        = to_right + grid.stride();
         to_right[first - 1] = 0;
-        apply_cells<n_quadrants, reacts>(rows, quadrants, along_x.sixth.data(),
-                                         along_x.inverse.data(), first, end,
-                                         to_left, to_right);
+        apply_cells<n_quadrants, reacts, own>(
+          rows, quadrants, along_x.sixth.data(), along_x.inverse.data(), first,
+          end, to_left, to_right);
 #pragma GCC ivdep
         for (long i = line_start(product.begin); i < end; ++i)
           out[i] = to_left[i] + to_right[i - 1];
       });
     };
     const auto run_with = [&](const auto n_quadrants) {
-      has_reaction ? run(n_quadrants, std::true_type()) :
-                     run(n_quadrants, std::false_type());
+      constexpr std::integral_constant<int, 2> gauss;
+      has_reaction ? run(n_quadrants, std::true_type(), gauss) :
+                     run(n_quadrants, std::false_type(), gauss);
     };
+    if (is_blended)
+      return run(std::integral_constant<int, 4>(), std::false_type(),
+                 std::integral_constant<int, 5>());
     grid.axis(2).is_flat() ? run_with(std::integral_constant<int, 2>()) :
                              run_with(std::integral_constant<int, 4>());
   }
@@ -236,7 +249,7 @@ namespace excmg::lattice
               (is_smooth ? rough_share_if_smooth * coarse.space()->n_nodes : 0))
           return nullptr;
       }
-    return std::make_unique<CellKernel>(coarse, means, is_smooth);
+    return std::make_unique<CellKernel>(coarse, means, is_smooth, is_blended);
   }
 
   // The entries of the matrix above. Towards the row of nodes that lies dy and
@@ -251,19 +264,25 @@ namespace excmg::lattice
     const auto n = static_cast<long>(grid.stride());
     std::fill(along - 1, along + n, 0.);
     std::fill(across - 1, across + n, 0.);
-    const int ty = std::abs(dy);
-    const int tz = std::abs(dz);
+    const int  ty   = std::abs(dy);
+    const int  tz   = std::abs(dz);
+    const auto mass = [this](const Side &side, const int other) {
+      return is_blended ?
+               mass_scale() * side.sixth * (other == 0 ? own_weight() : 1) :
+               side.mass[other];
+    };
     for (const Side &z : sides_of(row, 2))
       for (const Side &y : sides_of(row, 1))
         if (dy == ty * y.step && dz == tz * z.step)
           vector_loop(
             0L, line_end(grid.nx() - 1),
             [=, kx = coefficients[0]->row(y.cell, z.cell),
-             ky = coefficients[1]->row(y.cell, z.cell),
-             kz = coefficients[2]->row(y.cell, z.cell),
-             c  = coefficients[3]->row(y.cell, z.cell),
-             mm = y.mass[ty] * z.mass[tz], sm = y.stiffness[ty] * z.mass[tz],
-             ms      = y.mass[ty] * z.stiffness[tz],
+             ky      = coefficients[1]->row(y.cell, z.cell),
+             kz      = coefficients[2]->row(y.cell, z.cell),
+             c       = coefficients[3]->row(y.cell, z.cell),
+             mm      = mass(y, ty) * mass(z, tz),
+             sm      = mass_scale() * y.stiffness[ty] * mass(z, tz),
+             ms      = mass_scale() * mass(y, ty) * z.stiffness[tz],
              sixth   = widths.as<double>().sixth.data(),
              inverse = widths.as<double>().inverse.data()](const long i) {
               along[i] += mm * kx[i] * inverse[i];
@@ -283,10 +302,12 @@ namespace excmg::lattice
       {
         couple_cells(row, n % 3 - 1, n / 3 - 1, along, across);
         vector_loop<std::size_t>(
-          0, stride, [=, below = scratch + stride * 3 * n](const long i) {
+          0, stride,
+          [=, own = own_weight(),
+           below = scratch + stride * 3 * n](const long i) {
             below[i] = across[i - 1] - along[i - 1];
             below[i + stride] =
-              2 * (across[i - 1] + across[i]) + along[i - 1] + along[i];
+              own * (across[i - 1] + across[i]) + along[i - 1] + along[i];
             below[i + 2 * stride] = across[i] - along[i];
           });
       }
@@ -298,15 +319,16 @@ namespace excmg::lattice
     double *along  = scratch + line_length;
     double *across = along + grid.stride() + line_length;
     couple_cells(row, 0, 0, along, across);
-    vector_loop(0L, grid.nx(), [=](const long i) {
-      out[i] = 2 * (across[i - 1] + across[i]) + along[i - 1] + along[i];
+    vector_loop(0L, grid.nx(), [=, own = own_weight()](const long i) {
+      out[i] = own * (across[i - 1] + across[i]) + along[i - 1] + along[i];
     });
   }
 
   // An element's largest eigenvalue belongs to the mode that alternates along
   // its stiffest axis alone. So each of its nodes gets (4 max(k_d / h_d^2) +
   // |c|) times its share of the volume. That is a quarter less than
-  // Gershgorin's on cubes.
+  // Gershgorin's on cubes. Under the blended rule, modes that alternate along
+  // several axes have up to a third more.
   void CellKernel::bound(const Row &row, double *out, double *scratch) const
   {
     double *of_cells = scratch + line_length;
@@ -330,6 +352,8 @@ namespace excmg::lattice
                            3 * area * sixth[i] * std::abs(c[i]);
           });
     vector_loop(0L, grid.nx(),
-                [=](const long i) { out[i] = of_cells[i - 1] + of_cells[i]; });
+                [=, factor = is_blended ? 4. / 3 : 1](const long i) {
+                  out[i] = factor * (of_cells[i - 1] + of_cells[i]);
+                });
   }
 } // namespace excmg::lattice

@@ -328,9 +328,25 @@ namespace excmg
                           history.cautious_change_in_best(order) * tail(order));
     }
 
+    /// A survey cannot afford four levels, but the errors of its readings start
+    /// with a clean h^2. Twice the change in the extrapolated value also holds
+    /// any order from 2/3 up. The other terms are for where that change is
+    /// small by chance.
+    std::optional<Verdict> between_electrodes(const History &history)
+    {
+      if (!history.roughness.has_even_electrodes)
+        return std::nullopt;
+      const double of_last_change =
+        *history.roughness.has_even_electrodes ? 0.5 : 1.5;
+      return Verdict{shift_at(2, history),
+                     std::max(2 * std::abs(history.change_in_best(0)),
+                              of_last_change * history.cautious_size())};
+    }
+
     std::optional<Verdict> judge(const History &history)
     {
-      for (const auto rule : {settled, loose_source, fourth_order})
+      for (const auto rule :
+           {settled, between_electrodes, loose_source, fourth_order})
         if (const std::optional<Verdict> verdict = rule(history))
           return verdict;
       if (final_order(history) < lowest_order &&

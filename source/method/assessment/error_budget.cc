@@ -119,7 +119,8 @@ namespace excmg
 
   Quantity ErrorBudget::quantity(const Evidence &evidence) const
   {
-    const auto &[all, finest, variation, range, from_steps] = evidence;
+    const auto &[all, finest, variation, range, from_steps,
+                 has_even_electrodes] = evidence;
     if (problem.domain.flaw)
       return without_bar(all, *problem.domain.flaw);
     if (all.back().obstacle)
@@ -142,7 +143,8 @@ namespace excmg
       problem.domain.dim() > 1 && !problem.equation.point_sources.empty();
     roughness.has_loose_source = !serves(sources_on_nodes, finest);
 
-    roughness.of_steps = from_steps ? from_steps->width : 0;
+    roughness.has_even_electrodes = has_even_electrodes;
+    roughness.of_steps            = from_steps ? from_steps->width : 0;
 
     // Coarser levels have solved another problem.
     unsigned int first = roughness.has_loose_source ? 0 : *sources_on_nodes;

@@ -4,6 +4,8 @@ from __future__ import annotations
 import ctypes
 import functools
 import importlib
+import itertools
+import os
 import signal
 from contextlib import contextmanager
 from typing import Any, Iterator
@@ -28,9 +30,26 @@ def signals_kept() -> Iterator[None]:
             sigaction(number, action, None)
 
 
+def names_in_environment() -> set[bytes]:
+    entries = ctypes.POINTER(ctypes.c_char_p).in_dll(ctypes.CDLL(None), "environ")
+    return {entry.partition(b"=")[0] for entry in
+            itertools.takewhile(bool, map(entries.__getitem__, itertools.count()))}
+
+
+@contextmanager
+def environment_kept() -> Iterator[None]:
+    """MPI adds variables, with which a child would take itself for one of this job's ranks."""
+    before = names_in_environment()
+    try:
+        yield
+    finally:
+        for name in names_in_environment() - before:
+            os.unsetenv(name)
+
+
 @functools.cache
 def core() -> Any:
-    with signals_kept():
+    with signals_kept(), environment_kept():
         try:
             module = importlib.import_module("._core", __package__)
         except ModuleNotFoundError as missing:

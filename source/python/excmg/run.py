@@ -48,6 +48,18 @@ def record_of(members: dict[str, Any]) -> Record:
     return Quantity(members) if is_quantity else Record(members)
 
 
+def readings_of(survey: Mapping[str, Any]) -> Record:
+    """Arrays with an entry for each reading. What it lacks is NaN."""
+    arrays = Record(zip("abmn", np.array(survey["abmn"]).T))
+    for kind in ("resistance", "apparent_resistivity", "apparent_chargeability"):
+        for suffix, key in (("", "best"), ("_value", "value"), ("_uncertainty", "uncertainty")):
+            if kind in survey:
+                arrays[kind + suffix] = np.array([one and one[key] for one in survey[kind]], float)
+    if "observed" in survey:
+        arrays["observed"] = np.array(survey["observed"], float)
+    return arrays
+
+
 class Run:
     """Every key of results.json is an attribute, and so is each array of the solution."""
     converged: bool
@@ -73,6 +85,9 @@ class Run:
     cells: NDArray[np.int32]
     # Of those cells, or of a box's coarse cells.
     materials: NDArray[np.int32]
+    # Of a survey. They are indexed [reading, x, y, z], over the cells between survey.planes.
+    survey: Record
+    sensitivities: NDArray[np.float64]
 
     def __init__(self, results: str, fields: dict[str, dict[str, NDArray[Any]]],
                  history: NDArray[np.float64]) -> None:
@@ -84,6 +99,8 @@ class Run:
         # The columns of history.csv.
         self.history: dict[str, NDArray[np.float64]] = (
             dict(zip(names, history.reshape(-1, len(names)).T)) if history.size else {})
+        if "survey" in self.results:
+            self.readings = readings_of(self.results.survey)
 
     def members(self) -> Record:
         return Record({**self.results, **next(iter(self.fields.values()), Record())})
@@ -103,9 +120,9 @@ class Run:
                             for name, quantity in self.results.get(key, {}).items())])
 
     def plot(self, kind: str | None = None, **options: Any) -> Any:
-        """A matplotlib figure: "field", "history", "quantities", "error" or "bounds", and by
-        default the first of those that the run has. The options are those of excmg-plot, as in
-        slice="z=0.5" or log=True."""
+        """A matplotlib figure: "field", "history", "quantities", "error", "bounds", or a
+        survey's "pseudosection", "sounding" or "readings". By default it is the field, or the first
+        that the run has. The options are those of excmg-plot, as in slice="z=0.5" or log=True."""
         from .plot.notebook import figure_of
         return figure_of({"the run": self}, kind, options)
 

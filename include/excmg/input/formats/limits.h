@@ -26,6 +26,12 @@ namespace excmg::limits
   constexpr std::size_t cells_per_axis     = 1'000'000;
   constexpr std::size_t groups_per_entity  = 100;
 
+  /// Each takes a solve on every level.
+  constexpr std::size_t electrodes = 20'000;
+
+  /// Of the formulas under a survey's own mesh, along one axis.
+  constexpr std::size_t switches = 500;
+
   /// Up to here, a double holds every whole number.
   constexpr double largest_count = 1e15;
 

@@ -12,10 +12,11 @@ namespace excmg::lattice
     using Coefficients = std::array<std::shared_ptr<const CellCoefficient>, 4>;
 
     /// @p is_smooth says that they are samples of functions which vary little
-    /// over a cell.
+    /// over a cell. See Equation::is_blended.
     CellKernel(const Grid  &grid,
                Coefficients coefficients,
-               bool         is_smooth = false);
+               bool         is_smooth  = false,
+               bool         is_blended = false);
 
     void                    apply(const AnyProduct &product) const override;
     void                    round() const override;
@@ -56,6 +57,11 @@ namespace excmg::lattice
 
     Coefficients coefficients;
     const bool   is_smooth;
+    const bool   is_blended;
+
+    /// A 1D mass matrix is h/6 (own_weight(), 1) times this.
+    double mass_scale() const { return is_blended ? 0.5 : 1; }
+    double own_weight() const { return is_blended ? 5 : 2; }
 
     /// For y and z, by the node's place in the block.
     std::array<std::vector<Sides>, 2> sides;

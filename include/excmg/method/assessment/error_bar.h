@@ -18,6 +18,10 @@ namespace excmg
 
     /// The width of the time steps' error.
     double of_steps = 0;
+
+    /// For a reading between electrodes: whether all levels spread them over
+    /// their nodes alike.
+    std::optional<bool> has_even_electrodes = std::nullopt;
   };
 
   /// A quantity that has only its values.

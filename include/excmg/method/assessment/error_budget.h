@@ -31,6 +31,9 @@ namespace excmg
 
       /// In time, there is no bar without it.
       std::optional<StepError> from_steps = std::nullopt;
+
+      /// See Roughness.
+      std::optional<bool> has_even_electrodes = std::nullopt;
     };
 
     Quantity quantity(const Evidence &evidence) const;

@@ -170,15 +170,16 @@ namespace excmg
       for (Section &section : named)
         all.push_back(&section);
     });
-    all.insert(all.end(), {&effective, &solver, &time, &output});
+    all.insert(all.end(), {&effective, &survey, &solver, &time, &output});
     return all;
   }
 
   Section &ParameterFile::open(const std::string &title,
                                const std::string &place)
   {
-    for (Section *section : std::initializer_list<Section *>{
-           &mesh, &image, &equation, &effective, &solver, &time, &output})
+    for (Section *section :
+         std::initializer_list<Section *>{&mesh, &image, &equation, &effective,
+                                          &survey, &solver, &time, &output})
       if (same_name(title, section->kind))
         return *section;
     Section *&known = named_sections[lower_case(title)];
@@ -195,8 +196,8 @@ namespace excmg
     const std::string name =
       space == std::string::npos ? " NAME" : title.substr(space);
     std::vector<std::string> valid = {
-      mesh.kind,   image.kind, equation.kind, effective.kind,
-      solver.kind, time.kind,  output.kind};
+      mesh.kind,   image.kind,  equation.kind, effective.kind,
+      survey.kind, solver.kind, time.kind,     output.kind};
     for_each_list([&](auto &named) {
       valid.push_back(std::decay_t<decltype(named)>::value_type::keyword +
                       name);

@@ -32,7 +32,7 @@ class InMemory:
     def field(self, name: str, time: float | None,
               direction: str | None) -> tuple[Mesh, str] | None:
         arrays = self.run.fields.get(direction or "")
-        if not arrays:
+        if not arrays or "u" not in arrays:
             return None
         if name not in arrays or time is not None:
             raise Refusal("A run in memory has only the last u and u_extrapolated. Solve with an "

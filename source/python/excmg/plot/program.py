@@ -18,6 +18,7 @@ from .many_runs import (comparison_figure, histories_figure, profiles_figure, re
                         sweep_figure)
 from .model import model_figure, read_model
 from .reading import FIELDS, Folder, Refusal, Source
+from .surveys import survey_drawings
 
 MOST_QUANTITIES = 24
 STYLE = ["default", {"font.size": 9, "axes.titlesize": 10, "svg.fonttype": "none",
@@ -43,6 +44,8 @@ def chosen_quantities(names: Sequence[str], wanted: Sequence[str]) -> list[str]:
 
 def figures_of_one(run: Source, options: argparse.Namespace) -> dict[str, Any]:
     results = run.results()
+    if results.survey:
+        return survey_drawings(results.survey)
     times, columns = run.history()
     names = chosen_quantities([*results.quantities, *results.bounds] or list(columns),
                               options.quantity)

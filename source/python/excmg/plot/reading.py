@@ -155,6 +155,7 @@ class Results:
     bounds: dict[str, Bounds]
     # The directions of an effective diffusion along which a path leads across.
     directions: list[str]
+    survey: dict[str, Any] | None = None
 
 
 # For each key of a level: the legend, and the order that a smooth problem has.
@@ -204,7 +205,7 @@ def results_of(results: dict[str, Any]) -> Results:
     directions = [axis for axis, share in results.get("connected_porosity", {}).items()
                   if share > 0]
     return Results(unknowns, {key: e for key, e in errors.items() if (e > 0).any()}, quantities,
-                   bounds, directions)
+                   bounds, directions, results.get("survey"))
 
 
 def read_history(path: Path) -> tuple[Array, dict[str, Array]]:

@@ -43,6 +43,7 @@ namespace excmg
     std::deque<sections::Measure>     measures;
     std::deque<sections::Derived>     derived;
     sections::Effective               effective;
+    sections::Survey                  survey;
     sections::Solver                  solver;
     sections::Time                    time;
     sections::Output                  output;

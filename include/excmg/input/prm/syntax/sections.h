@@ -316,6 +316,25 @@ namespace excmg::sections
       "A list of materials, or of boundaries or faces. Default: the domain."};
   };
 
+  struct Survey : Section
+  {
+    Survey()
+      : Section("Survey")
+    {
+    }
+    Entry file{
+      *this, "File", "",
+      "Electrodes and readings, in the unified format of BERT and pyGIMLi or "
+      "in UBC's DCIP3D formats. It makes the run a resistivity survey, with "
+      "Diffusion as the conductivity. Without a Mesh, the run makes its own."};
+    Entry chargeability{
+      *this, "Chargeability", "",
+      "A formula, below 1. Adds the apparent chargeability of each reading."};
+    Entry sensitivities{*this, "Sensitivities", "false",
+                        "Whether to write the derivative of each resistance by "
+                        "the logarithm of each coarse cell's conductivity."};
+  };
+
   struct Solver : Section
   {
     Solver()
