@@ -49,7 +49,8 @@ def main(n_electrodes: int, n_cells: int) -> None:
                                          at(pair[1])))
     simulation = dc.Simulation3DNodal(mesh, survey=dc.Survey(sources), solver=Pardiso,
                                       rhoMap=maps.IdentityMap(mesh))
-    found = simulation.dpred(np.where(mesh.cell_centers[:, 2] > -line.DEPTH, line.COVER, line.BELOW))
+    is_cover = mesh.cell_centers[:, 2] > -line.DEPTH
+    found = simulation.dpred(np.where(is_cover, line.COVER, line.BELOW))
     print(json.dumps({
         "seconds": time.perf_counter() - start, "unknowns": mesh.n_nodes,
         "bytes": 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss,

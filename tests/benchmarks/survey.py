@@ -31,7 +31,8 @@ def ours(bench: Bench, n_electrodes: int, threads: int) -> Figures:
     data, file = DRIVERS / f"line-{n_electrodes}.dat", DRIVERS / "line.prm"
     data.write_text(line.text(n_electrodes))
     file.touch()
-    entries = (f"Survey/File={data}", "Mesh/Refinements=5", f"Solver/Target relative error={TARGET}",
+    entries = (f"Survey/File={data}", "Mesh/Refinements=5",
+               f"Solver/Target relative error={TARGET}",
                f"Equation/Diffusion=if(z > -{line.DEPTH}, 1/{line.COVER}, 1/{line.BELOW})")
     return bench.run.best([str(ROOT / "build/excmg"), str(file), "--threads", str(threads),
                            *(word for entry in entries for word in ("--set", entry))], run)
@@ -62,9 +63,9 @@ def survey(bench: Bench) -> str:
              f"{run['bytes'] / first['bytes']:.2f}×"] for name, run in runs.items()]
     return table(
         "A survey",
-        f"{len(line.readings(n))} dipole-dipole readings on {n} electrodes over two layers, each to "
-        f"{TARGET:.0%}. "
-        + ("SimPEG's nodal solver\ntakes Pardiso, and the coarsest of our graded meshes for it that "
-           "errs by less. Its time leaves out its imports." if peer else
+        f"{len(line.readings(n))} dipole-dipole readings on {n} electrodes over two layers, "
+        f"each to {TARGET:.0%}. "
+        + ("SimPEG's nodal solver\ntakes Pardiso, and the coarsest of our graded meshes for it "
+           "that errs by less. Its time leaves out its imports." if peer else
            "SimPEG is not\ninstalled. Name a Python that has simpeg and pydiso in SIMPEG_PYTHON."),
         ["Run", "Unknowns", "Largest error", "Widest bar", "Seconds", "MB", "Time", "Memory"], rows)

@@ -17,8 +17,8 @@ def readings(n_electrodes: int) -> list[Reading]:
 
 def text(n_electrodes: int) -> str:
     rows = [" ".join(map(str, reading)) for reading in readings(n_electrodes)]
-    return "\n".join([str(n_electrodes), "# x z", *(f"{SPACING * e} 0" for e in range(n_electrodes)),
-                      str(len(rows)), "# a b m n", *rows, ""])
+    places = [f"{SPACING * e} 0" for e in range(n_electrodes)]
+    return "\n".join([str(n_electrodes), "# x z", *places, str(len(rows)), "# a b m n", *rows, ""])
 
 
 @functools.cache

@@ -83,7 +83,7 @@ def draw_in_space(figure: Any, model: Model, of_materials: Array, of_faces: Arra
                   options: argparse.Namespace) -> None:
     cuts = sections(model.cells, options.slice)
     azimuth, elevation = options.view
-    views = [(azimuth, elevation), (azimuth + 180, -elevation)][:2 if model.faces else 0]
+    views: list[Any] = [options.view, (azimuth + 180, -elevation)] if model.faces else []
     n_rows = math.ceil((1 + len(views) + len(cuts)) / 3)
     figure.set_size_inches(13, 3.5 * n_rows)
     places = (figure.add_subplot(n_rows, 3, place) for place in range(1, 3 * n_rows + 1))
@@ -101,7 +101,7 @@ def draw_in_space(figure: Any, model: Model, of_materials: Array, of_faces: Arra
 
 def entries(mesh: Mesh | None, names: Sequence[str], shades: Array) -> list[Any]:
     return [patches.Patch(color=shades[number], label=plain(names[number]))
-            for number in (np.unique(mesh.materials)[:MOST_NAMES] if mesh else [])]
+            for number in (np.unique(mesh.materials).tolist()[:MOST_NAMES] if mesh else [])]
 
 
 def model_figure(model: Model, options: argparse.Namespace) -> Any:
