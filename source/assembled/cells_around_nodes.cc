@@ -47,6 +47,18 @@ namespace excmg::assembled
               if (element.cell->at_boundary(f))
                 for (const unsigned int node : element.nodes_on(f))
                   is_interior[node] = 0;
+
+        // On level 0, the two sides of a small contact may share all their
+        // nodes.
+        for (const std::vector<Face> &faces : mesh.domain.contacts())
+          for (std::size_t f = 0; f < faces.size() && mesh.level == 0; ++f)
+            {
+              const Shape shape = mesh.domain.mesh().cell(faces[f].cell).shape;
+              for (const unsigned int v : shape.face_vertices(faces[f].number))
+                for (const auto &[node, weight] :
+                     mesh.weights({faces[f].cell, shape.vertex(v)}, 0))
+                  is_interior[node] *= weight > 0.5 ? 0 : 1;
+            }
       }
 
       std::vector<std::size_t> starts;

@@ -175,10 +175,13 @@ namespace excmg
     errors.extrapolated = rms_error(
       *stage.below(), exact_gradient,
       [&](const CellsAroundNodes &around, const unsigned int d, double *error) {
-        vector_loop(
-          0L, around.n_nodes, [=, fine = &kept[d][around.first]](const long i) {
-            error[i] = fine[i] + later_levels_weight * (fine[i] - error[i]);
-          });
+        vector_loop(0L, around.n_nodes,
+                    [=, fine = &kept[d][around.first],
+                     interior = around.is_interior](const long i) {
+                      error[i] =
+                        interior[i] *
+                        (fine[i] + later_levels_weight * (fine[i] - error[i]));
+                    });
       });
     return errors;
   }

@@ -97,6 +97,9 @@ namespace excmg
     if (starts_as(folder / "results.json",
                   R"(\{\n  "format": \d+,\n  "engine": )"))
       names.insert("results.json");
+    if (start_of(folder / "checkpoint.bin", checkpoint_signature.size()) ==
+        checkpoint_signature)
+      names.insert("checkpoint.bin");
     const std::string parameters =
       start_of(folder / "parameters.prm", longest_text);
     if (!is_as_used(parameters))
@@ -104,8 +107,8 @@ namespace excmg
 
     const bool        in_time = !value_in(parameters, "End").empty();
     const std::string formats = value_in(parameters, "Formats");
-    if (in_time &&
-        starts_as(folder / "history.csv", R"(t(\n|,"?(probe|inflow) ))"))
+    if (in_time && starts_as(folder / "history.csv",
+                             R"(t(\n|,"?(probe|inflow|well|measure) ))"))
       names.insert("history.csv");
     if (
       formats.find("npy") != std::string::npos &&

@@ -114,7 +114,8 @@ def model_figure(model: Model, options: argparse.Namespace) -> Any:
     of_faces = palette("tab10", len(model.face_names))
     dim = model.cells.shape.dim
     aspect = shown_aspect(model.cells) if dim == 2 else 0.2
-    figure = Figure((min(7.5, 4.5 / aspect) + 2.5, max(min(7.5 * aspect, 4.5) + 0.8, 2.5)))
+    figure = Figure((min(7.5, 4.5 / aspect) + 2.5, max(min(7.5 * aspect, 4.5) + 0.8, 2.5)),
+                    layout="constrained")
     if dim < 3:
         draw_flat(figure.add_subplot(), model, of_materials, of_faces)
     else:

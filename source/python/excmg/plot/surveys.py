@@ -67,10 +67,12 @@ def pseudosection(x: Array, depths: Array, readings: Any) -> Any:
         layers["misfit, %"] = (100 * (readings.resistance / readings.observed - 1), "coolwarm")
     if "apparent_chargeability" in readings:
         layers["apparent chargeability"] = (readings.apparent_chargeability, "viridis")
+    layers = {label: layer for label, layer in layers.items()
+              if label == RESISTIVITY or np.isfinite(layer[0]).any()}
     figure = Figure((8, 2.1 * len(layers) + 0.4))
     size = min(330 / len(np.unique(x.round(6))) * 2, 100 / len(np.unique(depths.round(6))), 14)
-    for axes, (label, (values, shades)) in zip(figure.subplots(len(layers), sharex=True),
-                                               layers.items()):
+    for axes, (label, (values, shades)) in zip(figure.subplots(len(layers), sharex=True,
+                                                           squeeze=False)[:, 0], layers.items()):
         known = values[np.isfinite(values)]
         is_log = label == RESISTIVITY and len(known) > 0 and 0 < 3 * known.min() < known.max()
         norm = (colors.LogNorm() if is_log else colors.CenteredNorm() if shades == "coolwarm" else
@@ -109,7 +111,8 @@ def survey_drawings(survey: Mapping[str, Any]) -> dict[str, Any]:
     layout = Layout(np.array([[np.nan] * 3, *survey["positions"]])[np.array(survey["abmn"])])
     drawn = {"readings": partial(curve, np.arange(1, 1 + len(layout.points)), "reading", readings,
                                  False)}
-    if (along := layout.along_line()) is None:
+    along = layout.along_line()
+    if along is None or np.isnan(readings.apparent_resistivity).all():
         return drawn
     middles = (np.nanmean(along[:, :2], axis=1) + np.nanmean(along[:, 2:], axis=1)) / 2
     distances = layout.distances()
