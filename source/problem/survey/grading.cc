@@ -67,8 +67,10 @@ namespace excmg
           nearest[a]         = std::min(nearest[a], apart);
           nearest[m]         = std::min(nearest[m], apart);
           extent             = std::max(extent, apart);
-          reach              = std::max(
-                         reach, apart * extents_to_the_end[(reading.has_remote(0) ? 1 : 0) +
+          has_lone_poles =
+            has_lone_poles || (reading.has_remote(0) && reading.has_remote(1));
+          reach = std::max(
+            reach, apart * extents_to_the_end[(reading.has_remote(0) ? 1 : 0) +
                                               (reading.has_remote(1) ? 1 : 0)]);
         });
 
@@ -93,7 +95,8 @@ namespace excmg
   double Grading::growth(const double distance) const
   {
     constexpr double near_electrodes = 2.5;
-    return near_electrodes * std::pow(std::max(distance / extent, 1.), 0.4);
+    return near_electrodes * std::pow(std::max(distance / extent, 1.),
+                                      has_lone_poles ? 0.2 : 0.4);
   }
 
   double Grading::cell_size(const unsigned int axis, const double x) const

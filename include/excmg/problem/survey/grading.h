@@ -42,6 +42,10 @@ namespace excmg
 
     /// The largest distance within a reading.
     double extent = 0;
+
+    /// Whether a reading is between two poles, so that the far ground has a
+    /// large share in it.
+    bool has_lone_poles = false;
   };
 
   /// The values of a coordinate between two at which a formula switches,
