@@ -197,9 +197,11 @@ namespace excmg::test
       };
       const auto over_modes = [](const double t, const auto &shape) {
         double sum = 0;
-        for (double k = M_PI / 2; k * k * t < 40;
-             k += M_PI) // NOLINT(*FloatLoopCounter)
-          sum += 2 * shape(k) * std::exp(-k * k * t) / (k * k * k);
+        for (int n = 0; std::pow(M_PI * (n + 0.5), 2) * t < 40; ++n)
+          {
+            const double k = M_PI * (n + 0.5);
+            sum += 2 * shape(k) * std::exp(-k * k * t) / (k * k * k);
+          }
         return sum;
       };
       result.answers["p"]    = sum_of_ramps([=](const double t) {

@@ -94,12 +94,12 @@ namespace excmg::test
   {
     // Two ends of a thin bar are its current electrodes. Far from them, the
     // current is even.
-    const Results results =
-      solve(survey("4\n# x y z\n0 0 0\n4 0.3 0\n6 1 -1\n10 1 0\n2\n# a b m "
-                   "n\n1 4 2 3\n2 3 1 4\n") +
-            Entries{"Mesh/X=0, 10", "Mesh/Y=0, 1", "Mesh/Z=-1, 0",
-                    "Mesh/Cells=10, 1, 1", "Equation/Diffusion=0.1",
-                    "Boundary all/Flux=0", "Survey/Chargeability=0.25"});
+    const Results results = solve(
+      survey("5\n# x y z\n0 0 0\n4 0.3 0\n6 1 -1\n10 1 0\n99 0 0\n2\n# a b m "
+             "n\n1 4 2 3\n2 3 1 4\n") +
+      Entries{"Mesh/X=0, 10", "Mesh/Y=0, 1", "Mesh/Z=-1, 0",
+              "Mesh/Cells=10, 1, 1", "Equation/Diffusion=0.1",
+              "Boundary all/Flux=0", "Survey/Chargeability=0.25"});
     const SurveyResults &found = results.survey.value();
     EXPECT_NEAR(found.resistance[0].best, 20, 1e-3);
     EXPECT_NEAR(found.resistance[0].value, found.resistance[1].value, 1e-12);
@@ -215,10 +215,11 @@ namespace excmg::test
            {"R u i\n1 4 2 3 -2 5 5", -2},
            {"r U/mV I(mA) rhoa\n1 4 2 3 0 30 10 7", 3},
            {"k rho_a ip\n1 4 2 3 4 20 n/a", 5}})
-      EXPECT_DOUBLE_EQ(read(line + "1\n# taken in May\n#C1 c2 p1 P2 " + columns)
-                         .readings[0]
-                         .resistance.value(),
-                       expected);
+      EXPECT_DOUBLE_EQ(
+        read(fmt::format("{}1\n# taken in May\n#C1 c2 p1 P2 {}", line, columns))
+          .readings[0]
+          .resistance.value(),
+        expected);
     EXPECT_EQ(read(line + "1\n# a b m n rhoa\n1 4 2 3 7")
                 .readings[0]
                 .apparent_resistivity,

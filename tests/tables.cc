@@ -46,8 +46,7 @@ namespace excmg::test
   {
     for (const std::string bytes :
          {"0,2.5\n1500,-4\n", "t,P\r\n0,2.5\r\n1500,-4",
-          "\xEF\xBB\xBF"
-          "0;2,5\n;\n1500;-4\n;\n",
+          "\uFEFF0;2,5\n;\n1500;-4\n;\n",
           "Zeit;Leistung\ns;W\n0;2,5\n1.500;-4\n",
           "t\tP (W)\n0\t2,5\n1500\t-4\n", "# t P\n  0   2.5\n1.5e3  -4 # end\n",
           "0 2,5\n1500 -4\n", "0|2.5\n1500|-4\n",

@@ -137,7 +137,7 @@ namespace excmg
   Diagonal inverse_with_entries(const Vector &entries)
   {
     Diagonal result(entries.space());
-    if (entries.size() > 0)
+    if (entries.space()->size > 0)
       std::copy_n(entries.data(), entries.size(), result.row(0));
     result.invert();
     return result;

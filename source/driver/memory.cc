@@ -106,7 +106,7 @@ namespace excmg
         (survey.has_sensitivities ? domain.n_nodes(finest) : 0);
       const double of_sensitivities =
         bytes_per_cell * domain.n_nodes(finest) +
-        n_ranks * sizeof(double) * n_readings *
+        n_readings * n_ranks * sizeof(double) *
           static_cast<double>(product(survey.stated_cells));
       return memory_of_solves(survey.ground, finest, n_ranks) +
              sizeof(double) * kept *

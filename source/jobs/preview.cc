@@ -56,6 +56,8 @@ namespace excmg
         if (title.rfind(kind, 0) == 0 && text.empty())
           materials.push_back(title.substr(kind.size()));
       std::vector<std::string> faces;
+      faces.reserve(problem.equation.boundaries.size() +
+                    problem.equation.contacts.size());
       for (const Boundary &boundary : problem.equation.boundaries)
         faces.push_back(boundary.name);
       for (const Contact &contact : problem.equation.contacts)

@@ -63,6 +63,11 @@ namespace excmg
       return json;
     }
 
+    Json quantity_json(const std::optional<Quantity> &quantity)
+    {
+      return quantity ? quantity_json(*quantity) : Json();
+    }
+
     Json quantities_json(const std::vector<NamedQuantity> &quantities)
     {
       // Names are distinct, and looking each up would cost their number
@@ -104,11 +109,8 @@ namespace excmg
     {
       const auto list_of = [](const auto &quantities) {
         Json list = Json::array();
-        for (const auto &one : quantities)
-          {
-            const std::optional<Quantity> quantity = one;
-            list.push_back(quantity ? quantity_json(*quantity) : Json());
-          }
+        for (const auto &quantity : quantities)
+          list.push_back(quantity_json(quantity));
         return list;
       };
       Json json = {{"electrodes", survey.positions.size()},

@@ -167,6 +167,7 @@ namespace excmg
     level.space()->communicator.together([&] { place_points(); });
 
     std::vector<Location> locations;
+    locations.reserve(on_screen.size());
     for (const std::size_t p : on_screen)
       locations.push_back(level.domain.mesh().on_level(
         level.domain.locate({middle[0], middle[1], points[p].first}).value(),

@@ -121,6 +121,7 @@ namespace excmg
     constexpr double far_apart     = 0.01;
 
     std::vector<Field> values;
+    values.reserve(problem.equation.boundaries.size());
     for (const Boundary &boundary : problem.equation.boundaries)
       values.push_back(boundary.value.value_or(Field()));
     const double end      = problem.time->end;

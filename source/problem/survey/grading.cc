@@ -79,9 +79,12 @@ namespace excmg
     for (std::size_t e = 0; e < positions.size(); ++e)
       if (std::isfinite(nearest[e]))
         {
-          electrodes.emplace_back(positions[e], nearest[e]);
           for (unsigned int d = 0; d < 3; ++d)
             {
+              double &spacing = electrodes[d]
+                                  .try_emplace(positions[e][d], nearest[e])
+                                  .first->second;
+              spacing = std::min(spacing, nearest[e]);
               low[d]  = std::min(low[d], positions[e][d]);
               high[d] = std::max(high[d], positions[e][d]);
             }
@@ -105,12 +108,19 @@ namespace excmg
     // neighbour.
     constexpr double offset = 2. / 3;
     double           size   = INFINITY;
-    for (const auto &[position, spacing] : electrodes)
-      {
-        const double distance = std::abs(x - position[axis]);
-        size                  = std::min(size, (offset * spacing + distance) *
-                                                 std::log(growth(distance)));
-      }
+    const auto       look   = [&](auto electrode, const auto end) {
+      for (; electrode != end; ++electrode)
+        {
+          const double distance = std::abs(x - electrode->first);
+          const double rate     = std::log(growth(distance));
+          if (distance * rate >= size)
+            return;
+          size = std::min(size, (offset * electrode->second + distance) * rate);
+        }
+    };
+    const std::map<double, double> &spacings = electrodes[axis];
+    look(spacings.lower_bound(x), spacings.end());
+    look(std::make_reverse_iterator(spacings.lower_bound(x)), spacings.rend());
     return size;
   }
 
@@ -168,11 +178,10 @@ namespace excmg
     std::set<double> given(switches.begin(), switches.end());
     given.insert({roundest(low - reach / 20, low),
                   axis == 2 ? top : roundest(high, high + reach / 20)});
-    for (const auto &[position, spacing] : electrodes)
-      if (const auto next =
-            given.lower_bound(position[axis] - thinnest * spacing);
-          next == given.end() || *next > position[axis] + thinnest * spacing)
-        given.insert(position[axis]);
+    for (const auto &[position, spacing] : electrodes[axis])
+      if (const auto next = given.lower_bound(position - thinnest * spacing);
+          next == given.end() || *next > position + thinnest * spacing)
+        given.insert(position);
 
     std::vector<double> all = {*given.begin()};
     for (auto plane = std::next(given.begin()); plane != given.end(); ++plane)
@@ -188,13 +197,14 @@ namespace excmg
     // than this, unless the distance allows more.
     constexpr double    steepest = 3;
     std::vector<double> planes;
-    for (double distance = std::abs(end - middle[axis]); distance < reach;
-         distance += std::abs(width))
+    double              distance = std::abs(end - middle[axis]);
+    while (distance < reach)
       {
         const double factor = growth(distance);
         width *= std::clamp((factor - 1) * distance / std::abs(width), 1.,
                             std::max(steepest, 2 * (factor - 1)));
         planes.push_back(end += width);
+        distance += std::abs(width);
       }
     return planes;
   }

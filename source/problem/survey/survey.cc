@@ -241,10 +241,16 @@ namespace excmg
           ground.equation.is_blended && survey.charged->equation.is_blended;
       }
 
+    // One that is not used may lie anywhere, and borrows a place.
+    const Point &first_used =
+      survey.positions[std::find(survey.is_used.begin(), survey.is_used.end(),
+                                 true) -
+                       survey.is_used.begin()];
     for (std::size_t e = 0; e < file.electrodes.size(); ++e)
       survey.places.push_back(
-        survey.is_used[e] ? ground.domain.locate(survey.positions[e]).value() :
-                            Location());
+        ground.domain
+          .locate(survey.is_used[e] ? survey.positions[e] : first_used)
+          .value());
     for (std::size_t e = 0; e < file.electrodes.size(); ++e)
       if (survey.is_used[e] && ground.domain.contact_at(survey.places[e]))
         refuse(file.place(file.electrodes[e].line),

@@ -4,6 +4,8 @@
 #include <excmg/problem/mesh/box.h>
 #include <excmg/problem/survey/survey_file.h>
 
+#include <map>
+
 namespace excmg
 {
   /// How far the ground must reach, and how quickly its cells may grow.
@@ -37,8 +39,9 @@ namespace excmg
     double cell_size(unsigned int axis, double x) const;
     void fill(unsigned int axis, double end, std::vector<double> &planes) const;
 
-    /// Each with the distance to the nearest one that it is read against.
-    std::vector<std::pair<Point, double>> electrodes;
+    /// By axis, their coordinates. Each has the least distance from an
+    /// electrode there to one that it is read against.
+    std::array<std::map<double, double>, 3> electrodes;
 
     /// The largest distance within a reading.
     double extent = 0;

@@ -105,6 +105,7 @@ namespace excmg
         if (named.has(name))
           return named.called(name, origin);
         std::vector<std::string> valid;
+        valid.reserve(prm.materials.size() + prm.boundaries.size());
         for (const sections::Material &section : prm.materials)
           valid.push_back(section.name);
         for (const sections::Boundary &section : prm.boundaries)
