@@ -95,7 +95,7 @@ namespace excmg::test
   TEST(Tables, TellOfTheRowsThatTheyLeaveOut)
   {
     Warnings warnings;
-    EXPECT_THAT(read_csv("t,a,b\n0,1,1\n1,,2\n2,3,3\nTotal,4,6\n", "2", "file",
+    EXPECT_THAT(read_csv("t,a,b\n0,1,1\n1,,2\n2,3,3\nTotal,4,6\n", "a", "file",
                          "", warnings)
                   .first,
                 ElementsAre(0, 2));
@@ -138,6 +138,13 @@ namespace excmg::test
                          std::vector<double>{-2, 0, 5}),
                 ElementsAre(-1, 0, 1));
     EXPECT_EQ(parse("mod + sign", {{"mod", 1}, {"sign", 2}}, "").value(), 3);
+  }
+
+  TEST(Tables, TellWhichOfSeveralColumnsTheyTakeByDefault)
+  {
+    Warnings warnings;
+    read_csv("n,t,P\n0,1,1\n4,2,2\n", "2", "file", "Column", warnings);
+    EXPECT_THAT(warnings, warns_of("\"t\" is taken as a function of \"n\""));
   }
 
   TEST(Tables, HaveStepsLandOnTheirKinks)

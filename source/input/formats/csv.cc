@@ -175,6 +175,15 @@ namespace excmg
               "the file has {} columns, of which the first is the argument. "
               "Give a number from 2 up to that, or a heading, not {}.",
               n_columns, name);
+
+          // That is the default, and the columns may come in any order.
+          if (*number == 2 && n_columns > 2 && !headings.empty() &&
+              sheet.separator != ' ')
+            warnings.push_back(fmt::format(
+              "{}: of its {} columns, \"{:.40}\" is taken as a function of "
+              "\"{:.40}\". Give Column the heading that you mean.",
+              place(*headings[0]), n_columns, headings[0]->cells[1],
+              headings[0]->cells[0]));
           return static_cast<std::size_t>(*number) - 1;
         }
 
