@@ -188,6 +188,26 @@ namespace excmg::test
     EXPECT_THAT(results.warnings, IsEmpty());
   }
 
+  TEST(SurveyGround, IsHalvedUnderALineThatItDoesNotChangeAcross)
+  {
+    const Entries layers =
+      survey(arrays) + box +
+      Entries{"Material a/Region=z > -2", "Material a/Diffusion=3",
+              "Mesh/Refinements=1", "Solver/Tolerance=1e-12"};
+    const Results half  = solve(layers);
+    const Results whole = solve(layers + Entries{"Survey/Sensitivities=true"});
+    EXPECT_LT(half.levels[1].unknowns, 0.6 * whole.levels[1].unknowns);
+    for (std::size_t r = 0; r < 4; ++r)
+      EXPECT_NEAR(half.survey.value().resistance[r].value,
+                  whole.survey.value().resistance[r].value, 1e-10);
+    for (const char *across :
+         {"Material a/Region=y > 0", "Material a/Diffusion=3 + y",
+          "Survey/Chargeability=y / 9"})
+      EXPECT_EQ(solve(layers + Entries{across}).levels[1].unknowns,
+                whole.levels[1].unknowns)
+        << across;
+  }
+
   TEST(SurveyGround, TakesElectrodesDownToItInMapCoordinates)
   {
     const Results results =

@@ -106,9 +106,9 @@ namespace excmg
   {
     // This makes the cell next to an electrode as wide as the way to its
     // neighbour.
-    constexpr double offset = 2. / 3;
-    double           size   = INFINITY;
-    const auto       look   = [&](auto electrode, const auto end) {
+    const double offset = 1 / (growth(0) - 1);
+    double       size   = INFINITY;
+    const auto   look   = [&](auto electrode, const auto end) {
       for (; electrode != end; ++electrode)
         {
           const double distance = std::abs(x - electrode->first);

@@ -1,6 +1,7 @@
 #include <excmg/base/assertion.h>
 #include <excmg/base/messages.h>
 #include <excmg/problem/analysis/cell_centers.h>
+#include <excmg/problem/survey/mirror.h>
 #include <excmg/problem/survey/padding.h>
 #include <excmg/problem/survey/survey.h>
 
@@ -190,6 +191,7 @@ namespace excmg
   }
 
   Survey set_out(SurveyFile                  given,
+                 const bool                  has_sensitivities,
                  const Problem              &problem,
                  const std::optional<Field> &chargeability,
                  Warnings                   &warnings)
@@ -206,10 +208,24 @@ namespace excmg
     check_apart(file, survey.positions);
 
     const Grading grading(file, survey.positions);
-    const Padding padding(problem.domain, grading);
+    survey.has_sensitivities = has_sensitivities;
+
+    // Sensitivities are of every cell by itself.
+    Equation              equation = problem.equation;
+    std::optional<Domain> half;
+    if (const std::optional<unsigned int> axis =
+          axis_of_symmetry(survey, problem, chargeability);
+        axis && !has_sensitivities)
+      {
+        half = upper_half(problem.domain, *axis, grading.middle[*axis],
+                          equation.boundaries.size());
+        equation.boundaries.push_back({"mirror", std::nullopt, {}, {}});
+        survey.current = 0.5;
+      }
+    const Padding padding(half ? *half : problem.domain, grading);
     survey.stated_cells       = problem.domain.box()->cells(0);
     survey.offset             = padding.offset;
-    survey.first_far_boundary = problem.equation.boundaries.size();
+    survey.first_far_boundary = equation.boundaries.size();
 
     Problem &ground    = survey.ground;
     ground.origin      = problem.origin;
@@ -218,7 +234,7 @@ namespace excmg
     ground.output.vtu  = false;
     ground.domain      = padding.domain();
     name_far_faces(ground.domain, survey.first_far_boundary);
-    ground.equation = problem.equation;
+    ground.equation = equation;
     if (chargeability)
       survey.charged = charged_ground(ground, *chargeability);
     for (Problem *one : {&ground, survey.charged ? &*survey.charged : nullptr})

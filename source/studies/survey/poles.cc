@@ -62,7 +62,7 @@ namespace excmg
     solve(const std::size_t electrode, Vector &u, Potentials &potentials) const
     {
       std::vector<double> currents(electrodes.size);
-      currents[electrode] = 1;
+      currents[electrode] = poles.survey.current;
       Vector r            = Vector::zeros(u.space());
       electrodes.add_loads(currents, 1, r);
       if (matrix.floating_parts.any())
@@ -186,8 +186,9 @@ namespace excmg
               const std::size_t other = pairs.all[p][0] + pairs.all[p][1] - e;
               const double      share = is_solved(other, number) ? 0.5 : 1;
               const double      correction =
-                solver.is_corrected ? dot(kept[other][number - 1].u, residual) :
-                                           0;
+                solver.is_corrected ?
+                       dot(kept[other][number - 1].u, residual) / survey.current :
+                       0;
               potentials.values[p] += share * (values[other] + correction);
               potentials.corrections[p] += share * correction;
             }

@@ -113,7 +113,7 @@ namespace excmg
           Vector load = Vector::zeros(level.space());
           level.integrate_boundaries(outflows, fields[e], &load);
           for (const std::size_t p : pairs_of[e])
-            energies[p] = dot(load, *fields[alike.all[p][1]]);
+            energies[p] = dot(load, *fields[alike.all[p][1]]) / survey.current;
         }
 
     for (std::size_t r = 0; r < of_far_faces.size(); ++r)

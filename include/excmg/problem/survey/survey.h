@@ -30,6 +30,10 @@ namespace excmg
 
     bool has_sensitivities = false;
 
+    /// What enters that ground at an electrode. If only one side of a plane of
+    /// symmetry is solved, it is a half.
+    double current = 1;
+
     /// The electrodes that are solved for. That is all of them, unless one side
     /// of the readings has far fewer.
     std::vector<bool> sources() const;
@@ -45,6 +49,7 @@ namespace excmg
   /// Sets a survey out on the problem's box. Refuses electrodes outside it, and
   /// readings that no current can make.
   Survey set_out(SurveyFile                  file,
+                 bool                        has_sensitivities,
                  const Problem              &problem,
                  const std::optional<Field> &chargeability,
                  Warnings                   &warnings);

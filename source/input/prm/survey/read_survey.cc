@@ -109,11 +109,9 @@ namespace excmg
              "a survey adds up the fields of its electrodes, so no formula may "
              "use u. Put a number in its place.");
     problem.output.vtu = problem.output.npy = false;
-    Survey survey                           = set_out(
-                                std::move(file), problem,
-                                read_chargeability(prm.survey.chargeability, names, problem.domain),
-                                prm.warnings);
-    survey.has_sensitivities = prm.survey.sensitivities.is_true();
-    problem.survey           = std::make_shared<Survey>(std::move(survey));
+    problem.survey                          = std::make_shared<Survey>(set_out(
+                               std::move(file), prm.survey.sensitivities.is_true(), problem,
+                               read_chargeability(prm.survey.chargeability, names, problem.domain),
+                               prm.warnings));
   }
 } // namespace excmg
