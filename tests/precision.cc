@@ -3,6 +3,7 @@
 
 #include <excmg/lattice/grid/macro_mesh.h>
 #include <excmg/lattice/grid/wavefront.h>
+#include <excmg/method/linear/linear_solver.h>
 
 #include "support.h"
 
@@ -147,6 +148,54 @@ namespace excmg::test
           {
             EXPECT_LE(results.levels.back().iterations, 30);
           }
+      }
+  }
+
+  // The loads are made from known vectors. One is done from the start, and the
+  // others have different goals, so they leave the common cycle one by one.
+  TEST(Floats, SolveSeveralLoadsAtOnceEachToItsOwnGoal)
+  {
+    const Entries box = unit_box(3, 4, 3) + Entries{"Boundary xmin/Value=0"};
+    const Problem problem = problem_of(
+      box +
+      Entries{"Material slab/Region=x < 0.5", "Material slab/Diffusion=20",
+              "Boundary zmax/Transfer coefficient=3", "Solver/Engine=lattice"});
+    Discretization     discretization = discretize(problem, world());
+    const Level       &level          = discretization.hierarchy().level(3);
+    const SystemMatrix matrix(level, problem.equation, nullptr);
+
+    const auto exact = [&](const std::size_t load) {
+      const std::string formula = fmt::format("x * cos({}*y + z)", 3 * load);
+      return level.sample(
+        problem_of(box + Entries{"Equation/Exact solution=" + formula})
+          .exact_solution.value());
+    };
+    const std::vector<double>       tolerances = {1e-6, 2, 1e-13, 1e-10};
+    std::deque<Vector>              vectors;
+    std::deque<LinearSolver>        solvers;
+    std::vector<LinearSolver::Task> tasks;
+    std::vector<double>             goals;
+    for (const double tolerance : tolerances)
+      {
+        Vector &x = vectors.emplace_back(Vector::zeros(level.space()));
+        Vector &r = vectors.emplace_back(Vector::zeros(level.space()));
+        matrix.a.apply(r, exact(tasks.size()));
+        Goal goal;
+        goal.first_residual = l2_norm(r);
+        goal.residual       = goals.emplace_back(tolerance * l2_norm(r));
+        tasks.push_back(
+          {solvers.emplace_back(matrix, problem.solver, goal), x, r});
+      }
+    LinearSolver::start_together(tasks);
+
+    for (std::size_t t = 0; t < tasks.size(); ++t)
+      {
+        SCOPED_TRACE(tolerances[t]);
+        EXPECT_LE(l2_norm(tasks[t].r), goals[t]);
+        EXPECT_GT(l2_norm(tasks[t].r), 1e-3 * goals[t]);
+        Vector error = exact(t);
+        error.add(-1, tasks[t].x);
+        EXPECT_LE(l2_norm(error), 100 * tolerances[t] * l2_norm(exact(t)));
       }
   }
 

@@ -95,6 +95,9 @@ namespace excmg
       constexpr double bytes_per_cell    = 50;
       constexpr double bytes_per_reading = 600;
 
+      // Measured: the vectors of CG and of the multigrid, for a further pole.
+      constexpr double bytes_per_node_of_pole = 55;
+
       const Domain           &domain  = survey.ground.domain;
       const std::vector<bool> sources = survey.sources();
       const auto n_readings = static_cast<double>(survey.file.readings.size());
@@ -109,6 +112,8 @@ namespace excmg
         n_readings * n_ranks * sizeof(double) *
           static_cast<double>(product(survey.stated_cells));
       return memory_of_solves(survey.ground, finest, n_ranks) +
+             (Survey::poles_at_once - 1) * bytes_per_node_of_pole *
+               domain.n_nodes(finest) +
              sizeof(double) * kept *
                static_cast<double>(
                  std::count(sources.begin(), sources.end(), true)) +

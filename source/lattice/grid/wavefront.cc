@@ -96,7 +96,8 @@ namespace excmg::lattice
            j < std::min(strip + width, j_end); ++j)
         if (const Row *row = grid.find(outer.axis, k, j);
             row != nullptr && inner.reaches(s, j))
-          steps[s].sweep(*row, scratch);
+          for (const Part &part : steps[s])
+            part.sweep(*row, scratch);
     };
     for (std::int64_t strip = j_begin; strip < j_end + n_steps - 1;
          strip += width)
@@ -125,12 +126,13 @@ namespace excmg::lattice
         if (const Row *row = grid.find(outer.axis, k, j))
           left.push_back(row);
 
-    Chunks(left.size(), cost_of_sweep * grid.stride())
+    Chunks(left.size(), cost_of_sweep * steps[step].size() * grid.stride())
       .for_each([&](const std::size_t begin, const std::size_t end) {
         const WithoutSubnormals quickly;
         LargeArrayOf<float>     scratch(n_scratch_rows * grid.stride());
         for (std::size_t r = begin; r < end; ++r)
-          steps[step].sweep(*left[r], scratch.data());
+          for (const Part &part : steps[step])
+            part.sweep(*left[r], scratch.data());
       });
   }
 
@@ -140,7 +142,8 @@ namespace excmg::lattice
       return;
     const unsigned int along = grid.axis(2).is_flat() ? 1 : 2;
     const auto   n_tiles = static_cast<std::int64_t>(std::clamp<std::size_t>(
-      grid.space()->size * steps.size() / least_work_of_tile, 1, n_threads()));
+      grid.space()->size * steps.size() * lengths.size() / least_work_of_tile,
+      1, n_threads()));
     const Tiling outer(grid, along, n_tiles);
     const Tiling inner(grid, 3 - along, n_tiles / outer.n_pieces);
     // A task must not throw, so it gets its memory from here.
@@ -153,9 +156,11 @@ namespace excmg::lattice
     for (std::size_t s = 0; s < steps.size(); ++s)
       {
         run_left_rows(outer, inner, static_cast<int>(s));
-        if (steps[s].exchange)
-          steps[s].exchange();
+        for (const Part &part : steps[s])
+          if (part.exchange)
+            part.exchange();
       }
     steps.clear();
+    std::fill(lengths.begin(), lengths.end(), 0);
   }
 } // namespace excmg::lattice

@@ -18,6 +18,15 @@ namespace excmg::lattice
         std::accumulate(by_slot.begin(), by_slot.end(), 0.));
     }
 
+    std::vector<FloatVector> floats(const std::shared_ptr<const Space> &space,
+                                    const std::size_t                   n)
+    {
+      std::vector<FloatVector> all(n);
+      for (FloatVector &vector : all)
+        vector = FloatVector(space);
+      return all;
+    }
+
     class FloatCycle : public FloatMultigrid
     {
     public:
@@ -74,26 +83,44 @@ namespace excmg::lattice
         rungs.front().a.grid->space()->join_halves();
         for (const Rung &rung : rungs)
           {
-            rung.coarse_b = FloatVector();
+            rung.coarse_b.clear();
             rung.coarse_space->release_spare();
           }
       }
 
-      /// One cycle on scale A x = b, from x = 0. Returns b^T x.
-      double apply(FloatVector &x, const FloatLoad &load) const
+      /// The equation scale A x = b.
+      struct Task
       {
-        const Grid         &grid = *rungs.front().a.grid;
-        std::vector<double> products(grid.space()->n_rows());
-        run(0, x, load, [&](const Row &row, float *) {
-          products[row.slot] =
-            load.on(row, row.owned ? 1 : 0, [&](const auto b) {
-              return vector_sum(row.begin, row.end,
-                                [b, z = x.data() + row.offset](const long i) {
-                                  return b(i) * z[i];
-                                });
-            });
-        });
-        return total(grid, products);
+        FloatVector &x;
+        FloatLoad    b;
+
+        /// It follows the cycle's last sweep.
+        Wavefront::Sweep afterwards = nullptr;
+      };
+
+      /// One cycle on each, from x = 0. Returns their b^T x.
+      std::vector<double> apply(std::vector<Task> tasks) const
+      {
+        const Grid                      &grid = *rungs.front().a.grid;
+        std::vector<std::vector<double>> products(tasks.size());
+        for (std::size_t t = 0; t < tasks.size(); ++t)
+          {
+            products[t].resize(grid.space()->n_rows());
+            tasks[t].afterwards = [&task = tasks[t], &by_slot = products[t]](
+                                    const Row &row, float *) {
+              by_slot[row.slot] =
+                task.b.on(row, row.owned ? 1 : 0, [&](const auto b) {
+                  return vector_sum(row.begin, row.end,
+                                    [b, z = task.x.data() + row.offset](
+                                      const long i) { return b(i) * z[i]; });
+                });
+            };
+          }
+        run(0, tasks);
+        std::vector<double> totals(tasks.size());
+        for (std::size_t t = 0; t < tasks.size(); ++t)
+          totals[t] = total(grid, products[t]);
+        return totals;
       }
 
       const double scale;
@@ -107,44 +134,71 @@ namespace excmg::lattice
         std::unique_ptr<GridTransfer> transfer;
         std::shared_ptr<const Space>  coarse_space;
 
-        /// It is kept from cycle to cycle, since restriction passes over rows
-        /// in voids.
-        mutable FloatVector coarse_b;
+        /// By task. They are kept from cycle to cycle, since restriction passes
+        /// over rows in voids.
+        mutable std::vector<FloatVector> coarse_b;
       };
 
-      void run(const std::size_t       depth,
-               FloatVector            &x,
-               const FloatLoad        &b,
-               const Wavefront::Sweep &afterwards = nullptr) const
+      void run(const std::size_t depth, const std::vector<Task> &tasks) const
       {
         const Rung &rung = rungs[depth];
         const Grid &grid = *rung.a.grid;
-        FloatVector spare(grid.space());
         Wavefront   wave(grid);
-        if (rung.coarse_b.empty())
-          rung.coarse_b = FloatVector(rung.coarse_space);
+        const auto  for_each_task = [&](const auto &add_sweeps) {
+          for (std::size_t t = 0; t < tasks.size(); ++t)
+            {
+              wave.turn_to(t);
+              add_sweeps(t, tasks[t].x, tasks[t].b);
+            }
+        };
+        std::vector<FloatVector> spare = floats(grid.space(), tasks.size());
+        while (rung.coarse_b.size() < tasks.size())
+          rung.coarse_b.emplace_back(rung.coarse_space);
 
-        rung.smoother->smooth(wave, x, spare, b, true);
-        wave.add(
-          [&, in = x.data(), r = spare.data()](const Row &row, float *scratch) {
-            rung.a.defect(row, b, in, r + row.offset, scratch);
-            rung.a.fixed->clear(row, r);
-          },
-          [&, r = spare.data()] { grid.sum_shared(r); });
-        rung.transfer->restrict_floats(wave, rung.coarse_b, spare);
+        for_each_task([&](const auto t, FloatVector &x, const FloatLoad &b) {
+          rung.smoother->smooth(wave, x, spare[t], b, true);
+          wave.add(
+            [&, in = x.data(), r = spare[t].data()](const Row &row,
+                                                    float     *scratch) {
+              rung.a.defect(row, b, in, r + row.offset, scratch);
+              rung.a.fixed->clear(row, r);
+            },
+            [&, r = spare[t].data()] { grid.sum_shared(r); });
+        });
+        for_each_task([&](const auto t, FloatVector &, const FloatLoad &) {
+          rung.transfer->restrict_floats(wave, rung.coarse_b[t], spare[t]);
+        });
         wave.run();
 
-        FloatVector coarse_x(rung.coarse_space);
-        if (depth + 1 < rungs.size())
-          run(depth + 1, coarse_x, {rung.coarse_b.data()});
-        else
-          precondition(coarsest_inverse, coarse_x, rung.coarse_b, 1 / scale);
+        const std::vector<FloatVector> coarse_x =
+          solve_below(depth, tasks.size());
 
-        rung.transfer->prolong_floats(wave, x, coarse_x);
-        rung.smoother->smooth(wave, x, spare, b, false);
-        if (afterwards)
-          wave.add(afterwards);
+        for_each_task([&](const auto t, FloatVector &x, const FloatLoad &) {
+          rung.transfer->prolong_floats(wave, x, coarse_x[t]);
+        });
+        for_each_task([&](const auto t, FloatVector &x, const FloatLoad &b) {
+          rung.smoother->smooth(wave, x, spare[t], b, false);
+          if (tasks[t].afterwards)
+            wave.add(tasks[t].afterwards);
+        });
         wave.run();
+      }
+
+      /// The corrections for the first @p n of a rung's coarse loads.
+      std::vector<FloatVector> solve_below(const std::size_t depth,
+                                           const std::size_t n) const
+      {
+        const Rung              &rung = rungs[depth];
+        std::vector<FloatVector> x    = floats(rung.coarse_space, n);
+        std::vector<Task>        tasks;
+        for (std::size_t t = 0; t < n; ++t)
+          if (depth + 1 < rungs.size())
+            tasks.push_back({x[t], {rung.coarse_b[t].data()}});
+          else
+            precondition(coarsest_inverse, x[t], rung.coarse_b[t], 1 / scale);
+        if (!tasks.empty())
+          run(depth + 1, tasks);
+        return x;
       }
 
       std::vector<Rung>             rungs;
@@ -169,11 +223,28 @@ namespace excmg::lattice
 
       double precondition(const Vector &r) override
       {
-        if (has_misjudged)
-          throw NeedsDoubles();
-        z  = FloatVector(a.space());
-        rz = rms * unit() * cycle.apply(z, {r.data(), 1 / rms});
-        return rz;
+        return precondition_all({{this, &r}}).front();
+      }
+
+      std::vector<double> precondition_all(const Residuals &runs) const override
+      {
+        std::vector<FloatCycle::Task> tasks;
+        for (const auto &[directions, r] : runs)
+          {
+            auto &run = dynamic_cast<FloatDirections &>(*directions);
+            EXCMG_ASSERT(&run.cycle == &cycle, "All have one multigrid.");
+            if (run.has_misjudged)
+              throw NeedsDoubles();
+            run.z = FloatVector(a.space());
+            tasks.push_back({run.z, {r->data(), 1 / run.rms}});
+          }
+        std::vector<double> products = cycle.apply(std::move(tasks));
+        for (std::size_t t = 0; t < runs.size(); ++t)
+          {
+            auto &run   = dynamic_cast<FloatDirections &>(*runs[t].first);
+            products[t] = run.rz = run.rms * run.unit() * products[t];
+          }
+        return products;
       }
 
       double turn(const double beta) override

@@ -136,6 +136,23 @@ namespace excmg
       double                next_rz    = 0;
       bool                  has_turned = false;
     };
+
+    /// A step of CG, from where z = M r is known.
+    IterationReport
+    step(const Descent &descent, const double rz, const double beta)
+    {
+      assert_same_space(descent.x, descent.r);
+      const double pq = descent.directions->turn(beta);
+      if (!std::isfinite(pq) || !std::isfinite(rz))
+        throw Overflow();
+      if (!(pq > 0 && rz > 0))
+        throw NotPositiveDefinite();
+      const double alpha = rz / pq;
+      const auto [rr, pp] =
+        descent.directions->advance(alpha, descent.x, descent.r);
+      return {std::sqrt(rr), alpha * std::sqrt(pp / descent.x.space()->n_nodes),
+              alpha * rz};
+    }
   } // namespace
 
   double sum_to_come(const std::vector<double> &terms)
@@ -155,27 +172,27 @@ namespace excmg
     return rate < 1 ? terms.back() * rate / (1 - rate) : INFINITY;
   }
 
-  void conjugate_gradients(Directions &directions,
-                           Vector     &x,
-                           Vector     &r,
-                           const Stop &stop)
+  void conjugate_gradients(std::vector<Descent> descents)
   {
-    assert_same_space(x, r);
-    for (double rz = directions.precondition(r), beta = 0;;)
+    // Each descent that goes on, with its last r^T z.
+    std::vector<std::pair<Descent *, double>> running;
+    for (Descent &descent : descents)
+      running.emplace_back(&descent, INFINITY);
+    while (!running.empty())
       {
-        const double pq = directions.turn(beta);
-        if (!std::isfinite(pq) || !std::isfinite(rz))
-          throw Overflow();
-        if (!(pq > 0 && rz > 0))
-          throw NotPositiveDefinite();
-        const double alpha  = rz / pq;
-        const auto [rr, pp] = directions.advance(alpha, x, r);
-        if (stop({std::sqrt(rr), alpha * std::sqrt(pp / x.space()->n_nodes),
-                  alpha * rz}))
-          return;
-        const double next_rz = directions.precondition(r);
-        beta                 = next_rz / rz;
-        rz                   = next_rz;
+        Directions::Residuals residuals;
+        for (const auto &[descent, rz] : running)
+          residuals.emplace_back(descent->directions.get(), &descent->r);
+        const std::vector<double> rz =
+          residuals.front().first->precondition_all(residuals);
+
+        const auto last = std::exchange(running, {});
+        for (std::size_t d = 0; d < last.size(); ++d)
+          if (const auto &[descent, last_rz] = last[d];
+              !descent->stop(step(*descent, rz[d], rz[d] / last_rz)))
+            running.emplace_back(descent, rz[d]);
+          else
+            descent->directions.reset();
       }
   }
 
@@ -186,8 +203,10 @@ namespace excmg
     Vector                                               &r,
     const Stop                                           &stop)
   {
-    DoubleDirections directions(a, preconditioner);
-    conjugate_gradients(directions, x, r, stop);
+    std::vector<Descent> one;
+    one.push_back(
+      {std::make_unique<DoubleDirections>(a, preconditioner), x, r, stop});
+    conjugate_gradients(std::move(one));
   }
 
   void trilinos_conjugate_gradients(const Operator       &a,

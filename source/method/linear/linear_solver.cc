@@ -7,6 +7,41 @@ namespace excmg
     /// An automatic goal also asks for this reduction of the error's energy
     /// norm. Inflows need it where rough coefficients allow a large rms error.
     constexpr double least_reduction = 1e-3;
+
+    struct Start
+    {
+      Vector &x;
+      Vector &r;
+      double  norm_of_r;
+      Stop    stop;
+    };
+
+    /// Multigrid-CG from each start. False if floats do not take all to their
+    /// ends.
+    bool cg_in_floats(const SystemMatrix       &matrix,
+                      const std::vector<Start> &starts)
+    {
+      const Inverses &inverses = matrix.preconditioners();
+      try
+        {
+          const FloatMultigrid *multigrid = inverses.float_multigrid();
+          if (multigrid == nullptr)
+            return false;
+          std::vector<Descent> descents;
+          descents.reserve(starts.size());
+          for (const Start &start : starts)
+            descents.push_back(
+              {multigrid->directions(matrix.a, start.norm_of_r), start.x,
+               start.r, start.stop});
+          conjugate_gradients(std::move(descents));
+          return true;
+        }
+      catch (const NeedsDoubles &)
+        {
+          inverses.give_up_floats();
+          return false;
+        }
+    }
   } // namespace
 
   LinearSolver::LinearSolver(const SystemMatrix   &matrix,
@@ -49,22 +84,10 @@ namespace excmg
   {
     return [this](Vector &x, Vector &r, const Stop &stop) {
       const Inverses &inverses = matrix.preconditioners();
-      try
-        {
-          if (const FloatMultigrid *multigrid = inverses.float_multigrid())
-            {
-              conjugate_gradients(*multigrid->directions(a, work.residual), x,
-                                  r, stop);
-              if (!goal.is_repeated)
-                multigrid->release_vectors();
-              return;
-            }
-        }
-      catch (const NeedsDoubles &)
-        {
-          inverses.give_up_floats();
-        }
-      conjugate_gradients(a, inverses.multigrid(), x, r, stop);
+      if (!cg_in_floats(matrix, {{x, r, work.residual, stop}}))
+        conjugate_gradients(a, inverses.multigrid(), x, r, stop);
+      else if (!goal.is_repeated)
+        inverses.float_multigrid()->release_vectors();
     };
   }
 
@@ -120,6 +143,15 @@ namespace excmg
            work.iterations >= goal.n_iterations.value_or(goal.most_iterations);
   }
 
+  void LinearSolver::count(const IterationReport &report)
+  {
+    ++work.iterations;
+    work.residual = report.residual;
+    if (goal.progress)
+      goal.progress(work.iterations, work.residual);
+    stopped = goal.is_stopped && goal.is_stopped();
+  }
+
   void LinearSolver::run(const Method &method,
                          Vector       &x,
                          Vector       &r,
@@ -127,11 +159,7 @@ namespace excmg
   {
     if (!is_done())
       method(x, r, [&](const IterationReport &report) {
-        ++work.iterations;
-        work.residual = report.residual;
-        if (goal.progress)
-          goal.progress(work.iterations, work.residual);
-        stopped = goal.is_stopped && goal.is_stopped();
+        count(report);
         return also_stop(report) || is_done();
       });
   }
@@ -241,5 +269,25 @@ namespace excmg
                   multigrid_cg(),
                 true, x, r);
     return work;
+  }
+
+  void LinearSolver::start_together(const std::vector<Task> &tasks)
+  {
+    std::vector<Start> starts;
+    for (const Task &task : tasks)
+      {
+        LinearSolver &solver = task.solver;
+        EXCMG_ASSERT(&solver.matrix == &tasks.front().solver.matrix &&
+                       !solver.goal.allowed_error,
+                     "All have one matrix, and a residual for their goal.");
+        if (!solver.is_done())
+          starts.push_back({task.x, task.r, solver.work.residual,
+                            [&solver](const IterationReport &report) {
+                              solver.count(report);
+                              return solver.is_done();
+                            }});
+      }
+    if (!starts.empty())
+      cg_in_floats(tasks.front().solver.matrix, starts);
   }
 } // namespace excmg

@@ -42,12 +42,21 @@ namespace excmg
     return sum;
   }
 
+  struct Poles::Pole
+  {
+    std::size_t   electrode;
+    LevelSolution field;
+    Vector        residual;
+    double        load_norm = 0;
+  };
+
   /// One level's matrix, and the electrodes on it.
   class Poles::Solver
   {
   public:
     Solver(const Poles &poles, const Level &level, const Manner manner)
-      : poles(poles)
+      : level(level)
+      , poles(poles)
       , settings(poles.ground.solver)
       , matrix(level, poles.ground.equation, nullptr)
       , electrodes(level, poles.survey.places, poles.depth_on(level.number))
@@ -57,36 +66,40 @@ namespace excmg
     {
     }
 
-    /// Improves the guess @p u, and returns its residual.
-    Vector
-    solve(const std::size_t electrode, Vector &u, Potentials &potentials) const
+    /// Solves for these electrodes together, from the levels below.
+    std::deque<Pole> solve(const std::vector<std::size_t> &sources,
+                           Potentials                     &potentials) const
     {
-      std::vector<double> currents(electrodes.size);
-      currents[electrode] = poles.survey.current;
-      Vector r            = Vector::zeros(u.space());
-      electrodes.add_loads(currents, 1, r);
-      if (matrix.floating_parts.any())
-        matrix.floating_parts.project(r);
-      const double load = l2_norm(r);
+      std::deque<Pole>                solved;
+      std::deque<LinearSolver>        solvers;
+      std::vector<LinearSolver::Task> tasks;
+      for (const std::size_t electrode : sources)
+        {
+          Pole &pole = solved.emplace_back(predict(electrode));
+          tasks.push_back({solvers.emplace_back(matrix, settings, start(pole)),
+                           pole.field.u, pole.residual});
+        }
 
-      Goal goal;
-      goal.first_residual = matrix.a.residual_norm(&r, r, u);
-      goal.residual =
-        std::max(tolerance() * load, round_off_residual(matrix.a, u));
-      goal.most_iterations = settings.maximum_iterations;
-      goal.is_repeated     = true;
-      goal.is_stopped      = [&] { return poles.observer.is_stopped(); };
-      LinearSolver solver(matrix, settings, goal);
-      const Work   work     = settings.iteration == Iteration::automatic ?
-                                solver.solve_by_best_method(u, r) :
-                                solver.solve(settings.iteration, u, r);
-      potentials.iterations = std::max(potentials.iterations, work.iterations);
-      potentials.relative_residual =
-        std::max(potentials.relative_residual, relative(work.residual, load));
-      potentials.reached = potentials.reached && work.reached;
-      return r;
+      const bool is_automatic = settings.iteration == Iteration::automatic;
+      if (is_automatic || settings.iteration == Iteration::multigrid_cg)
+        LinearSolver::start_together(tasks);
+      for (std::size_t t = 0; t < tasks.size(); ++t)
+        {
+          const auto &[solver, u, r] = tasks[t];
+          const Work work            = is_automatic ?
+                                         solver.solve_by_best_method(u, r) :
+                                         solver.solve(settings.iteration, u, r);
+          potentials.iterations =
+            std::max(potentials.iterations, work.iterations);
+          potentials.relative_residual =
+            std::max(potentials.relative_residual,
+                     relative(work.residual, solved[t].load_norm));
+          potentials.reached = potentials.reached && work.reached;
+        }
+      return solved;
     }
 
+    const Level          &level;
     const Poles          &poles;
     const SolverSettings &settings;
     const SystemMatrix    matrix;
@@ -98,6 +111,40 @@ namespace excmg
 
   private:
     const bool is_rough;
+
+    /// With its guess, and with its load in the place of the residual.
+    Pole predict(const std::size_t electrode) const
+    {
+      const std::deque<LevelSolution> &below = poles.kept[electrode];
+      Pole                             pole{electrode,
+                {level, below.empty() ? nullptr : &below.back(), {}},
+                Vector::zeros(level.space())};
+      pole.field.u =
+        Prediction(pole.field, settings.initial_guess).interpolated();
+      fill(pole.field.u, matrix.a.fixed_nodes(), 0);
+
+      std::vector<double> currents(electrodes.size);
+      currents[electrode] = poles.survey.current;
+      electrodes.add_loads(currents, 1, pole.residual);
+      if (matrix.floating_parts.any())
+        matrix.floating_parts.project(pole.residual);
+      pole.load_norm = l2_norm(pole.residual);
+      return pole;
+    }
+
+    /// Turns the load of a predicted pole into its residual.
+    Goal start(Pole &pole) const
+    {
+      Goal goal;
+      goal.first_residual =
+        matrix.a.residual_norm(&pole.residual, pole.residual, pole.field.u);
+      goal.residual        = std::max(tolerance() * pole.load_norm,
+                                      round_off_residual(matrix.a, pole.field.u));
+      goal.most_iterations = settings.maximum_iterations;
+      goal.is_repeated     = true;
+      goal.is_stopped      = [this] { return poles.observer.is_stopped(); };
+      return goal;
+    }
 
     double tolerance() const
     {
@@ -124,8 +171,12 @@ namespace excmg
     , hierarchy(hierarchy)
     , observer(observer)
     , is_source(survey.sources())
+    , pairs_of(is_source.size())
     , kept(is_source.size())
   {
+    for (std::size_t p = 0; p < pairs.all.size(); ++p)
+      for (const std::size_t electrode : pairs.all[p])
+        pairs_of[electrode].push_back(p);
   }
 
   // A quartic spans a cell of two levels below, which must not reach over a
@@ -147,54 +198,58 @@ namespace excmg
     return all;
   }
 
+  void Poles::read(const Solver &solver,
+                   const Pole   &pole,
+                   Potentials   &potentials) const
+  {
+    const unsigned int        number = solver.level.number;
+    const std::vector<double> values = solver.electrodes.of(pole.field.u);
+    const Vector              residual =
+      solver.is_corrected ? solver.level.restrict(pole.residual) : Vector();
+    for (const std::size_t p : pairs_of[pole.electrode])
+      {
+        const std::size_t other =
+          pairs.all[p][0] + pairs.all[p][1] - pole.electrode;
+        const double share = is_solved(other, number) ? 0.5 : 1;
+        const double correction =
+          solver.is_corrected ?
+            dot(kept[other][number - 1].u, residual) / survey.current :
+            0;
+        potentials.values[p] += share * (values[other] + correction);
+        potentials.corrections[p] += share * correction;
+      }
+  }
+
   std::optional<Poles::Potentials> Poles::solve(const unsigned int number,
                                                 const Manner       manner)
   {
     EXCMG_ASSERT(number == n_kept, "Levels come in turn.");
-    const bool keeps = manner == Manner::to_keep;
-
-    const Level                          &level = hierarchy.level(number);
-    const Solver                          solver(*this, level, manner);
-    std::vector<std::vector<std::size_t>> pairs_of(kept.size());
-    for (std::size_t p = 0; p < pairs.all.size(); ++p)
-      for (const std::size_t electrode : pairs.all[p])
-        pairs_of[electrode].push_back(p);
-
+    const bool        keeps = manner == Manner::to_keep;
+    const Solver      solver(*this, hierarchy.level(number), manner);
     Potentials        potentials{std::vector<double>(pairs.all.size()),
                           std::vector<double>(pairs.all.size())};
     const std::string purpose =
       fmt::format("solving the poles on level {}", number);
-    for (std::size_t e = 0; e < kept.size(); ++e)
-      if (is_solved(e, number))
-        {
-          observer.stepped_on_trial(purpose.c_str(),
-                                    static_cast<double>(e) /
-                                      static_cast<double>(kept.size()));
-          LevelSolution pole{
-            level, number > 0 ? &kept[e][number - 1] : nullptr, {}};
-          pole.u = Prediction(pole, ground.solver.initial_guess).interpolated();
-          fill(pole.u, solver.matrix.a.fixed_nodes(), 0);
-          Vector residual = solver.solve(e, pole.u, potentials);
-          if (observer.is_stopped())
-            return std::nullopt;
-
-          const std::vector<double> values = solver.electrodes.of(pole.u);
-          if (solver.is_corrected)
-            residual = level.restrict(residual);
-          for (const std::size_t p : pairs_of[e])
-            {
-              const std::size_t other = pairs.all[p][0] + pairs.all[p][1] - e;
-              const double      share = is_solved(other, number) ? 0.5 : 1;
-              const double      correction =
-                solver.is_corrected ?
-                       dot(kept[other][number - 1].u, residual) / survey.current :
-                       0;
-              potentials.values[p] += share * (values[other] + correction);
-              potentials.corrections[p] += share * correction;
-            }
-          if (keeps)
-            kept[e].push_back(std::move(pole));
-        }
+    for (std::size_t next = 0; next < kept.size();)
+      {
+        observer.stepped_on_trial(purpose.c_str(),
+                                  static_cast<double>(next) /
+                                    static_cast<double>(kept.size()));
+        std::vector<std::size_t> sources;
+        for (; next < kept.size() && sources.size() < Survey::poles_at_once;
+             ++next)
+          if (is_solved(next, number))
+            sources.push_back(next);
+        std::deque<Pole> solved = solver.solve(sources, potentials);
+        if (observer.is_stopped())
+          return std::nullopt;
+        for (Pole &pole : solved)
+          {
+            read(solver, pole, potentials);
+            if (keeps)
+              kept[pole.electrode].push_back(std::move(pole.field));
+          }
+      }
     n_kept += keeps ? 1 : 0;
     return potentials;
   }

@@ -17,6 +17,17 @@ namespace excmg
     /// z = M r. Returns r^T z.
     virtual double precondition(const Vector &r) = 0;
 
+    /// The same for several runs of this kind, with one M. A kind that stores M
+    /// may read it once for all.
+    using Residuals = std::vector<std::pair<Directions *, const Vector *>>;
+    virtual std::vector<double> precondition_all(const Residuals &runs) const
+    {
+      std::vector<double> products;
+      for (const auto &[directions, r] : runs)
+        products.push_back(directions->precondition(*r));
+      return products;
+    }
+
     /// p = z + beta p, with beta = 0 at first. Returns p^T A p.
     virtual double turn(double beta) = 0;
 

@@ -27,14 +27,21 @@ namespace excmg
 
   // Each of these improves x, and keeps r its residual. r must not be zero.
 
-  /// CG.
-  void conjugate_gradients(Directions &directions,
-                           Vector     &x,
-                           Vector     &r,
-                           const Stop &stop);
+  /// CG on one load.
+  struct Descent
+  {
+    std::unique_ptr<Directions> directions;
+    Vector                     &x;
+    Vector                     &r;
+    Stop                        stop;
+  };
 
-  /// The same in double precision throughout. A diagonal preconditioner is
-  /// fused into its sweeps.
+  /// Runs some with one matrix and one preconditioner in step, until each has
+  /// stopped.
+  void conjugate_gradients(std::vector<Descent> descents);
+
+  /// One, in double precision throughout. A diagonal preconditioner is fused
+  /// into its sweeps.
   void conjugate_gradients(
     const Operator                                       &a,
     const std::variant<const Diagonal *, Preconditioner> &preconditioner,

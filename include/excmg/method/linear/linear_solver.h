@@ -56,6 +56,18 @@ namespace excmg
     /// the better multigrid.
     Work solve_by_best_method(Vector &x, Vector &r);
 
+    /// A solve whose goal is a residual.
+    struct Task
+    {
+      LinearSolver &solver;
+      Vector       &x;
+      Vector       &r;
+    };
+
+    /// Takes solves on one matrix as far as multigrid in floats does, with one
+    /// pass over its grids for all. One of the two above must finish each.
+    static void start_together(const std::vector<Task> &tasks);
+
   private:
     using Method = std::function<void(Vector &x, Vector &r, const Stop &stop)>;
 
@@ -66,6 +78,7 @@ namespace excmg
     Method stationary(Iteration iteration) const;
 
     bool is_done() const;
+    void count(const IterationReport &report);
     void run(const Method &method, Vector &x, Vector &r, const Stop &also_stop);
     void
     run_to_goal(const Method &method, bool tells_error, Vector &x, Vector &r);

@@ -8,6 +8,10 @@ namespace excmg
   /// A resistivity survey, set out on its ground.
   struct Survey
   {
+    /// So many poles share each pass over the matrix. Two save a tenth of the
+    /// time, and the vectors of more push each other out of the cache.
+    static constexpr std::size_t poles_at_once = 2;
+
     SurveyFile file;
 
     /// Where each electrode has come to lie, and the place on the ground's mesh

@@ -84,7 +84,12 @@ namespace excmg
     unsigned int depth_on(unsigned int level) const;
 
   private:
+    struct Pole;
     class Solver;
+
+    /// Adds a pole's part to the potentials of its pairs.
+    void
+    read(const Solver &solver, const Pole &pole, Potentials &potentials) const;
 
     /// Level 0 has all, since it tells what the far faces do.
     bool is_solved(const std::size_t electrode, const unsigned int level) const
@@ -99,7 +104,8 @@ namespace excmg
     Observer               &observer;
     const std::vector<bool> is_source;
 
-    /// By electrode, its levels that are kept.
+    /// By electrode, its pairs and its levels that are kept.
+    std::vector<std::vector<std::size_t>>  pairs_of;
     std::vector<std::deque<LevelSolution>> kept;
     unsigned int                           n_kept = 0;
   };

@@ -71,8 +71,8 @@ def pseudosection(x: Array, depths: Array, readings: Any) -> Any:
               if label == RESISTIVITY or np.isfinite(layer[0]).any()}
     figure = Figure((8, 2.1 * len(layers) + 0.4))
     size = min(330 / len(np.unique(x.round(6))) * 2, 100 / len(np.unique(depths.round(6))), 14)
-    for axes, (label, (values, shades)) in zip(figure.subplots(len(layers), sharex=True,
-                                                           squeeze=False)[:, 0], layers.items()):
+    panels = figure.subplots(len(layers), sharex=True, squeeze=False)[:, 0]
+    for axes, (label, (values, shades)) in zip(panels, layers.items()):
         known = values[np.isfinite(values)]
         is_log = label == RESISTIVITY and len(known) > 0 and 0 < 3 * known.min() < known.max()
         norm = (colors.LogNorm() if is_log else colors.CenteredNorm() if shades == "coolwarm" else
