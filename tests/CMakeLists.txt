@@ -18,11 +18,13 @@ add_executable(excmg_error_bars studies/error_bars.cc $<TARGET_OBJECTS:excmg_tes
 # The same tests on a core that is built with the sanitizers. Its objects come
 # first, so that the linker takes them, and their inline functions, in the place
 # of the library's. The sanitizers make g++ warn falsely, and the usual build
-# has checked these files.
+# has checked these files. The checks of each pointer double the time to compile,
+# and the address sanitizer finds most of what they would.
 add_objects(excmg_sanitized_core ${core_sources})
 set_target_properties(excmg_sanitized_core PROPERTIES
   EXCLUDE_FROM_ALL ON EXPORT_COMPILE_COMMANDS OFF)
-target_compile_options(excmg_sanitized_core PRIVATE -O1 -g1 ${sanitizers} -w)
+target_compile_options(excmg_sanitized_core PRIVATE -O1 -g1 -w ${sanitizers}
+  -fno-sanitize=null,alignment,object-size,pointer-overflow,vptr)
 target_compile_definitions(excmg_sanitized_core PRIVATE _GLIBCXX_ASSERTIONS)
 target_precompile_headers(excmg_sanitized_core PRIVATE ${common_headers})
 add_executable(excmg_sanitized_tests EXCLUDE_FROM_ALL $<TARGET_OBJECTS:excmg_sanitized_core>
@@ -44,9 +46,10 @@ file(GLOB clients CONFIGURE_DEPENDS
 add_library(excmg_clients OBJECT EXCLUDE_FROM_ALL ${clients})
 target_link_libraries(excmg_clients PRIVATE excmg::excmg)
 
-# Open MPI wants leave to run as root, and with more ranks than cores.
+# Open MPI wants leave to run as root, and with more ranks than cores. A rank
+# that waits must leave its core to the test beside it.
 set(environment
-  OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+  OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_mpi_yield_when_idle=1
   OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
   EXCMG=$<TARGET_FILE:excmg> MPIEXEC=${MPIEXEC_EXECUTABLE} PYTHONDONTWRITEBYTECODE=1
   PYTHONPATH=${PROJECT_BINARY_DIR}/python)

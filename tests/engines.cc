@@ -329,8 +329,10 @@ namespace excmg::test
       1 + world().size() % 2 * (world().size() - 1) * 3;
     for (unsigned int seed = first; seed < first + n_seeds; ++seed)
       {
+        // Every rank solves the reference, also where they outnumber the cores.
         const Entries entries =
           RandomProblem(seed).entries +
+          (world().size() > 2 ? Entries{"Mesh/Refinements=2"} : Entries{}) +
           Entries{"Time/End=0.1",
                   "Time/Step=0.02 + t/2",
                   "Time/Initial value=cos(3*x)",

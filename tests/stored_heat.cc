@@ -112,7 +112,8 @@ namespace excmg::test
       EXPECT_THAT(refusal([&, &entries = entries] { solve(rod + entries); }),
                   HasSubstr(message));
     EXPECT_THAT(
-      solve(rod + Entries{"Equation/Latent heat=1", "Equation/Melting range=0"})
+      solve(rod + Entries{"Equation/Latent heat=1", "Equation/Melting range=0",
+                          "Equation/Source=-1"})
         .warnings,
       warns_of("counts as solid"));
   }

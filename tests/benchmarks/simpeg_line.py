@@ -15,7 +15,7 @@ from simpeg.electromagnetics.static import resistivity as dc  # type: ignore
 
 import survey_line as line
 
-# The fastest growth that we found to reach 1%, and a reach at which the far faces do not show.
+# With a growth of 1.4 the error stays over 1.2%. At this reach the far faces do not show.
 GROWTH = 1.3
 REACH = 250
 

@@ -69,7 +69,8 @@ namespace excmg
   template <typename Loop>
   auto vectorized(const Loop &loop)
   {
-#ifdef __x86_64__
+    // A sanitized loop is not vectorized, so one copy of it is enough.
+#if defined(__x86_64__) && !defined(__SANITIZE_ADDRESS__)
     const InstructionSet set = instruction_set();
     if (set == InstructionSet::avx512)
       return compiled_for::avx512(loop);
