@@ -35,6 +35,10 @@ namespace excmg
       constexpr double bytes_on_surface    = 500;
       constexpr double vectors_of_contacts = 8;
 
+      // Measured: what the search for an extreme needs, and what each keeps.
+      constexpr double vectors_of_search  = 3;
+      constexpr double vectors_of_extreme = 1.5;
+
       const Domain &domain  = problem.domain;
       const double per_face = std::pow(std::exp2(finest) + 1, domain.dim() - 1);
       double       n_faces  = 0;
@@ -42,15 +46,17 @@ namespace excmg
                          (problem.equation.heat ? 2 : 0);
       for (const std::vector<Face> &faces : domain.contacts())
         n_faces += 2 * static_cast<double>(faces.size());
+      const double n_copies   = problem.time ? 2 : 1;
+      double       n_extremes = 0;
       for (const Measure &measure : problem.measures)
         {
-          const double n_copies = problem.time ? 2 : 1;
           n_faces += n_copies * static_cast<double>(measure.faces.size());
-          n_vectors +=
-            measure.faces.empty() && measure.kind >= Measure::Kind::minimum ?
-              1.5 * n_copies :
-              0;
+          if (measure.faces.empty() && measure.kind >= Measure::Kind::minimum)
+            ++n_extremes;
         }
+      if (n_extremes > 0)
+        n_vectors +=
+          vectors_of_search + vectors_of_extreme * n_copies * n_extremes;
       return n_ranks * bytes_on_surface * n_faces * per_face +
              n_vectors * sizeof(double) * domain.n_nodes(finest);
     }

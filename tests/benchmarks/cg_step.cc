@@ -127,8 +127,12 @@ namespace
     if (words[1] == "Jacobi-CG")
       conjugate_gradients(*a, &a->inverse_diagonal(), x, r, stop);
     else
-      conjugate_gradients(
-        *a->float_multigrid(false)->directions(*a, l2_norm(r)), x, r, stop);
+      {
+        std::vector<Descent> one;
+        one.push_back(
+          {a->float_multigrid(false)->directions(*a, l2_norm(r)), x, r, stop});
+        conjugate_gradients(std::move(one));
+      }
 
     const lattice::KernelKind kernel = lattice::kernel_kind(
       problem.domain, problem.equation, problem.refinements);
