@@ -35,7 +35,6 @@ namespace excmg
       for (int e = 0; e < n; ++e)
         visit(columns[e], values[e], columns[e] == diagonal);
     }
-
   } // namespace
 
   SparseMatrix::SparseMatrix(
@@ -205,5 +204,4 @@ namespace excmg
         x[row] = columns[own] += defect / diagonal;
       }
   }
-
 } // namespace excmg

@@ -65,7 +65,6 @@ namespace excmg::assembled
       std::vector<Vertex>      vertices;
       std::vector<double>      is_interior;
     };
-
   } // namespace
 
   template <int dim>

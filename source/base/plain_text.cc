@@ -122,7 +122,6 @@ namespace excmg
           at = end;
         }
     }
-
   } // namespace
 
   std::string plain_text(std::string_view bytes, const bool keeps_tabs)
@@ -158,5 +157,4 @@ namespace excmg
       }
     return text;
   }
-
 } // namespace excmg

@@ -8,7 +8,6 @@
 
 namespace excmg
 {
-
   std::string lower_case(const std::string_view text)
   {
     static const locale_t unicode =
@@ -84,5 +83,4 @@ namespace excmg
     with_e[read.ptr - word.data()] = 'e';
     return to_number(with_e);
   }
-
 } // namespace excmg

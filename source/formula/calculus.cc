@@ -267,5 +267,4 @@ namespace excmg
         return operands.empty() ? replacement : f.with_operands(operands);
       });
   }
-
 } // namespace excmg

@@ -130,5 +130,4 @@ namespace excmg
         "the name \"{}\" already has a meaning in formulas. Choose another.",
         name);
   }
-
 } // namespace excmg

@@ -293,5 +293,4 @@ namespace excmg
         explain(error, text, user_names, origin);
       }
   }
-
 } // namespace excmg

@@ -125,5 +125,4 @@ namespace excmg
                  deepest_nesting);
       }
   }
-
 } // namespace excmg

@@ -233,7 +233,6 @@ namespace excmg::lattice
       return in_any_run + (has_stencil ? 1 + stencil_size(problem.domain) : 0) +
              (step_varies ? of_matrix / 2 : 0);
     }
-
   } // namespace
 
   double memory_needed(const Problem     &problem,

@@ -13,7 +13,6 @@ namespace excmg
 {
   namespace
   {
-
     void require(const bool condition, const std::string &message)
     {
       if (!condition)

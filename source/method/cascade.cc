@@ -13,7 +13,6 @@ namespace excmg
 {
   namespace
   {
-
     /// How far the iteration has taken u from its guess. To have kept the guess
     /// would have added a vector to those of CG.
     Norms distance_from(Vector guess, const Stage &stage)

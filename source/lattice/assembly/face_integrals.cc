@@ -6,7 +6,6 @@ namespace excmg::lattice
 {
   namespace
   {
-
     /// Calls visit(boundary, rule, cell, values) for each face of the block
     /// whose boundary's field is not zero, with its values at the rule's
     /// points.
@@ -52,7 +51,6 @@ namespace excmg::lattice
             boundary(b);
       });
     }
-
   } // namespace
 
   std::vector<double> integrate_faces(const Lattice            &lattice,
@@ -123,5 +121,4 @@ namespace excmg::lattice
     return std::make_unique<FaceKernel>(grid, std::move(cells),
                                         std::move(terms));
   }
-
 } // namespace excmg::lattice

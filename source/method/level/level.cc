@@ -5,7 +5,6 @@
 
 namespace excmg
 {
-
   const Level &Hierarchy::level(const unsigned int number)
   {
     while (built.size() <= number)

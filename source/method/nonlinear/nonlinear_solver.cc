@@ -11,7 +11,6 @@ namespace excmg
 {
   namespace
   {
-
     /// A jump in u is spread over what u changes across so many typical cells,
     /// so that several Gauss points lie on the ramp.
     constexpr double cells_on_ramp = 2;

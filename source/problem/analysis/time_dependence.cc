@@ -66,5 +66,4 @@ namespace excmg
           fmt::format("{} That is at t = {:g}.", error.what(), t));
       }
   }
-
 } // namespace excmg

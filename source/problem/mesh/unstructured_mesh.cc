@@ -8,7 +8,6 @@
 
 namespace excmg
 {
-
   UnstructuredMesh::UnstructuredMesh(std::vector<Point> given_vertices,
                                      std::vector<Cell>  given_cells,
                                      const std::string &origin)

@@ -73,5 +73,4 @@ namespace excmg
         half.faces.push_back({{cell, 2 * axis}, boundary});
     return half;
   }
-
 } // namespace excmg
