@@ -176,6 +176,7 @@ namespace excmg
   {
     // Each descent that goes on, with its last r^T z.
     std::vector<std::pair<Descent *, double>> running;
+    running.reserve(descents.size());
     for (Descent &descent : descents)
       running.emplace_back(&descent, INFINITY);
     while (!running.empty())

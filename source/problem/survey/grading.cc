@@ -108,7 +108,7 @@ namespace excmg
     // neighbour.
     const double offset = 1 / (growth(0) - 1);
     double       size   = INFINITY;
-    const auto   look   = [&](auto electrode, const auto end) {
+    const auto   look   = [&](auto electrode, const auto &end) {
       for (; electrode != end; ++electrode)
         {
           const double distance = std::abs(x - electrode->first);
