@@ -19,7 +19,8 @@ include(${DEAL_II_TARGET_CONFIG})
 cmake_path(SET root NORMALIZE ${PROJECT_SOURCE_DIR}/../..)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${root}/source/formula/*.cc
   ${root}/source/problem/*.cc ${root}/source/input/*.cc)
-foreach(name assertion encoding machine/instruction_set messages plain_text text)
+foreach(name assertion encoding machine/instruction_set machine/large_array messages
+    plain_text text)
   list(APPEND sources ${root}/source/base/${name}.cc)
 endforeach()
 

@@ -25,4 +25,10 @@ namespace excmg
   {
     body(0, size);
   }
+
+  double
+  Chunks::sum(const std::function<double(std::size_t, std::size_t)> &body) const
+  {
+    return body(0, size);
+  }
 } // namespace excmg
